@@ -1,0 +1,1 @@
+//! Exact evaluation and optimisation of GSPN scheduling policies, with bounds.

@@ -1,0 +1,89 @@
+//! Watching and stopping long computations.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+type Observer = dyn Fn(&Progress<'_>) + Send + Sync;
+
+/// A cancel flag, a deadline and a progress callback. The default never stops and shows nothing.
+#[derive(Clone, Default)]
+pub struct Control {
+    cancel: Option<Arc<AtomicBool>>,
+    deadline: Option<Instant>,
+    observer: Option<Arc<Observer>>,
+}
+
+/// How far a computation has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// What is being done, such as "exploring".
+    pub stage: &'a str,
+    /// Its state, such as "120000 markings".
+    pub detail: fmt::Arguments<'a>,
+}
+
+/// Why a computation was cut short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The cancel flag was raised.
+    #[error("interrupted")]
+    Cancelled,
+    /// The deadline passed.
+    #[error("the time allowed ran out")]
+    Deadline,
+}
+
+impl Control {
+    /// Stops when `flag` becomes true.
+    pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel: Some(flag), ..self }
+    }
+
+    /// Stops at `deadline` in place of any earlier one; `None` lifts it.
+    pub fn until(self, deadline: Option<Instant>) -> Self {
+        Self { deadline, ..self }
+    }
+
+    /// Calls `observer` as work proceeds, possibly often and from several threads.
+    pub fn observe(self, observer: impl Fn(&Progress<'_>) + Send + Sync + 'static) -> Self {
+        Self { observer: Some(Arc::new(observer)), ..self }
+    }
+
+    /// The same observer with no flag and no deadline, for work that must finish after a stop.
+    pub fn unstoppable(&self) -> Self {
+        Self { observer: self.observer.clone(), ..Self::default() }
+    }
+
+    /// The deadline, if any.
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline
+    }
+
+    /// Fails if the work should stop.
+    pub fn check(&self) -> Result<(), Stop> {
+        if self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            Err(Stop::Cancelled)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Stop::Deadline)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Tells the observer.
+    pub fn report(&self, stage: &str, detail: fmt::Arguments<'_>) {
+        if let Some(observer) = &self.observer {
+            observer(&Progress { stage, detail });
+        }
+    }
+}
+
+impl fmt::Debug for Control {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Control").field("deadline", &self.deadline).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,1 @@
+//! The RON form of a net.

@@ -1,0 +1,206 @@
+//! Enabling and firing on packed markings.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use super::Word;
+use super::compiled::{Compiled, Screen};
+use super::layout::{Layout, MAX_BITS};
+use crate::{FiringError, Marking, Net, PlaceId, TransitionId};
+
+/// A net with a packing of its markings. Cloning is cheap.
+///
+/// Field widths are a guess, so firing can fail with [`FiringError::Overflow`];
+/// [`with_packed`](super::with_packed) then starts over with wider fields.
+#[derive(Clone, Debug)]
+pub struct PackedNet(Arc<Tables>);
+
+#[derive(Debug)]
+struct Tables {
+    net: Net,
+    layout: Layout,
+    transitions: Vec<Compiled>,
+    /// The untimed transitions by priority, highest first.
+    untimed: Vec<Vec<Screen>>,
+    timed: Vec<Screen>,
+}
+
+impl PackedNet {
+    /// Packs `net` as tightly as its capacities, hints and initial marking suggest.
+    pub fn new(net: &Net) -> Self {
+        Self::with_layout(net, Layout::guess(net))
+    }
+
+    /// A packing with more room, above all for `place`.
+    pub fn widened(&self, place: PlaceId) -> Result<Self, FiringError> {
+        if self.0.layout.fields[place.index()].bits() == MAX_BITS {
+            return Err(FiringError::TooManyTokens(self.net()[place].name.as_str().into()));
+        }
+        Ok(Self::with_layout(self.net(), self.0.layout.widened(place)))
+    }
+
+    fn with_layout(net: &Net, layout: Layout) -> Self {
+        let transitions: Vec<_> =
+            net.transition_ids().map(|id| Compiled::new(net, id, &layout)).collect();
+        let screens = net.transition_ids().map(|id| transitions[id.index()].screen(id));
+        let priority = |screen: &Screen| net[screen.transition].priority();
+        let (timed, mut untimed): (Vec<_>, Vec<_>) = screens.partition(|s| priority(s).is_none());
+        untimed.sort_by_key(|screen| Reverse(priority(screen)));
+        let untimed = untimed.chunk_by(|a, b| priority(a) == priority(b)).map(Vec::from).collect();
+        Self(Arc::new(Tables { net: net.clone(), layout, transitions, untimed, timed }))
+    }
+
+    /// The net.
+    #[inline]
+    pub fn net(&self) -> &Net {
+        &self.0.net
+    }
+
+    /// The length of a packed marking.
+    #[inline]
+    pub fn words(&self) -> usize {
+        self.0.layout.words
+    }
+
+    /// The initial marking.
+    pub fn initial(&self) -> Vec<Word> {
+        self.pack(&self.net().initial_marking()).expect("every layout fits the initial marking")
+    }
+
+    /// Packs a marking, which must have one count for each place.
+    pub fn pack(&self, marking: &Marking) -> Result<Vec<Word>, FiringError> {
+        if marking.len() != self.0.layout.fields.len() {
+            return Err(FiringError::Undefined("the marking belongs to another net".into()));
+        }
+        let mut packed = vec![0; self.words()];
+        for (index, (field, &tokens)) in self.0.layout.fields.iter().zip(&**marking).enumerate() {
+            if tokens > field.max {
+                return Err(FiringError::Overflow(PlaceId::new(index)));
+            }
+            packed[field.word as usize] |= Word::from(tokens) << field.shift;
+        }
+        Ok(packed)
+    }
+
+    /// The plain form of a packed marking.
+    pub fn unpack(&self, marking: &[Word]) -> Marking {
+        self.net().place_ids().map(|place| self.tokens(marking, place)).collect()
+    }
+
+    /// The tokens in one place.
+    #[inline]
+    pub fn tokens(&self, marking: &[Word], place: PlaceId) -> u32 {
+        let field = self.0.layout.fields[place.index()];
+        (marking[field.word as usize] >> field.shift) as u32 & field.max
+    }
+
+    /// Replaces `out` by the enabled untimed transitions of the highest priority, in the order of
+    /// their ids. It is left empty at a tangible marking.
+    #[inline]
+    pub fn enabled_untimed(
+        &self,
+        marking: &[Word],
+        out: &mut Vec<TransitionId>,
+    ) -> Result<(), FiringError> {
+        out.clear();
+        for level in &self.0.untimed {
+            self.append_enabled(level, marking, out)?;
+            if !out.is_empty() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Replaces `out` by the timed transitions enabled at a tangible marking, in the order of ids.
+    #[inline]
+    pub fn enabled_timed(
+        &self,
+        marking: &[Word],
+        out: &mut Vec<TransitionId>,
+    ) -> Result<(), FiringError> {
+        out.clear();
+        self.append_enabled(&self.0.timed, marking, out)
+    }
+
+    #[inline]
+    fn append_enabled(
+        &self,
+        screens: &[Screen],
+        marking: &[Word],
+        out: &mut Vec<TransitionId>,
+    ) -> Result<(), FiringError> {
+        for group in screens.chunks(u64::BITS as usize) {
+            let mut passed = 0u64;
+            for screen in group.iter().rev() {
+                let [first, second] = &screen.tests;
+                passed = passed << 1 | u64::from(first.holds(marking) & second.holds(marking));
+            }
+            while passed != 0 {
+                let screen = &group[passed.trailing_zeros() as usize];
+                passed &= passed - 1;
+                if screen.complete || self.is_enabled(marking, screen.transition)? {
+                    out.push(screen.transition);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the arcs, guard and capacities allow `id` to fire. Priorities are not considered.
+    #[inline]
+    pub fn is_enabled(&self, marking: &[Word], id: TransitionId) -> Result<bool, FiringError> {
+        let compiled = &self.0.transitions[id.index()];
+        if !compiled.tests.iter().all(|test| test.holds(marking)) {
+            return Ok(false);
+        }
+        if !compiled.structural {
+            return Ok(self.evaluated_intensity(marking, id)? > 0.0);
+        }
+        Ok(compiled.limits.iter().all(|&(place, limit)| self.tokens(marking, place) < limit))
+    }
+
+    /// The rate or weight of an enabled transition; 1 for a decision.
+    #[inline]
+    pub fn intensity(&self, marking: &[Word], id: TransitionId) -> Result<f64, FiringError> {
+        match self.0.transitions[id.index()].intensity {
+            Some(value) => Ok(value),
+            None => self.evaluated_intensity(marking, id),
+        }
+    }
+
+    #[inline(never)]
+    fn evaluated_intensity(&self, marking: &[Word], id: TransitionId) -> Result<f64, FiringError> {
+        self.net().intensity_at(id, &|place| self.tokens(marking, place))
+    }
+
+    /// Fires an enabled transition in place. After an error the marking is meaningless.
+    #[inline]
+    pub fn fire(&self, marking: &mut [Word], id: TransitionId) -> Result<(), FiringError> {
+        let compiled = &self.0.transitions[id.index()];
+        if compiled.updates.is_empty() && !compiled.structural {
+            return self.fire_plainly(marking, id);
+        }
+        for update in &compiled.updates {
+            let word = marking[update.word].wrapping_add(update.delta);
+            if word & update.guards != 0 {
+                return Err(self.overflow(update.word, word & update.guards));
+            }
+            marking[update.word] = word;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn fire_plainly(&self, marking: &mut [Word], id: TransitionId) -> Result<(), FiringError> {
+        marking.copy_from_slice(&self.pack(&self.net().fire(&self.unpack(marking), id)?)?);
+        Ok(())
+    }
+
+    #[cold]
+    fn overflow(&self, word: usize, guards: Word) -> FiringError {
+        let mut fields = self.0.layout.fields.iter();
+        let index = fields.position(|f| f.word as usize == word && f.guard() & guards != 0);
+        FiringError::Overflow(PlaceId::new(index.expect("a guard bit belongs to a field")))
+    }
+}

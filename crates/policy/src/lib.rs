@@ -1,0 +1,1 @@
+//! Scheduling policies for GSPNs: switches, threshold rules and rankings.

@@ -1,0 +1,1 @@
+//! State transition diagrams of GSPNs, whole or along refined switches.

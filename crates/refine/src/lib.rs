@@ -1,0 +1,1 @@
+//! Refinement of a GSPN's random switches to their real conflicts.

@@ -1,0 +1,1 @@
+//! Simulation and stochastic approximation of GSPN scheduling policies.

@@ -1,0 +1,3 @@
+//! Regenerates the tables and benchmarks in the docs.
+
+fn main() {}
