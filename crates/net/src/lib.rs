@@ -30,6 +30,7 @@ mod expr;
 pub mod file;
 mod fingerprint;
 mod firing;
+mod growth;
 mod ids;
 mod marking;
 mod net;

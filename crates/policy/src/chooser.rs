@@ -1,0 +1,91 @@
+//! A policy's choice at a marking.
+
+use std::sync::Arc;
+
+use parsched_net::FiringError;
+use parsched_net::packed::{PackedNet, Word};
+use parsched_refine::{RefineError, Refiner};
+use rustc_hash::FxHashMap;
+
+use crate::ranking::Scores;
+use crate::{Action, InvalidPolicy, Policy, Space, Switch, Tree};
+
+/// Applies a policy to packed markings. Clone it for each thread.
+#[derive(Clone, Debug)]
+pub struct Chooser {
+    tables: Arc<Tables>,
+    refiner: Refiner,
+    choice: Vec<(Action, f64)>,
+}
+
+#[derive(Debug)]
+struct Tables {
+    packed: PackedNet,
+    space: Space,
+    markings: FxHashMap<Vec<Word>, Vec<f64>>,
+    switches: FxHashMap<Switch, Tree>,
+    scores: Option<Scores>,
+}
+
+impl Chooser {
+    /// The options that the policy may take at `marking`, each with its probability, which is
+    /// above 0. Empty at a tangible marking.
+    #[inline]
+    pub fn choose(&mut self, marking: &[Word]) -> Result<&[(Action, f64)], RefineError> {
+        let Self { tables, refiner, choice } = self;
+        let options = match tables.space {
+            Space::Refined => refiner.refine(marking)?,
+            Space::Unrefined => refiner.options(marking)?,
+        };
+        choice.clear();
+        match options {
+            [] => {}
+            [only] => choice.push((*only, 1.0)),
+            _ => tables.choose(marking, options, choice)?,
+        }
+        Ok(choice)
+    }
+
+    /// Prepares `policy` for markings packed by `packed`, after [`Policy::check`].
+    pub fn new(packed: &PackedNet, policy: &Policy) -> Result<Self, InvalidPolicy> {
+        policy.check(packed.net())?;
+        // A marking that does not fit the packing cannot be met under it.
+        let markings = (policy.markings.iter())
+            .filter_map(|(marking, shares)| Some((packed.pack(marking).ok()?, shares.clone())));
+        let tables = Tables {
+            packed: packed.clone(),
+            space: policy.space,
+            markings: markings.collect(),
+            switches: policy.switches.clone().into_iter().collect(),
+            scores: policy.ranking.as_ref().map(Scores::new),
+        };
+        let refiner = Refiner::keeping(packed, &policy.paid);
+        Ok(Self { tables: Arc::new(tables), refiner, choice: Vec::new() })
+    }
+}
+
+impl Tables {
+    fn choose(
+        &self,
+        marking: &[Word],
+        options: &[Action],
+        choice: &mut Vec<(Action, f64)>,
+    ) -> Result<(), FiringError> {
+        let tokens = |place| self.packed.tokens(marking, place);
+        let listed = self.markings.get(marking).map(Vec::as_slice);
+        if let Some(shares) = listed.or_else(|| Some(self.switches.get(options)?.shares(tokens))) {
+            if shares.len() != options.len() {
+                let marking = self.packed.net().describe(&self.packed.unpack(marking));
+                let message = format!("the policy needs {} shares at {marking}", options.len());
+                return Err(FiringError::Undefined(message.into()));
+            }
+            let pairs = options.iter().copied().zip(shares.iter().copied());
+            choice.extend(pairs.filter(|&(_, share)| share > 0.0));
+        } else if let Some(scores) = &self.scores {
+            choice.push((options[scores.best(options, tokens)], 1.0));
+        } else {
+            choice.extend(options.iter().map(|&action| (action, 1.0 / options.len() as f64)));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,130 @@
+//! The policy, and whether it fits a net.
+
+use indexmap::IndexMap;
+use parsched_net::{Count, Marking, Net, TransitionId};
+use serde::{Deserialize, Serialize};
+
+use crate::{Action, Ranking, Tree};
+
+/// Two or more options, sorted, among which a policy chooses.
+pub type Switch = Vec<Action>;
+
+/// Which options a policy considers at a vanishing marking.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Space {
+    /// Those that Algorithm 1 keeps.
+    #[default]
+    Refined,
+    /// All of them.
+    Unrefined,
+}
+
+/// A choice for every vanishing marking: by `markings`, else by `switches`, else by `ranking`,
+/// else uniform.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Policy {
+    /// The options considered.
+    pub space: Space,
+    /// The transitions whose every firing refinement keeps; see
+    /// [`parsched_refine::paid_transitions`]. Stored so that a new reward leaves the switches alone.
+    pub paid: Vec<TransitionId>,
+    /// Shares for single markings, in the order of their options.
+    pub markings: IndexMap<Marking, Vec<f64>>,
+    /// Rules for whole switches.
+    pub switches: IndexMap<Switch, Tree>,
+    /// The choice at all other switches.
+    pub ranking: Option<Ranking>,
+}
+
+/// Why a policy does not fit a net.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct InvalidPolicy(pub(crate) String);
+
+impl Policy {
+    /// Picks uniformly at every switch.
+    pub fn uniform(space: Space) -> Self {
+        Self { space, ..Self::default() }
+    }
+
+    /// Picks uniformly at every refined switch that matters to the net's reward.
+    pub fn uniform_for(net: &Net) -> Self {
+        Self { paid: parsched_refine::paid_transitions(net), ..Self::default() }
+    }
+
+    /// Fires whichever enabled transition ranks highest, as a dispatching rule does.
+    pub fn ranked(ranking: Ranking) -> Self {
+        Self { ranking: Some(ranking), ..Self::uniform(Space::Unrefined) }
+    }
+
+    /// The number of rules: the splits of the trees and the terms of the ranking.
+    pub fn rules(&self) -> usize {
+        let terms = self.ranking.as_ref().map_or(0, |ranking| ranking.terms.len());
+        terms + self.switches.values().map(Tree::rules).sum::<usize>()
+    }
+
+    /// The free variables of its static switches: each has one fewer than it has options.
+    pub fn variables(&self) -> usize {
+        self.switches.keys().map(|switch| switch.len().saturating_sub(1)).sum()
+    }
+
+    /// Checks that the policy is well formed and speaks only of the nodes of `net`.
+    pub fn check(&self, net: &Net) -> Result<(), InvalidPolicy> {
+        let is_untimed =
+            |t: &TransitionId| net.transitions().get(t.index()).is_some_and(|t| !t.is_timed());
+        let ranked = self.ranking.iter().flat_map(|ranking| &ranking.terms).flat_map(|t| &t.counts);
+        let mut named = (self.switches.keys().flatten().filter_map(|action| action.transition()))
+            .chain(self.paid.iter().copied())
+            .chain(ranked.clone().map(|(transition, _)| *transition));
+        ensure(named.all(|t| is_untimed(&t)), "it chooses a transition that is timed or unknown")?;
+        ranked.into_iter().try_for_each(|(_, count)| check_count(count, net))?;
+        for (switch, tree) in &self.switches {
+            let is_set = switch.len() > 1 && switch.is_sorted_by(|a, b| a < b);
+            ensure(is_set, "it needs two or more different options, in the net's order")
+                .and_then(|()| check_tree(tree, switch.len(), net))
+                .map_err(|InvalidPolicy(cause)| {
+                    let options: Vec<_> = switch.iter().map(|action| action.words(net)).collect();
+                    InvalidPolicy(format!("switch {{{}}}: {cause}", options.join(", ")))
+                })?;
+        }
+        for (marking, shares) in &self.markings {
+            ensure(marking.len() == net.places().len(), "it lists a marking of another net")?;
+            check_shares(shares)?;
+        }
+        self.ranking.as_ref().map_or(Ok(()), |ranking| {
+            ensure(ranking.points.len() == net.transitions().len(), "it ranks another net")?;
+            let mut points = ranking.points.iter().chain(ranking.terms.iter().map(|t| &t.points));
+            ensure(points.all(|points| points.is_finite()), "points must be finite numbers")
+        })
+    }
+}
+
+fn check_tree(tree: &Tree, options: usize, net: &Net) -> Result<(), InvalidPolicy> {
+    match tree {
+        Tree::Shares(shares) => {
+            ensure(shares.len() == options, "it needs one share for each option")?;
+            check_shares(shares)
+        }
+        Tree::Split { count, then, otherwise, .. } => {
+            check_count(count, net)?;
+            [then, otherwise].into_iter().try_for_each(|tree| check_tree(tree, options, net))
+        }
+    }
+}
+
+fn check_shares(shares: &[f64]) -> Result<(), InvalidPolicy> {
+    let sums_to_one = (shares.iter().sum::<f64>() - 1.0).abs() < 1e-9;
+    let holds = sums_to_one && shares.iter().all(|&share| share >= 0.0);
+    ensure(holds, "shares must be 0 or more, and add up to 1")
+}
+
+fn check_count(count: &Count, net: &Net) -> Result<(), InvalidPolicy> {
+    let holds = count.places.iter().all(|place| place.index() < net.places().len());
+    ensure(holds, "it counts a place of another net")
+}
+
+fn ensure(holds: bool, cause: &str) -> Result<(), InvalidPolicy> {
+    if holds { Ok(()) } else { Err(InvalidPolicy(cause.to_owned())) }
+}

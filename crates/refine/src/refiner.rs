@@ -1,0 +1,135 @@
+//! Algorithm 1.
+
+use std::sync::Arc;
+
+use parsched_net::TransitionId;
+use parsched_net::packed::{PackedNet, Word};
+
+use crate::cover::Cover;
+use crate::rules::Rules;
+use crate::unfolding::{Failure, Set, Unfolding};
+use crate::{Action, Outcome, RefineError, paid_transitions};
+
+/// Refines the markings of one net, with a cache of fixed size. Clone it for each thread.
+#[derive(Clone, Debug)]
+pub struct Refiner {
+    rules: Arc<Rules>,
+    unfolding: Unfolding,
+    cover: Cover,
+    enabled: Vec<TransitionId>,
+    options: Vec<Action>,
+    /// The options that lead on, and what each reaches.
+    rivals: Vec<(Action, Set)>,
+}
+
+impl Refiner {
+    /// The fewest options at `marking` that keep all its outcomes within reach; of several such
+    /// sets, the first in the order of the transitions. Empty at a tangible marking.
+    #[inline]
+    pub fn refine(&mut self, marking: &[Word]) -> Result<&[Action], RefineError> {
+        if self.options(marking)?.len() > 1 {
+            self.select(marking).map_err(|failure| self.explain(failure, marking))?;
+        }
+        Ok(&self.options)
+    }
+
+    fn select(&mut self, marking: &[Word]) -> Result<(), Failure> {
+        let Self { rules, unfolding, cover, enabled, options, rivals } = self;
+        if let Some(dependencies) = &rules.dependencies
+            && dependencies.first_stands_alone(
+                &rules.packed,
+                marking,
+                enabled,
+                &mut unfolding.closure,
+            )
+        {
+            options.truncate(1);
+            return Ok(());
+        }
+        unfolding.trim();
+        // With few options, asking for each one's reach is cheaper than asking for the whole.
+        let whole = match rules.dependencies {
+            Some(_) if options.len() > 3 => unfolding.reach(rules, marking, None)?.len(),
+            _ => usize::MAX,
+        };
+        rivals.clear();
+        for &action in options.iter() {
+            let Some(transition) = rules.passes_through(action) else { continue };
+            let reach = unfolding.reach(rules, marking, Some(transition))?;
+            if reach.len() == whole {
+                options.clear();
+                options.push(action);
+                return Ok(());
+            }
+            rivals.push((action, reach));
+        }
+        let chosen = cover.smallest(rivals.len(), |position| unfolding.members(rivals[position].1));
+        options.retain(|&action| rules.passes_through(action).is_none());
+        options.extend(chosen.ok_or(Failure::Endless)?.iter().map(|&position| rivals[position].0));
+        options.sort_unstable();
+        Ok(())
+    }
+
+    /// A refiner that keeps the firings that the net's reward pays for.
+    pub fn new(packed: &PackedNet) -> Self {
+        Self::keeping(packed, &paid_transitions(packed.net()))
+    }
+
+    /// A refiner that treats each firing of a `paid` transition as an outcome in itself.
+    pub fn keeping(packed: &PackedNet, paid: &[TransitionId]) -> Self {
+        Self {
+            rules: Arc::new(Rules::new(packed, paid)),
+            unfolding: Unfolding::new(packed.words()),
+            cover: Cover::default(),
+            enabled: Vec::new(),
+            options: Vec::new(),
+            rivals: Vec::new(),
+        }
+    }
+
+    /// The packing that markings must have.
+    #[inline]
+    pub fn packed(&self) -> &PackedNet {
+        &self.rules.packed
+    }
+
+    /// All the options at `marking`, sorted. Empty at a tangible marking.
+    #[inline]
+    pub fn options(&mut self, marking: &[Word]) -> Result<&[Action], RefineError> {
+        self.rules.options(marking, &mut self.enabled, &mut self.options)?;
+        Ok(&self.options)
+    }
+
+    /// The outcomes that decisions can lead to from `marking`, sorted. In a net without chance
+    /// these are its untimed tangible reach.
+    pub fn reach(&mut self, marking: &[Word]) -> Result<Vec<Outcome>, RefineError> {
+        let set = self.search(marking)?;
+        let outcomes = self.unfolding.members(set).iter().map(|&n| self.unfolding.outcome(n));
+        let mut outcomes: Vec<_> = outcomes
+            .map(|(marking, then)| Outcome { marking: self.packed().unpack(marking), then })
+            .collect();
+        outcomes.sort_unstable();
+        Ok(outcomes)
+    }
+
+    /// The size of [`reach`](Self::reach), by the same search but without unpacking.
+    pub fn reach_size(&mut self, marking: &[Word]) -> Result<usize, RefineError> {
+        Ok(self.search(marking)?.len())
+    }
+
+    fn search(&mut self, marking: &[Word]) -> Result<Set, RefineError> {
+        self.unfolding.trim();
+        let set = self.unfolding.reach(&self.rules, marking, None);
+        set.map_err(|failure| self.explain(failure, marking))
+    }
+
+    #[cold]
+    fn explain(&self, failure: Failure, marking: &[Word]) -> RefineError {
+        match failure {
+            Failure::Firing(error) => error.into(),
+            Failure::Endless => {
+                RefineError::endless(self.packed().net(), &self.packed().unpack(marking))
+            }
+        }
+    }
+}

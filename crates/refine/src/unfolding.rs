@@ -1,0 +1,207 @@
+//! The untimed reach of markings, found by depth-first search and cached.
+
+use parsched_net::packed::{MarkingTable, Word};
+use parsched_net::{FiringError, TransitionId};
+
+use crate::rules::Rules;
+use crate::stubborn::Closure;
+use crate::{Action, MAX_UNTIMED_RUN};
+
+/// The cache is emptied between calls once it holds this many markings. Neighbouring markings
+/// share much of their reach, and a cache this small stays close to the processor.
+const CACHED_MARKINGS: usize = 2048;
+
+/// Total size of the sets of outcomes that one search may build.
+const MAX_SET_ENTRIES: usize = 64 * MAX_UNTIMED_RUN;
+
+/// A sorted set of outcome numbers: a range of [`Unfolding::sets`].
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Set {
+    start: u32,
+    len: u32,
+}
+
+pub(crate) enum Failure {
+    Firing(FiringError),
+    /// A cycle, or a search past its limits.
+    Endless,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Unfolding {
+    /// Markings that are tangible or have several options; the steps between are not stored.
+    markings: MarkingTable,
+    /// The outcomes within reach of each stored marking; empty while it is being searched.
+    reach: Vec<Set>,
+    sets: Vec<u32>,
+    /// For each outcome number, its stored marking and what is done there.
+    outcomes: Vec<(u32, Option<Action>)>,
+    frames: Vec<Frame>,
+    /// The transitions that the frames have yet to follow, and the sets that they have found.
+    untried: Vec<TransitionId>,
+    found: Vec<Set>,
+    current: Vec<Word>,
+    enabled: Vec<TransitionId>,
+    options: Vec<Action>,
+    merged: Vec<u32>,
+    pub(crate) closure: Closure,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Frame {
+    node: u32,
+    untried_from: usize,
+    found_from: usize,
+}
+
+impl From<FiringError> for Failure {
+    fn from(error: FiringError) -> Self {
+        Self::Firing(error)
+    }
+}
+
+impl Set {
+    pub(crate) fn len(self) -> usize {
+        self.len as usize
+    }
+}
+
+impl Unfolding {
+    pub(crate) fn new(words: usize) -> Self {
+        Self {
+            markings: MarkingTable::new(words),
+            reach: Vec::new(),
+            sets: Vec::new(),
+            outcomes: Vec::new(),
+            frames: Vec::new(),
+            untried: Vec::new(),
+            found: Vec::new(),
+            current: vec![0; words],
+            enabled: Vec::new(),
+            options: Vec::new(),
+            merged: Vec::new(),
+            closure: Closure::default(),
+        }
+    }
+
+    /// Keeps the cache at its fixed size, and drops what a failed search left. Ends all sets.
+    pub(crate) fn trim(&mut self) {
+        if self.markings.len() > 8 * CACHED_MARKINGS || !self.frames.is_empty() {
+            *self = Self::new(self.current.len());
+        } else if self.markings.len() > CACHED_MARKINGS {
+            self.markings.clear();
+            self.reach.clear();
+            self.sets.clear();
+            self.outcomes.clear();
+        }
+    }
+
+    pub(crate) fn members(&self, set: Set) -> &[u32] {
+        &self.sets[set.start as usize..][..set.len()]
+    }
+
+    pub(crate) fn outcome(&self, number: u32) -> (&[Word], Option<Action>) {
+        let (node, then) = self.outcomes[number as usize];
+        (self.markings.get(node), then)
+    }
+
+    /// The outcomes within reach of `marking`, after firing `first` if given.
+    pub(crate) fn reach(
+        &mut self,
+        rules: &Rules,
+        marking: &[Word],
+        first: Option<TransitionId>,
+    ) -> Result<Set, Failure> {
+        self.current.copy_from_slice(marking);
+        self.descend(rules, first)?;
+        while let Some(&frame) = self.frames.last() {
+            if self.untried.len() > frame.untried_from {
+                let next = self.untried.pop();
+                self.current.copy_from_slice(self.markings.get(frame.node));
+                self.descend(rules, next)?;
+            } else {
+                let set = self.unite(frame.found_from);
+                self.reach[frame.node as usize] = set;
+                self.found.push(set);
+                self.frames.pop();
+            }
+        }
+        Ok(self.found.pop().expect("the search leaves its result"))
+    }
+
+    /// Follows forced steps from `current`, then records a known reach or opens a frame.
+    fn descend(&mut self, rules: &Rules, mut next: Option<TransitionId>) -> Result<(), Failure> {
+        for steps in 0.. {
+            if let Some(transition) = next {
+                rules.packed.fire(&mut self.current, transition)?;
+            }
+            rules.options(&self.current, &mut self.enabled, &mut self.options)?;
+            next = if let [only] = self.options[..] { rules.passes_through(only) } else { None };
+            if next.is_none() {
+                break;
+            } else if steps == MAX_UNTIMED_RUN {
+                return Err(Failure::Endless);
+            }
+        }
+        let (node, is_new) = self.markings.insert(&self.current);
+        if !is_new {
+            let set = self.reach[node as usize];
+            self.found.push(set);
+            return if set.len == 0 { Err(Failure::Endless) } else { Ok(()) };
+        }
+        if self.options.is_empty() {
+            let set = self.new_outcome(node, None);
+            self.reach.push(set);
+            self.found.push(set);
+            return Ok(());
+        }
+        self.open(rules, node);
+        if self.markings.len() > MAX_UNTIMED_RUN || self.sets.len() > MAX_SET_ENTRIES {
+            return Err(Failure::Endless);
+        }
+        Ok(())
+    }
+
+    fn open(&mut self, rules: &Rules, node: u32) {
+        self.reach.push(Set::default());
+        let (untried_from, found_from) = (self.untried.len(), self.found.len());
+        self.frames.push(Frame { node, untried_from, found_from });
+        if let Some(dependencies) = &rules.dependencies {
+            let Self { current, enabled, closure, untried, .. } = self;
+            return dependencies.reduce(&rules.packed, current, enabled, closure, untried);
+        }
+        for index in 0..self.options.len() {
+            let action = self.options[index];
+            if let Some(transition) = rules.passes_through(action) {
+                self.untried.push(transition);
+            } else {
+                let set = self.new_outcome(node, Some(action));
+                self.found.push(set);
+            }
+        }
+    }
+
+    fn new_outcome(&mut self, node: u32, then: Option<Action>) -> Set {
+        self.sets.push(self.outcomes.len() as u32);
+        self.outcomes.push((node, then));
+        Set { start: self.sets.len() as u32 - 1, len: 1 }
+    }
+
+    /// Takes the sets found from position `from` on, and returns their union.
+    fn unite(&mut self, from: usize) -> Set {
+        let first = self.found[from];
+        if self.found[from..].iter().all(|&set| set == first) {
+            self.found.truncate(from);
+            return first;
+        }
+        self.merged.clear();
+        for set in self.found.drain(from..) {
+            self.merged.extend_from_slice(&self.sets[set.start as usize..][..set.len()]);
+        }
+        self.merged.sort_unstable();
+        self.merged.dedup();
+        let set = Set { start: self.sets.len() as u32, len: self.merged.len() as u32 };
+        self.sets.extend_from_slice(&self.merged);
+        set
+    }
+}
