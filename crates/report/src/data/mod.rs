@@ -1,0 +1,74 @@
+//! What a report says. Nothing here knows how it was computed or how it is shown.
+
+pub(crate) mod line;
+pub(crate) mod net;
+pub(crate) mod policy;
+pub(crate) mod results;
+
+use line::{Line, ProductResult, StationTime};
+use net::NetSummary;
+use policy::{Outline, Supervisor};
+use results::{Baseline, Checkpoint, Estimate, Method, Reduction, TradeOff};
+
+/// Everything on the page. Start from [`Report::new`] and set what you have.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    /// The model's name.
+    pub title: String,
+    /// The reward expression, or `None` for throughput.
+    pub objective: Option<String>,
+    /// Whether less reward is better.
+    pub minimize: bool,
+    /// How the figures were found.
+    pub method: Method,
+    /// The long-run reward of the policy.
+    pub reward: Estimate,
+    /// The best reward of any policy.
+    pub optimum: Option<Estimate>,
+    /// A sentence on what the optimum is the optimum of.
+    pub optimum_note: String,
+    /// The number of threshold rules in the policy.
+    pub rules: Option<usize>,
+    /// The policy's cap on jobs in the line.
+    pub wip: Option<u32>,
+    /// What the reader must not miss.
+    pub warnings: Vec<String>,
+    /// Further remarks on the result.
+    pub notes: Vec<String>,
+    /// The model, if it is a line.
+    pub line: Option<Line>,
+    /// The model, if it is a net.
+    pub net: Option<NetSummary>,
+    /// A sentence on how to read the policy.
+    pub policy_note: String,
+    /// The policy in groups: each outline's text is a heading, such as "At WS1".
+    pub policy: Vec<Outline>,
+    /// What keeps the line free of deadlock.
+    pub supervisor: Option<Supervisor>,
+    /// The reward by number of rules, in rising order of rules.
+    pub trade_off: Vec<TradeOff>,
+    /// Other policies to compare with.
+    pub baselines: Vec<Baseline>,
+    /// How each station spends its time under the policy.
+    pub station_times: Vec<StationTime>,
+    /// The flow of each product under the policy.
+    pub product_results: Vec<ProductResult>,
+    /// The course of a simulated search, in rising order of events.
+    pub convergence: Vec<Checkpoint>,
+    /// What refinement removed.
+    pub refinement: Vec<Reduction>,
+    /// The command line that reproduces the result.
+    pub command: String,
+    /// The seed of the random numbers.
+    pub seed: Option<u64>,
+    /// The version of the program.
+    pub version: String,
+}
+
+impl Report {
+    /// A report that holds only the policy's reward.
+    pub fn new(title: impl Into<String>, method: Method, reward: Estimate) -> Self {
+        Self { title: title.into(), method, reward, ..Self::default() }
+    }
+}

@@ -1,0 +1,32 @@
+//! A self-contained HTML report on a scheduling policy.
+//!
+//! Fill in a [`Report`], which is plain data, and [`render`] it. The page has no scripts, loads
+//! nothing, prints well and reads on a phone. All text is escaped, and a section with nothing to
+//! show is left out.
+//!
+//! ```
+//! use parsched_report::{Baseline, Estimate, Method, Report, render};
+//!
+//! let mut report = Report::new("Cell 4", Method::Exact, Estimate::new(0.48, 0.48, 0.48));
+//! report.optimum = Some(Estimate::new(0.5, 0.5, 0.5));
+//! report.baselines.push(Baseline::new("LBFS", Estimate::new(0.4, 0.4, 0.4)));
+//!
+//! let page = render(&report);
+//! assert!(page.contains(r#"data-figure="reward" data-value="0.48""#));
+//! assert!(page.contains("4.00%") && page.contains("+20.0%"));
+//! ```
+//!
+//! Programs can read the page's figures. An element with a `data-figure` of `reward`, `optimum`,
+//! `gap`, `gain`, `rules`, `wip` or `baseline` holds the unrounded number in `data-value`; `gap`
+//! and `gain` are in percent. Estimates also have `data-lower` and `data-upper`.
+
+mod data;
+mod number;
+mod view;
+
+pub use data::Report;
+pub use data::line::{Line, Product, ProductResult, Station, StationTime, Step};
+pub use data::net::{Measure, NetSummary};
+pub use data::policy::{Outline, Supervisor};
+pub use data::results::{Baseline, Checkpoint, Estimate, Method, Reduction, TradeOff};
+pub use view::render;

@@ -1,0 +1,55 @@
+//! The policy beside the optimum and the baselines, on one axis.
+
+use askama::Template;
+
+use super::scale::{self, Scale, Tick};
+use crate::number::{self, Shown};
+use crate::{Estimate, Report};
+
+#[derive(Template)]
+#[template(path = "baselines.html")]
+pub(super) struct Comparison<'a> {
+    report: &'a Report,
+    /// The best comes first.
+    rows: Vec<Row<'a>>,
+    scale: Scale,
+    ticks: Vec<Tick>,
+}
+
+struct Row<'a> {
+    name: &'a str,
+    /// The row's class in the style sheet.
+    kind: &'static str,
+    reward: Shown,
+    /// The policy's gain over a baseline.
+    gain: String,
+}
+
+impl<'a> Comparison<'a> {
+    pub(super) fn new(report: &'a Report) -> Option<Self> {
+        if report.baselines.is_empty() {
+            return None;
+        }
+        let row = |name, kind, reward: Estimate| Row {
+            name,
+            kind,
+            reward: Shown::new(reward, report.method),
+            gain: String::new(),
+        };
+        let mut rows = Vec::from_iter(report.optimum.map(|best| row("Optimum", "optimum", best)));
+        let fixed = rows.len();
+        rows.push(row("This policy", "policy", report.reward));
+        rows.extend(report.baselines.iter().map(|baseline| {
+            let gain = report.advantage(report.reward.value, baseline.reward.value);
+            let gain = number::signed_percent(gain.unwrap_or(f64::NAN));
+            Row { gain, ..row(&baseline.name, "baseline", baseline.reward) }
+        }));
+        let sign = if report.minimize { 1.0 } else { -1.0 };
+        let cost = |row: &Row<'_>| sign * row.reward.estimate.value;
+        rows[fixed..].sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+
+        let estimates = rows.iter().map(|row| row.reward.estimate);
+        let scale = Scale::new(estimates.flat_map(|e| [e.value, e.lower, e.upper]), 0.0);
+        Some(Self { report, rows, ticks: scale.ticks(scale::plain), scale })
+    }
+}

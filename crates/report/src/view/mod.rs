@@ -1,0 +1,96 @@
+//! The page. Each module turns part of a report into the text and positions that one template
+//! prints; the templates do all the escaping.
+
+mod answer;
+mod baselines;
+mod line;
+mod lists;
+mod plot;
+mod scale;
+mod search;
+mod stave;
+mod tables;
+
+use askama::Template;
+use parsched_draw::Diagram;
+
+use crate::number::{self, MISSING};
+use crate::{Method, Report};
+
+/// The report as one HTML page.
+pub fn render(report: &Report) -> String {
+    let page = Page {
+        report,
+        answer: answer::Answer::new(report),
+        line: report.line.as_ref().map(line::LineView::new),
+        picture: report.net.as_ref().and_then(|net| net.diagram.as_ref()).map(Picture::new),
+        policy: report.policy.iter().map(lists::Group::new).collect(),
+        trade_off: search::trade_off(report),
+        comparison: baselines::Comparison::new(report),
+        convergence: search::convergence(report),
+    };
+    page.to_string().replace(is_unprintable, "\u{fffd}")
+}
+
+/// Control characters, and those that would reorder the text around them.
+fn is_unprintable(c: char) -> bool {
+    (c.is_control() && !c.is_ascii_whitespace())
+        || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+#[derive(Template)]
+#[template(path = "page.html")]
+struct Page<'a> {
+    report: &'a Report,
+    answer: answer::Answer<'a>,
+    line: Option<line::LineView<'a>>,
+    picture: Option<Picture>,
+    policy: Vec<lists::Group<'a>>,
+    trade_off: Option<plot::Plot>,
+    comparison: Option<baselines::Comparison<'a>>,
+    convergence: Option<plot::Plot>,
+}
+
+#[derive(Template)]
+#[template(path = "picture.html")]
+struct Picture {
+    /// The SVG, or why there is none.
+    svg: Result<String, parsched_draw::DrawError>,
+}
+
+impl Picture {
+    fn new(diagram: &Diagram) -> Self {
+        Self { svg: diagram.to_svg() }
+    }
+}
+
+impl Report {
+    fn is_exact(&self) -> bool {
+        self.method == Method::Exact
+    }
+
+    fn quantity(&self) -> &'static str {
+        if self.objective.is_some() { "Reward" } else { "Throughput" }
+    }
+
+    fn range_name(&self) -> &'static str {
+        if self.is_exact() { "Proven bounds" } else { "95% interval" }
+    }
+
+    /// By how many percent of the reference a reward is better than it.
+    fn advantage(&self, reward: f64, reference: f64) -> Option<f64> {
+        let better = if self.minimize { reference - reward } else { reward - reference };
+        let percent = if better == 0.0 { 0.0 } else { 100.0 * better / reference.abs() };
+        percent.is_finite().then_some(percent)
+    }
+
+    /// By how many percent a reward falls short of the optimum. Only noise can exceed it.
+    fn gap(&self, reward: f64, optimum: f64) -> Option<f64> {
+        self.advantage(reward, optimum).map(|percent| percent.min(0.0).abs())
+    }
+
+    fn measured(&self, value: Option<f64>) -> String {
+        let digits = if self.is_exact() { 4 } else { 3 };
+        value.map_or(MISSING.to_owned(), |value| number::significant(value, digits))
+    }
+}

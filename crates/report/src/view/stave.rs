@@ -1,0 +1,61 @@
+//! A straight route, written like music: a lane for each station, a numbered note for each
+//! step, and a new stave where the page is full.
+
+use askama::Template;
+
+use crate::number;
+use crate::{Line, Product, Step};
+
+const LEAST_COLUMN: f64 = 29.0;
+const DIGIT_WIDTH: f64 = 6.6;
+
+#[derive(Template)]
+#[template(path = "stave.html")]
+pub(super) struct Stave<'a> {
+    /// The stations that these steps visit.
+    lanes: Vec<&'a str>,
+    notes: Vec<Note>,
+    columns: usize,
+}
+
+/// Positions are in percent of the stave.
+struct Note {
+    number: usize,
+    x: f64,
+    y: f64,
+    time: String,
+}
+
+/// Breaks the route into staves of equal length that fit in `room` pixels.
+pub(super) fn staves<'a>(line: &Line, product: &'a Product, room: f64) -> Vec<Stave<'a>> {
+    let steps = &product.steps;
+    let longest = steps.iter().map(|step| time(step).len()).max().unwrap_or(0);
+    let column = LEAST_COLUMN.max(DIGIT_WIDTH * longest as f64 + 4.0);
+    let count = steps.len().div_ceil(((room / column) as usize).max(1));
+    let columns = steps.len().div_ceil(count.max(1)).max(1);
+    let chunks = steps.chunks(columns).enumerate();
+    chunks.map(|(index, steps)| Stave::new(line, steps, index * columns, columns)).collect()
+}
+
+impl<'a> Stave<'a> {
+    fn new(line: &Line, steps: &'a [Step], earlier: usize, columns: usize) -> Self {
+        let mut lanes: Vec<&str> = steps.iter().map(|step| step.station.as_str()).collect();
+        lanes.sort_by_cached_key(|&name| (line.stations.iter().position(|s| s.name == name), name));
+        lanes.dedup();
+        let notes = steps.iter().enumerate().map(|(index, step)| Note {
+            number: earlier + index + 1,
+            x: middle(index, columns),
+            y: middle(lanes.iter().take_while(|&&lane| lane != step.station).count(), lanes.len()),
+            time: time(step),
+        });
+        Self { notes: notes.collect(), lanes, columns }
+    }
+}
+
+fn time(step: &Step) -> String {
+    number::short(step.mean_time, 3)
+}
+
+fn middle(index: usize, count: usize) -> f64 {
+    (1e4 * (index as f64 + 0.5) / count as f64).round() / 100.0
+}
