@@ -72,7 +72,7 @@ pub struct Edge {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum DrawError {
-    /// Too many nodes, edges or long edges for a readable SVG picture.
+    /// Too many nodes or edges, or too wide or tangled, for a readable SVG picture.
     #[error(
         "a picture of {nodes} nodes and {edges} edges is too large to read as SVG; \
          write it as DOT and view it with Graphviz, or draw a smaller model"

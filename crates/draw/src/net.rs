@@ -1,6 +1,9 @@
 //! The picture of a net.
 
-use parsched_net::{Arc, Net, Transition};
+use std::collections::BTreeSet;
+
+use parsched_net::syntax::print_expr;
+use parsched_net::{Arc, Net};
 
 use crate::diagram::{Diagram, Edge, Node, NodeId, Shape};
 use crate::layout::{self, Point};
@@ -25,17 +28,19 @@ pub fn net_diagram(net: &Net) -> Diagram {
     for transition in net.transitions() {
         let shape = if transition.is_timed() { Shape::WhiteBar } else { Shape::BlackBar };
         let mut text = caption(&transition.name, transition.words());
-        text.extend(transition.guard.as_ref().map(|_| "\n[guard]"));
+        text.extend(
+            transition.guard.as_ref().map(|guard| format!("\n[{}]", print_expr(net, guard))),
+        );
         let bar = diagram.add_node(Node::new(shape, text));
         let circle = |arc: &Arc| NodeId(arc.place.index());
         for arc in &transition.inputs {
-            diagram.add_edge(Edge::new(circle(arc), bar).label(weight(arc)));
+            diagram.add_edge(Edge::new(circle(arc), bar).label(weight(net, arc)));
         }
         for arc in &transition.outputs {
-            diagram.add_edge(Edge::new(bar, circle(arc)).label(weight(arc)));
+            diagram.add_edge(Edge::new(bar, circle(arc)).label(weight(net, arc)));
         }
         for arc in &transition.inhibitors {
-            diagram.add_edge(Edge::new(circle(arc), bar).label(weight(arc)).inhibitor());
+            diagram.add_edge(Edge::new(circle(arc), bar).label(weight(net, arc)).inhibitor());
         }
     }
     diagram
@@ -95,42 +100,47 @@ fn caption(name: &str, words: &str) -> String {
     if name == words { name.to_owned() } else { format!("{name}\n{words}") }
 }
 
-fn weight(arc: &Arc) -> String {
-    match arc.weight.as_number() {
-        Some(1.0) => String::new(),
-        Some(weight) => weight.to_string(),
-        None => "f(m)".to_owned(),
-    }
+fn weight(net: &Net, arc: &Arc) -> String {
+    if arc.weight.as_number() == Some(1.0) { String::new() } else { print_expr(net, &arc.weight) }
 }
 
-/// A hub is a marked place whose transitions hang together without it.
+/// A hub is a marked place to which each part of the net that uses its tokens gives them back.
 fn hubs(net: &Net) -> Vec<bool> {
-    let mut users = vec![Vec::new(); net.places().len()];
-    for (index, arcs) in net.transitions().iter().map(Transition::arcs).enumerate() {
-        arcs.for_each(|arc| users[arc.place.index()].push(index));
+    let count = net.places().len();
+    let (mut readers, mut givers) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+    for (index, transition) in net.transitions().iter().enumerate() {
+        let read = transition.inputs.iter().chain(&transition.inhibitors);
+        read.for_each(|arc| readers[arc.place.index()].push(index));
+        transition.outputs.iter().for_each(|arc| givers[arc.place.index()].push(index));
     }
     let is_marked = |place: usize| net.places()[place].initial > 0;
-    let mut places: Vec<usize> = (0..users.len()).collect();
-    places.sort_by_key(|&place| (is_marked(place), users[place].len()));
+    let mut places: Vec<usize> = (0..count).collect();
+    places.sort_by_key(|&place| (is_marked(place), readers[place].len() + givers[place].len()));
 
-    let mut groups = Groups((0..net.transitions().len()).collect());
-    let mut hubs = vec![false; users.len()];
+    let mut parts = Parts((0..net.transitions().len()).collect());
+    let mut hubs = vec![false; count];
     for place in places {
-        let joins = users[place].windows(2).filter(|pair| groups.join(pair[0], pair[1])).count();
-        hubs[place] = is_marked(place) && joins == 0 && users[place].len() > 1;
+        let (reading, giving) = (parts.roots(&readers[place]), parts.roots(&givers[place]));
+        hubs[place] = is_marked(place) && !reading.is_empty() && reading == giving;
+        if !hubs[place] {
+            parts.join(&reading | &giving);
+        }
     }
     hubs
 }
 
-/// Disjoint sets, as the parent of each member.
-struct Groups(Vec<usize>);
+/// Disjoint sets of transitions, as the parent of each.
+struct Parts(Vec<usize>);
 
-impl Groups {
-    /// Whether the two were apart.
-    fn join(&mut self, a: usize, b: usize) -> bool {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[b] = a;
-        a != b
+impl Parts {
+    fn join(&mut self, roots: BTreeSet<usize>) {
+        if let Some(&first) = roots.first() {
+            roots.into_iter().for_each(|root| self.0[root] = first);
+        }
+    }
+
+    fn roots(&mut self, members: &[usize]) -> BTreeSet<usize> {
+        members.iter().map(|&member| self.root(member)).collect()
     }
 
     fn root(&mut self, mut member: usize) -> usize {

@@ -88,6 +88,15 @@ fn too_many_long_edges_are_refused() {
 }
 
 #[test]
+fn too_wide_a_picture_is_refused() {
+    let mut diagram = Diagram::new("wide");
+    for _ in 0..200 {
+        diagram.add_node(Node::new(Shape::Box, "a fairly long name for a node"));
+    }
+    assert_eq!(diagram.to_svg(), Err(DrawError::TooLargeForSvg { nodes: 200, edges: 0 }));
+}
+
+#[test]
 fn a_node_of_another_diagram_is_refused() {
     let stranger = chain(5).add_node(Node::new(Shape::Box, ""));
     let mut diagram = chain(2);
@@ -114,6 +123,21 @@ fn a_net_shows_its_tokens_weights_bars_and_inhibitors() {
 fn the_flow_of_a_line_runs_straight_down() {
     let layout = net_layout(&line(6));
     assert!(layout.transitions.windows(2).all(|t| t[0].x == t[1].x && t[0].y < t[1].y));
+}
+
+#[test]
+fn products_that_share_a_machine_stand_side_by_side() {
+    let mut builder = NetBuilder::new("cell");
+    let machine = builder.place(Place::new("machine").tokens(1));
+    for product in ["a", "b"] {
+        let busy = builder.place(Place::new(product));
+        let start = Transition::decision(format!("start {product}"));
+        builder.transition(start.input(machine, 1).output(busy, 1));
+        let end = Transition::timed(format!("end {product}"), 1.0);
+        builder.transition(end.input(busy, 1).output(machine, 1));
+    }
+    let places = net_layout(&builder.build().unwrap()).places;
+    assert!(places.iter().all(|place| place.y == places[0].y));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Numbers as people read them.
 
-use crate::{Estimate, Method};
+use crate::Estimate;
 
 /// Stands for a figure that is unknown or not finite.
 pub(crate) const MISSING: &str = "–";
@@ -73,10 +73,10 @@ pub(crate) struct Shown {
 }
 
 impl Shown {
-    pub(crate) fn new(estimate: Estimate, method: Method) -> Self {
+    pub(crate) fn new(estimate: Estimate) -> Self {
         let Estimate { value, lower, upper } = estimate;
         let resolved = magnitude(value) - magnitude((upper - lower) / 2.0) + 2;
-        let digits = if upper > lower { resolved.clamp(3, 7) } else { 7 };
+        let digits = if upper > lower { resolved.clamp(3, 6) } else { 6 };
         let outward = |end: f64, direction: f64| {
             let text = significant(end, digits);
             let rounded = text.parse().unwrap_or(end);
@@ -86,7 +86,6 @@ impl Shown {
             significant(rounded + direction * last_digit(&text), digits)
         };
         let range = format!("{} to {}", outward(lower, -1.0), outward(upper, 1.0));
-        let digits = if method == Method::Exact { 6 } else { digits.min(6) };
         Self { estimate, value: significant(value, digits), range }
     }
 }
@@ -119,9 +118,9 @@ mod tests {
 
     #[test]
     fn ranges_are_rounded_outward() {
-        let shown = Shown::new(Estimate::new(0.29514, 0.294_019, 0.296_261), Method::Simulate);
+        let shown = Shown::new(Estimate::new(0.29514, 0.294_019, 0.296_261));
         assert_eq!((&*shown.value, &*shown.range), ("0.2951", "0.2940 to 0.2963"));
-        let shown = Shown::new(Estimate::new(-0.48, -0.480_000_01, -0.479_999_99), Method::Exact);
-        assert_eq!(shown.range, "-0.4800001 to -0.4799999");
+        let shown = Shown::new(Estimate::new(-0.48, -0.480_000_01, -0.479_999_99));
+        assert_eq!(shown.range, "-0.480001 to -0.479999");
     }
 }

@@ -16,6 +16,9 @@ mod tests;
 use crate::diagram::Diagram;
 use crate::text::TextBlock;
 
+/// Nobody can follow an edge across a wider picture.
+const MAX_WIDTH: f64 = 20_000.0;
+
 /// A position in pixels; `y` grows downward.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Point {
@@ -64,7 +67,7 @@ pub(crate) fn arrange(diagram: &Diagram) -> Option<Layout> {
     let mut layers = layers::Layers::new(diagram, &figures, &rank::ranks(diagram))?;
     order::reduce_crossings(&mut layers);
     let xs = space::positions(&layers);
-    Some(route::connect(diagram, figures, &layers, &xs))
+    Some(route::connect(diagram, figures, &layers, &xs)).filter(|layout| layout.size.x <= MAX_WIDTH)
 }
 
 impl Point {

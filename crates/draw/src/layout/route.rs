@@ -9,6 +9,8 @@ const MARGIN: f64 = 12.0;
 const PORT_STEP: f64 = 14.0;
 /// The straight stretch at a node that leaves room for an arrowhead.
 const STUB: f64 = 8.0;
+/// A link that runs less far sideways leaves its node vertically.
+const LEAST_SLANT: f64 = 30.0;
 
 /// The vertical extent of a layer.
 #[derive(Clone, Copy)]
@@ -47,7 +49,8 @@ pub(super) fn connect(
             let leans: Vec<f64> = links.iter().map(|&link| lean(link)).collect();
             let (figure, band) = (figures.get(index), bands[cell.layer]);
             for (link, offset) in links.into_iter().zip(port_offsets(figure, &leans)) {
-                ports[link][1 - side] = port(figure, centres[index], band, side, offset);
+                let slanted = lean(link).abs() > LEAST_SLANT;
+                ports[link][1 - side] = port(figure, centres[index], band, side, offset, slanted);
             }
         }
     }
@@ -102,17 +105,25 @@ fn port_offsets(figure: Option<&Figure>, leans: &[f64]) -> Vec<f64> {
     (0..leans.len()).map(|index| (index as f64 - middle) * step).collect()
 }
 
-fn port(figure: Option<&Figure>, centre: Point, band: Band, side: usize, offset: f64) -> Port {
+fn port(
+    figure: Option<&Figure>,
+    centre: Point,
+    band: Band,
+    side: usize,
+    offset: f64,
+    slanted: bool,
+) -> Port {
     let sign = if side == DOWN { 1.0 } else { -1.0 };
     let depth = figure.map_or(0.0, |figure| match figure.shape {
         Shape::Place { .. } => ((figure.size.y / 2.0).powi(2) - offset.powi(2)).sqrt(),
         _ => figure.size.y / 2.0,
     });
     let foot = Point { x: centre.x + offset, y: centre.y + sign * depth };
-    // A link leaves a circle along its radius, unless taller neighbours are in the way.
-    let radial = figure.is_some_and(|figure| {
-        matches!(figure.shape, Shape::Place { .. }) && band.half <= figure.size.y / 2.0
-    });
+    // A slanted link leaves a circle along its radius, unless taller neighbours are in the way.
+    let radial = slanted
+        && figure.is_some_and(|figure| {
+            matches!(figure.shape, Shape::Place { .. }) && band.half <= figure.size.y / 2.0
+        });
     let outward = if radial { centre.direction_to(foot) } else { Point { x: 0.0, y: sign } };
     let stub = if figure.is_some() { STUB } else { 0.0 };
     let gate = foot.moved(outward, ((band.half - depth) / outward.y.abs()).max(stub));

@@ -41,8 +41,8 @@ impl<'a> Answer<'a> {
         gains.sort_by(|a, b| a.percent.total_cmp(&b.percent));
         Self {
             report,
-            reward: Shown::new(reward, report.method),
-            optimum: report.optimum.map(|optimum| Shown::new(optimum, report.method)),
+            reward: Shown::new(reward),
+            optimum: report.optimum.map(Shown::new),
             gap,
             widest_gap: (widest_gap.map(number::percent))
                 .filter(|widest| gap.is_some_and(|gap| *widest != number::percent(gap))),

@@ -33,7 +33,7 @@ impl<'a> Comparison<'a> {
         let row = |name, kind, reward: Estimate| Row {
             name,
             kind,
-            reward: Shown::new(reward, report.method),
+            reward: Shown::new(reward),
             gain: String::new(),
         };
         let mut rows = Vec::from_iter(report.optimum.map(|best| row("Optimum", "optimum", best)));
@@ -50,6 +50,6 @@ impl<'a> Comparison<'a> {
 
         let estimates = rows.iter().map(|row| row.reward.estimate);
         let scale = Scale::new(estimates.flat_map(|e| [e.value, e.lower, e.upper]), 0.0);
-        Some(Self { report, rows, ticks: scale.ticks(scale::plain), scale })
+        Some(Self { report, rows, ticks: scale::thinned(scale.ticks(scale::plain)), scale })
     }
 }

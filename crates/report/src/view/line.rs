@@ -8,9 +8,9 @@ use super::stave::{self, Stave};
 use crate::number;
 use crate::{Line, Product};
 
-/// The style sheet shows one of these by the width of the page. With each goes the room for
-/// steps, in pixels, on the narrowest page that shows it.
-const WIDTHS: [(&str, f64); 3] = [("narrow", 245.0), ("medium", 480.0), ("wide", 800.0)];
+/// The style sheet shows one of these by the width of the page. With each goes the room, in
+/// pixels, on the narrowest page that shows it.
+const WIDTHS: [(&str, f64); 3] = [("narrow", 330.0), ("medium", 600.0), ("wide", 930.0)];
 
 #[derive(Template)]
 #[template(path = "line.html")]

@@ -4,6 +4,7 @@ use crate::number;
 
 /// Few enough that the labels stay apart on a phone.
 const MOST_STEPS: f64 = 4.0;
+const MOST_LETTERS: usize = 38;
 
 pub(super) struct Scale {
     /// The first and last tick, in steps from zero.
@@ -44,6 +45,14 @@ impl Scale {
         let values = (0..=steps).map(|index| (self.first + f64::from(index)) * self.step);
         values.map(|value| Tick { at: self.at(value), label: label(value) }).collect()
     }
+}
+
+/// Blanks every other label of a horizontal axis where they would touch on a phone.
+pub(super) fn thinned(mut ticks: Vec<Tick>) -> Vec<Tick> {
+    if ticks.iter().map(|tick| tick.label.len() + 1).sum::<usize>() > MOST_LETTERS {
+        ticks.iter_mut().step_by(2).for_each(|tick| tick.label.clear());
+    }
+    ticks
 }
 
 pub(super) fn plain(value: f64) -> String {

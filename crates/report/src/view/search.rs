@@ -40,7 +40,7 @@ pub(super) fn convergence(report: &Report) -> Option<Plot> {
     let x = Axis { title: "Simulated events", scale: events, label: abbreviated };
     let y = reward_axis(report, series.iter().flat_map(|(_, r)| [r.value, r.lower, r.upper]));
     let rows = points.iter().map(|point| {
-        let shown = Shown::new(point.reward, report.method);
+        let shown = Shown::new(point.reward);
         [number::grouped(point.events), format!("{} ({})", shown.value, shown.range)]
     });
     Some(Plot::new(x, y, &series, rows.collect()))

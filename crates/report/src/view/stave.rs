@@ -7,7 +7,10 @@ use crate::number;
 use crate::{Line, Product, Step};
 
 const LEAST_COLUMN: f64 = 29.0;
-const DIGIT_WIDTH: f64 = 6.6;
+const DIGIT_WIDTH: f64 = 6.4;
+const LETTER_WIDTH: f64 = 8.0;
+/// Enough for the caption of the times.
+const LEAST_NAMES_WIDTH: f64 = 80.0;
 
 #[derive(Template)]
 #[template(path = "stave.html")]
@@ -16,6 +19,7 @@ pub(super) struct Stave<'a> {
     lanes: Vec<&'a str>,
     notes: Vec<Note>,
     columns: usize,
+    names_width: f64,
 }
 
 /// Positions are in percent of the stave.
@@ -31,14 +35,24 @@ pub(super) fn staves<'a>(line: &Line, product: &'a Product, room: f64) -> Vec<St
     let steps = &product.steps;
     let longest = steps.iter().map(|step| time(step).len()).max().unwrap_or(0);
     let column = LEAST_COLUMN.max(DIGIT_WIDTH * longest as f64 + 4.0);
-    let count = steps.len().div_ceil(((room / column) as usize).max(1));
+    let letters = steps.iter().map(|step| step.station.chars().count()).max().unwrap_or(0);
+    let names_width = (LETTER_WIDTH * letters as f64 + 12.0).clamp(LEAST_NAMES_WIDTH, 0.4 * room);
+    let count = steps.len().div_ceil((((room - names_width) / column) as usize).max(1));
     let columns = steps.len().div_ceil(count.max(1)).max(1);
     let chunks = steps.chunks(columns).enumerate();
-    chunks.map(|(index, steps)| Stave::new(line, steps, index * columns, columns)).collect()
+    chunks
+        .map(|(index, steps)| Stave::new(line, steps, index * columns, columns, names_width))
+        .collect()
 }
 
 impl<'a> Stave<'a> {
-    fn new(line: &Line, steps: &'a [Step], earlier: usize, columns: usize) -> Self {
+    fn new(
+        line: &Line,
+        steps: &'a [Step],
+        earlier: usize,
+        columns: usize,
+        names_width: f64,
+    ) -> Self {
         let mut lanes: Vec<&str> = steps.iter().map(|step| step.station.as_str()).collect();
         lanes.sort_by_cached_key(|&name| (line.stations.iter().position(|s| s.name == name), name));
         lanes.dedup();
@@ -48,7 +62,7 @@ impl<'a> Stave<'a> {
             y: middle(lanes.iter().take_while(|&&lane| lane != step.station).count(), lanes.len()),
             time: time(step),
         });
-        Self { notes: notes.collect(), lanes, columns }
+        Self { notes: notes.collect(), lanes, columns, names_width }
     }
 }
 
