@@ -48,6 +48,15 @@ impl CausedByFiring for RefineError {
 }
 
 impl RefineError {
+    /// Reports that the untimed `sequence` can be repeated for ever from `start`.
+    pub fn cycle(net: &Net, start: &Marking, sequence: &[TransitionId]) -> Self {
+        Self::Cycle {
+            marking: net.describe(start),
+            cycle: net.names(sequence),
+            growing: net.grows_without_bound(start, sequence).map(|place| net[place].name.clone()),
+        }
+    }
+
     /// Explains why untimed firings from `start` did not come to an end.
     #[cold]
     pub fn endless(net: &Net, start: &Marking) -> Self {
@@ -80,13 +89,7 @@ fn find_cycle(net: &Net, start: &Marking) -> Result<Option<RefineError>, FiringE
         let recent = path.len().saturating_sub(32)..path.len();
         let pumped = || recent.rev().find(|&at| pumps(net, &path[at].0, &next, &fired[at..]));
         if let Some(depth) = closed.or_else(pumped) {
-            let from = &path[depth].0;
-            let growing = net.place_ids().find(|&place| next[place] > from[place]);
-            return Ok(Some(RefineError::Cycle {
-                marking: net.describe(from),
-                cycle: net.names(&fired[depth..]),
-                growing: growing.map(|place| net[place].name.clone()),
-            }));
+            return Ok(Some(RefineError::cycle(net, &path[depth].0, &fired[depth..])));
         }
         if depth_of.len() >= DIAGNOSIS_BUDGET {
             break;

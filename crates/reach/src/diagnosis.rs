@@ -1,0 +1,120 @@
+//! Evidence that a net is unbounded, or that time can stop in it.
+
+use std::collections::HashMap;
+
+use parsched_net::{Marking, TransitionId};
+use parsched_refine::RefineError;
+
+use crate::{Diagram, Edge, Kind, Node, ReachError};
+
+/// How far back from a marking to look for a sequence that can be repeated.
+const PUMP_WINDOW: usize = 256;
+/// Candidate sequences to put to the proof.
+const PUMP_PROOFS: usize = 200;
+
+/// The last node found of the most numerous kind.
+pub(crate) fn newest(diagram: &Diagram) -> Node {
+    let last = Kind::ALL.into_iter().filter_map(|kind| diagram.nodes(kind).next_back());
+    last.max_by_key(|node| node.index()).unwrap_or(diagram.root)
+}
+
+/// Fails if the way to `node` ends with a sequence that provably pumps tokens for ever.
+pub(crate) fn check_bounded(
+    diagram: &Diagram,
+    node: Node,
+    steered: bool,
+) -> Result<(), ReachError> {
+    let net = diagram.packed.net();
+    // A policy may stop choosing the sequence once the tokens pile up.
+    if steered && net.has_decisions() {
+        return Ok(());
+    }
+    let way = diagram.way_to(node);
+    let skipped = way.len().saturating_sub(PUMP_WINDOW);
+    let mut current = diagram.packed.initial();
+    let mut markings: Vec<Marking> = Vec::new();
+    for step in 0..=way.len() {
+        if step >= skipped {
+            markings.push(diagram.packed.unpack(&current));
+        }
+        if let Some(&transition) = way.get(step) {
+            diagram.packed.fire(&mut current, transition)?;
+        }
+    }
+    let spans =
+        (1..markings.len()).flat_map(|len| (len..markings.len()).map(move |to| (to - len, to)));
+    let grows = |&(from, to): &(usize, usize)| {
+        markings[from].iter().zip(markings[to].iter()).all(|(before, after)| before <= after)
+    };
+    for (from, to) in spans.filter(grows).take(PUMP_PROOFS) {
+        let pump = &way[skipped + from..skipped + to];
+        if let Some(place) = net.grows_without_bound(&markings[from], pump) {
+            return Err(ReachError::Unbounded {
+                place: net[place].name.clone(),
+                way: net.names(&way[..skipped + from]),
+                pump: net.names(pump),
+            });
+        }
+    }
+    Ok(())
+}
+
+pub(crate) fn too_large(diagram: &Diagram, node: Node, limit: usize) -> ReachError {
+    let net = diagram.packed.net();
+    let marking = diagram.packed.unpack(diagram.marking(node));
+    let start: u64 = net.places().iter().map(|place| u64::from(place.initial)).sum();
+    let fullest = net.place_ids().max_by_key(|&place| marking[place]);
+    let suspect = fullest.filter(|&place| u64::from(marking[place]) > 2 * start + 2);
+    ReachError::TooLarge { limit, suspect: suspect.map(|place| net[place].name.clone()) }
+}
+
+/// Fails if some policy (if `steered`, the one followed) can stay among vanishing nodes for ever.
+pub(crate) fn check_time_passes(diagram: &Diagram, steered: bool) -> Result<(), ReachError> {
+    let slot = |node: Node| match node.kind() {
+        Kind::Draw => diagram.count(Kind::Choice) + node.index(),
+        _ => node.index(),
+    };
+    let vanishing = || diagram.nodes(Kind::Choice).chain(diagram.nodes(Kind::Draw));
+    // A node escapes once this many more of its edges do: all a policy's options, or one of chance's.
+    let mut missing = Vec::new();
+    let mut inner_edges = Vec::new();
+    for node in vanishing() {
+        let edges = diagram.edges(node);
+        let needed = if node.kind() == Kind::Choice && !steered { edges.len() } else { 1 };
+        let inner = edges.iter().filter(|edge| edge.target.kind() != Kind::Tangible);
+        missing.push(needed.saturating_sub(edges.len() - inner.clone().count()) as u32);
+        inner_edges.extend(inner.map(|edge| (slot(edge.target) as u32, slot(node) as u32)));
+    }
+    inner_edges.sort_unstable();
+    let mut escaped: Vec<u32> =
+        (0..).zip(&missing).filter(|&(_, &m)| m == 0).map(|(s, _)| s).collect();
+    while let Some(target) = escaped.pop() {
+        let incoming = &inner_edges[inner_edges.partition_point(|&(to, _)| to < target)..];
+        for &(_, source) in incoming.iter().take_while(|&&(to, _)| to == target) {
+            let missing = &mut missing[source as usize];
+            escaped.extend((*missing == 1).then_some(source));
+            *missing = missing.saturating_sub(1);
+        }
+    }
+    let is_trapped = |node: Node| node.kind() != Kind::Tangible && missing[slot(node)] > 0;
+    vanishing()
+        .find(|&node| is_trapped(node))
+        .map_or(Ok(()), |node| Err(trap(diagram, node, is_trapped)))
+}
+
+/// Walks among trapped nodes until one repeats.
+fn trap(diagram: &Diagram, mut node: Node, is_trapped: impl Fn(Node) -> bool) -> ReachError {
+    let mut fired: Vec<TransitionId> = Vec::new();
+    let mut left_at = HashMap::new();
+    while !left_at.contains_key(&node) {
+        left_at.insert(node, fired.len());
+        let stays = diagram.edges(node).iter().find(|edge| is_trapped(edge.target));
+        let Edge { target, label, .. } = *stays.expect("a trapped node has a trapped successor");
+        fired.extend(diagram.firings(label));
+        node = target;
+    }
+    let net = diagram.packed.net();
+    let start = diagram.packed.unpack(diagram.marking(node));
+    let error = RefineError::cycle(net, &start, &fired[left_at[&node]..]);
+    ReachError::Untimed { error, way: net.names(&diagram.way_to(node)) }
+}
