@@ -1,0 +1,59 @@
+//! From the products' shares to a repeating order of release.
+
+use super::file::ProductEntry;
+use super::validate::{Findings, Owner, Site};
+
+/// The longest repeating order. Each turn is a place, and multiplies the markings.
+const MAX_TURNS: u32 = 100;
+/// The relative error in a share below which a shorter order is preferred to a closer one.
+const CLOSE_ENOUGH: f64 = 0.01;
+const TOO_FAR: f64 = 0.1;
+
+pub(super) fn turns(products: &[ProductEntry], findings: &mut Findings) -> Vec<usize> {
+    let site = |product| Site(Owner::Product(product), "mix");
+    let shares: Vec<f64> = products.iter().filter_map(|product| product.mix).collect();
+    if shares.is_empty() {
+        return Vec::new();
+    }
+    for (index, product) in products.iter().enumerate().filter(|(_, entry)| entry.mix.is_none()) {
+        let message = format!("product `{}` has no mix; give one for all or none", product.name);
+        findings.fault(site(index), message);
+    }
+    if shares.len() < 2 || !shares.iter().all(|share| *share > 0.0 && share.is_finite()) {
+        return Vec::new();
+    }
+    let fits: Vec<_> = (2..=MAX_TURNS).filter_map(|turns| whole_numbers(&shares, turns)).collect();
+    let within = |limit| fits.iter().find(|(_, error)| *error <= limit);
+    if let Some((counts, _)) = within(1e-9) {
+        return interleave(counts);
+    }
+    let closest = fits.iter().min_by(|a, b| a.1.total_cmp(&b.1)).filter(|fit| fit.1 <= TOO_FAR);
+    let cause = format!("the mix does not repeat within {MAX_TURNS} jobs");
+    let Some((counts, _)) = within(CLOSE_ENOUGH).or(closest) else {
+        findings.fault(site(0), format!("{cause}; use small whole numbers, such as 3 and 2"));
+        return Vec::new();
+    };
+    let ratio: Vec<_> = counts.iter().map(u32::to_string).collect();
+    findings.warn(site(0), format!("{cause}; {} is used", ratio.join(" : ")));
+    interleave(counts)
+}
+
+/// The shares as counts that add up to `turns`, with the worst relative error.
+fn whole_numbers(shares: &[f64], turns: u32) -> Option<(Vec<u32>, f64)> {
+    let total: f64 = shares.iter().sum();
+    let ideal = shares.iter().map(|share| share / total * f64::from(turns));
+    let counts: Vec<u32> = ideal.clone().map(|count| count.round().max(1.0) as u32).collect();
+    let errors = ideal.zip(&counts).map(|(ideal, &count)| (f64::from(count) / ideal - 1.0).abs());
+    let error = errors.fold(0.0, f64::max);
+    (counts.iter().sum::<u32>() == turns).then_some((counts, error))
+}
+
+/// Spreads each product evenly: its k-th of n jobs is due at (k + 1/2) / n of the round.
+fn interleave(counts: &[u32]) -> Vec<usize> {
+    let mut jobs = Vec::new();
+    for (product, &count) in counts.iter().enumerate() {
+        jobs.extend((0..count).map(|job| ((f64::from(job) + 0.5) / f64::from(count), product)));
+    }
+    jobs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    jobs.into_iter().map(|(_, product)| product).collect()
+}

@@ -1,0 +1,85 @@
+//! Checking the names that users give, and naming the steps.
+
+use super::file::ProductEntry;
+use super::validate::{Findings, Owner, Site};
+
+const MAX_NAME_CHARS: usize = 200;
+
+pub(super) fn check(kind: &str, name: &str, site: Site, findings: &mut Findings) {
+    if name.trim().is_empty() {
+        findings.fault(site, format!("the {kind}'s name is empty"));
+    } else if name.chars().count() > MAX_NAME_CHARS {
+        findings.fault(site, format!("the {kind}'s name is over {MAX_NAME_CHARS} characters long"));
+    } else if name.contains(char::is_control) {
+        findings.fault(site, format!("the {kind}'s name {name:?} holds a control character"));
+    }
+}
+
+/// Names that differ only in letter case or spaces are more likely a slip than two things.
+pub(super) fn check_distinct<'a>(
+    kind: &str,
+    names: impl Iterator<Item = &'a str>,
+    owner: fn(usize) -> Owner,
+    findings: &mut Findings,
+) {
+    let mut seen = indexmap::IndexMap::new();
+    for (index, name) in names.enumerate() {
+        let site = Site(owner(index), "name");
+        check(kind, name, site, findings);
+        let Some(earlier) = seen.insert(folded(name), name) else { continue };
+        let message = if earlier == name {
+            format!("{kind} `{name}` is listed twice")
+        } else {
+            format!(
+                "{kind} `{name}` differs from `{earlier}` only in letter case or spaces; spell \
+                 them alike, or name them apart"
+            )
+        };
+        findings.fault(site, message);
+    }
+}
+
+fn folded(name: &str) -> String {
+    name.to_lowercase().split_whitespace().collect()
+}
+
+/// A suggestion to append to a message about an unknown name, or nothing.
+pub(super) fn hint<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> String {
+    let short = |name: &str| folded(name).chars().take(MAX_NAME_CHARS).collect::<String>();
+    let unknown = short(unknown);
+    let distances = known.map(|name| (strsim::osa_distance(&unknown, &short(name)), name));
+    match distances.min_by_key(|&(distance, _)| distance) {
+        Some((0..=2, name)) => format!("; did you mean `{name}`?"),
+        _ => String::new(),
+    }
+}
+
+/// A name for each step that is unique in the line, and as close to the user's as that allows.
+pub(super) fn of_steps(products: &[ProductEntry]) -> Vec<String> {
+    let mut candidates = Vec::new();
+    for product in products {
+        let owner =
+            if products.len() > 1 { format!(" of {}", product.name) } else { String::new() };
+        for (number, step) in (1..).zip(&product.route) {
+            let stage = format!("stage {number}{owner}");
+            let given = step.name.as_ref().map(|name| match name.parse::<u64>() {
+                Ok(_) => format!("step {name}"),
+                Err(_) => name.clone(),
+            });
+            candidates.push(match given {
+                Some(name) => [name.clone(), format!("{name}{owner}"), format!("{name} ({stage})")],
+                None => [stage.clone(), stage.clone(), stage],
+            });
+        }
+    }
+    let mut names = indexmap::IndexSet::new();
+    for own in &candidates {
+        let is_unique =
+            |&level: &usize| candidates.iter().filter(|c| c[level] == own[level]).count() == 1;
+        let mut name = own[(0..2).find(is_unique).unwrap_or(2)].clone();
+        while !names.insert(name.clone()) {
+            name.push('\'');
+        }
+    }
+    names.into_iter().collect()
+}

@@ -1,0 +1,144 @@
+//! Estimating the number of tangible markings without visiting them.
+//!
+//! Jobs are added one at a time as from Pólya's urn, among the steps that still have room. That
+//! samples the admitted states of each size almost uniformly, with a known weight, as in Knuth's
+//! estimate of the size of a search tree. Each sampled state stands for the ways in which its jobs
+//! can be waiting, in service or done while no decision is enabled.
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::{LineNet, weights_by_step};
+
+const MAX_WALKS: usize = 400;
+/// In steps and terms looked at.
+const MAX_WORK: usize = 20_000_000;
+
+impl LineNet {
+    /// A quick estimate of the number of tangible markings, usually within a factor of 3. It is
+    /// the same on every call, and finite.
+    pub fn size_estimate(&self) -> f64 {
+        let weights = weights_by_step(self.line(), self.supervisor());
+        let work_per_state = weights.iter().map(|terms| 10 + terms.len()).sum::<usize>();
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+        let (mut total, mut walks, mut work) = (0.0, 0, 0);
+        while walks < MAX_WALKS && work < MAX_WORK {
+            let mut walk = Walk::new(self, &weights);
+            while total < 1e30 && walk.add_job(&mut random) {
+                total += walk.weight * walk.tangible_markings();
+                work += work_per_state;
+            }
+            walks += 1;
+        }
+        (total / walks as f64 * self.turns().len().max(1) as f64).clamp(1.0, f64::MAX)
+    }
+}
+
+struct Walk<'a> {
+    model: &'a LineNet,
+    weights: &'a [Vec<(usize, u32)>],
+    jobs: Vec<u32>,
+    total: u32,
+    free_slots: Vec<u32>,
+    slack: Vec<u32>,
+    /// How many states this one stands for.
+    weight: f64,
+}
+
+impl<'a> Walk<'a> {
+    fn new(model: &'a LineNet, weights: &'a [Vec<(usize, u32)>]) -> Self {
+        let free_slots = model.line().stations().iter().map(|station| station.slots).collect();
+        let slack = model.supervisor().inequalities().iter().map(|own| own.bound()).collect();
+        Self {
+            model,
+            weights,
+            jobs: vec![0; weights.len()],
+            total: 0,
+            free_slots,
+            slack,
+            weight: 1.0,
+        }
+    }
+
+    /// Whether a job can come to step `to`, from another step or from outside.
+    fn has_room(&self, from: Option<usize>, to: usize) -> bool {
+        let station = |step: usize| self.model.line().steps()[step].station;
+        let released = |inequality| {
+            let terms = from.map_or(&[][..], |from| &self.weights[from]);
+            terms.binary_search_by_key(&inequality, |term| term.0).map_or(0, |at| terms[at].1)
+        };
+        (self.free_slots[station(to)] > 0 || from.map(station) == Some(station(to)))
+            && (from.is_some() || self.model.cap().is_none_or(|cap| self.total < cap))
+            && self.weights[to].iter().all(|&(at, weight)| {
+                weight <= self.slack[at] || weight <= self.slack[at] + released(at)
+            })
+    }
+
+    fn add_job(&mut self, random: &mut impl Rng) -> bool {
+        let open: Vec<_> = (0..self.jobs.len()).filter(|&step| self.has_room(None, step)).collect();
+        let balls: u32 = open.iter().map(|&step| self.jobs[step] + 1).sum();
+        let (drawn, mut passed) = (random.random_range(0..balls.max(1)), 0);
+        let Some(step) = open.into_iter().find(|&step| {
+            passed += self.jobs[step] + 1;
+            drawn < passed
+        }) else {
+            return false;
+        };
+        self.jobs[step] += 1;
+        self.total += 1;
+        self.free_slots[self.model.line().steps()[step].station] -= 1;
+        self.weights[step].iter().for_each(|&(at, weight)| self.slack[at] -= weight);
+        self.weight *= f64::from(balls) / f64::from(self.total);
+        true
+    }
+
+    fn tangible_markings(&self) -> f64 {
+        let line = self.model.line();
+        let idle_is_tangible = |station| {
+            !line.turns().is_empty()
+                || !line
+                    .steps_at(station)
+                    .any(|step| line.steps()[step].first && self.has_room(None, step))
+        };
+        let at_station = |station: usize| {
+            let (all_busy, some_idle) = self.arrangements(station);
+            all_busy + if some_idle > 0.0 && idle_is_tangible(station) { some_idle } else { 0.0 }
+        };
+        (0..line.stations().len()).map(at_station).product()
+    }
+
+    /// The arrangements of a station's jobs with every server busy, and with one idle, in which
+    /// case none may wait.
+    fn arrangements(&self, station: usize) -> (f64, f64) {
+        /// More servers than this are rare, and would make the count slow.
+        const MAX_SERVERS: u32 = 32;
+        let line = self.model.line();
+        let servers = line.stations()[station].servers.min(MAX_SERVERS) as usize;
+        // Indexed by the number of busy servers: with jobs allowed to wait, and without.
+        let mut ways = vec![(0.0, 0.0); servers + 1];
+        ways[0] = (1.0, 1.0);
+        for step in line.steps_at(station).filter(|&step| self.jobs[step] > 0) {
+            let (nodes, jobs) = (&self.model.steps()[step], self.jobs[step] as usize);
+            let is_blocked = nodes.done.is_some()
+                && line.steps()[step].next.iter().all(|&next| !self.has_room(Some(step), next));
+            let mut extended = vec![(0.0, 0.0); servers + 1];
+            let mut phasings = 1.0;
+            for served in 0..=jobs.min(servers) {
+                let rest = jobs - served;
+                let all_done = f64::from(is_blocked || rest == 0);
+                let splits = match (nodes.waiting, is_blocked) {
+                    (Some(_), true) => rest as f64 + 1.0,
+                    (Some(_), false) => 1.0,
+                    (None, _) => all_done,
+                };
+                for (sum, before) in extended[served..].iter_mut().zip(&ways) {
+                    sum.0 += before.0 * phasings * splits;
+                    sum.1 += before.1 * phasings * all_done;
+                }
+                phasings *= (nodes.in_service.len() + served) as f64 / (served + 1) as f64;
+            }
+            ways = extended;
+        }
+        (ways[servers].0, ways[..servers].iter().map(|way| way.1).sum())
+    }
+}

@@ -1,0 +1,34 @@
+//! Picking few cuts out of many.
+
+use std::cmp::Reverse;
+
+use super::routes::Cut;
+
+/// Cuts that together forbid all that `candidates` forbid of `states`, none of them redundant.
+/// Greedy; of equally useful cuts, the earlier wins.
+pub(super) fn cover(candidates: Vec<Cut>, states: &[Vec<u32>]) -> Vec<Cut> {
+    let forbidden_by =
+        |cut: &Cut| (0..states.len()).filter(|&at| !cut.admits(&states[at])).collect();
+    let forbidden: Vec<Vec<usize>> = candidates.iter().map(forbidden_by).collect();
+    let mut times_cut = vec![0; states.len()];
+    let mut chosen = Vec::new();
+    loop {
+        let gain =
+            |cut: usize| forbidden[cut].iter().filter(|&&state| times_cut[state] == 0).count();
+        match (0..candidates.len()).map(|cut| (gain(cut), Reverse(cut))).max() {
+            Some((1.., Reverse(best))) => {
+                forbidden[best].iter().for_each(|&state| times_cut[state] += 1);
+                chosen.push(best);
+            }
+            _ => break,
+        }
+    }
+    chosen.retain(|&cut| {
+        let is_needed = forbidden[cut].iter().any(|&state| times_cut[state] == 1);
+        if !is_needed {
+            forbidden[cut].iter().for_each(|&state| times_cut[state] -= 1);
+        }
+        is_needed
+    });
+    chosen.into_iter().map(|cut| candidates[cut].clone()).collect()
+}

@@ -1,0 +1,159 @@
+//! The sets of stations that can deadlock, found from the routes alone.
+//!
+//! A set deadlocks when it is full of *trapped* jobs: those whose next other station, whichever
+//! way they take, is in the set. A smallest such set is strongly connected by those jobs. So one
+//! inequality for each strongly connected set, trapped jobs ≤ slots − 1, forbids every deadlock.
+
+use std::collections::BTreeSet;
+
+use super::routes::{Cut, Routes, strong_component};
+use super::synthesis::MAX_INEQUALITIES;
+
+/// The search gives up after this many sets, some of which may turn out redundant.
+const MAX_SETS: usize = 2 * MAX_INEQUALITIES;
+/// How many fillings are tried before an inequality is kept without proof that it is needed.
+const MAX_TRIALS: usize = 500;
+
+/// Whether every state without a deadlock is safe.
+///
+/// Suppose that a move fills station r and closes a deadlock. If r holds another job, a chain of
+/// waiting jobs leads from that one back to r; move the last of them instead, and r waits for a
+/// free slot. The same works if r has one slot and feeds only one station, and if only one
+/// station feeds r, the move that fills it cannot close a deadlock at all.
+pub(super) fn suffice(routes: &Routes) -> bool {
+    let transfers: BTreeSet<_> = routes.transfers().collect();
+    (0..routes.slots.len()).all(|station| {
+        routes.slots[station] > 1
+            || transfers.iter().filter(|(from, _)| *from == station).count() <= 1
+            || transfers.iter().filter(|(_, to)| *to == station).count() <= 1
+    })
+}
+
+pub(super) struct DeadlockSets<'a> {
+    routes: &'a Routes,
+    /// For each node, the other stations that a job may go to next; `None` if it may leave.
+    wanted: Vec<Option<Vec<usize>>>,
+    sets: Vec<Vec<bool>>,
+}
+
+impl<'a> DeadlockSets<'a> {
+    /// `None` if there are too many.
+    pub(super) fn find(routes: &'a Routes) -> Option<Self> {
+        let mut search = Self { routes, wanted: wanted_stations(routes), sets: Vec::new() };
+        let stations = routes.slots.len();
+        for root in 0..stations {
+            let allowed = (0..stations).map(|station| station >= root).collect();
+            search.branch(root, root + 1, search.largest_within(root, allowed))?;
+        }
+        search.sets.retain({
+            let judge = Self { routes, wanted: search.wanted.clone(), sets: Vec::new() };
+            move |set| judge.can_deadlock_alone(set)
+        });
+        (search.sets.len() <= MAX_INEQUALITIES).then_some(search)
+    }
+
+    /// One cut for each set that can deadlock while none of its subsets does.
+    pub(super) fn necessary_cuts(&self) -> Vec<Cut> {
+        let cut = |set: &Vec<bool>| {
+            let slots: u32 = members(set).map(|station| self.routes.slots[station]).sum();
+            Cut::unweighted(self.trapped(set).map(|(node, _)| node), slots - 1)
+        };
+        self.sets.iter().map(cut).collect()
+    }
+
+    /// Lists `set` and its strongly connected subsets that keep all its stations below `open`.
+    fn branch(&mut self, root: usize, open: usize, set: Vec<bool>) -> Option<()> {
+        if members(&set).count() < 2 {
+            return Some(());
+        }
+        for dropped in members(&set).filter(|&station| station >= open) {
+            let mut allowed = set.clone();
+            allowed[dropped] = false;
+            let subset = self.largest_within(root, allowed);
+            if subset[..dropped] == set[..dropped] {
+                self.branch(root, dropped + 1, subset)?;
+            }
+        }
+        self.sets.push(set);
+        (self.sets.len() <= MAX_SETS).then_some(())
+    }
+
+    fn largest_within(&self, root: usize, mut allowed: Vec<bool>) -> Vec<bool> {
+        loop {
+            let arcs = self.arcs(self.trapped(&allowed));
+            let component = strong_component(root, allowed.len(), &arcs);
+            if component == allowed {
+                return allowed;
+            }
+            allowed = component;
+        }
+    }
+
+    /// The trapped nodes of `set`, each with the stations that it wants.
+    fn trapped(&self, set: &[bool]) -> impl Iterator<Item = (usize, &[usize])> {
+        let wanted = self.wanted.iter().enumerate();
+        wanted.filter_map(|(node, wanted)| Some((node, wanted.as_deref()?))).filter(
+            |(node, wanted)| {
+                set[self.routes.nodes[*node].station] && wanted.iter().all(|&station| set[station])
+            },
+        )
+    }
+
+    fn arcs<'b>(&self, jobs: impl Iterator<Item = (usize, &'b [usize])>) -> Vec<(usize, usize)> {
+        let from = |node: usize| self.routes.nodes[node].station;
+        jobs.flat_map(|(node, wanted)| wanted.iter().map(move |&to| (from(node), to))).collect()
+    }
+
+    /// Whether the slots of `set` can hold enough kinds of trapped job to connect it strongly.
+    fn can_deadlock_alone(&self, set: &[bool]) -> bool {
+        let mut kinds: Vec<_> = self.trapped(set).collect();
+        let key = |&(node, wanted): &(usize, &[usize])| {
+            (self.routes.nodes[node].station, wanted.to_vec())
+        };
+        kinds.sort_by_key(key);
+        kinds.dedup_by_key(|kind| key(kind));
+        let mut trials = MAX_TRIALS;
+        self.can_thin_out(set, &kinds, 0, &mut trials)
+    }
+
+    /// Tries to drop kinds, from position `open` on, until those of each station fit its slots.
+    fn can_thin_out(
+        &self,
+        set: &[bool],
+        kinds: &[(usize, &[usize])],
+        open: usize,
+        trials: &mut usize,
+    ) -> bool {
+        let station = |at: usize| self.routes.nodes[kinds[at].0].station;
+        let overflows = |&at: &usize| {
+            let beyond = at + self.routes.slots[station(at)] as usize;
+            beyond < kinds.len() && station(beyond) == station(at)
+        };
+        let Some(start) = (0..kinds.len()).find(overflows) else { return true };
+        let last = start + self.routes.slots[station(start)] as usize;
+        (start.max(open)..=last).any(|dropped| {
+            let Some(left) = trials.checked_sub(1) else { return true };
+            *trials = left;
+            let rest = [&kinds[..dropped], &kinds[dropped + 1..]].concat();
+            strong_component(station(start), set.len(), &self.arcs(rest.iter().copied())) == set
+                && self.can_thin_out(set, &rest, dropped, trials)
+        })
+    }
+}
+
+fn members(set: &[bool]) -> impl Iterator<Item = usize> {
+    (0..set.len()).filter(|&station| set[station])
+}
+
+fn wanted_stations(routes: &Routes) -> Vec<Option<Vec<usize>>> {
+    let mut wanted: Vec<Option<Vec<usize>>> = vec![None; routes.nodes.len()];
+    for (index, node) in routes.nodes.iter().enumerate().rev().filter(|(_, node)| !node.exit) {
+        let ways = node.next.iter().map(|&next| match routes.nodes[next].station {
+            same if same == node.station => wanted[next].clone(),
+            other => Some(vec![other]),
+        });
+        let ways: Option<Vec<_>> = ways.collect();
+        wanted[index] = ways.map(|ways| BTreeSet::from_iter(ways.concat()).into_iter().collect());
+    }
+    wanted
+}

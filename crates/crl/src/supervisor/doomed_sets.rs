@@ -1,0 +1,159 @@
+//! A supervisor for a loop of one-slot stations, without enumerating its states.
+//!
+//! A set of jobs is *doomed* if each move of each job is blocked by another of them or completes
+//! a doomed set. The smallest doomed sets are built up size by size, and each is forbidden
+//! exactly by "not all of these". If they become too many, the loop is limited to fewer jobs than
+//! the first size left unfinished, and below that limit nothing safe is lost.
+
+use super::routes::{Cut, Routes};
+use super::synthesis::{Design, MAX_INEQUALITIES, Method};
+
+/// The limit on sets looked at, which keeps the search to about a second.
+const MAX_WORK: usize = 200_000_000;
+
+pub(super) fn supervise(routes: &Routes) -> Design {
+    let mut search = Search {
+        routes,
+        residents: (0..routes.slots.len())
+            .map(|station| routes.nodes_at(station).filter(|&n| !routes.nodes[n].exit).collect())
+            .collect(),
+        doomed: Vec::new(),
+        containing: vec![Vec::new(); routes.nodes.len()],
+        jobs: Vec::new(),
+        occupant: vec![None; routes.slots.len()],
+        size: 0,
+        was_cut_short: false,
+        work: 0,
+    };
+    let unfinished = (2..=routes.slots.len())
+        .map(|size| (size, search.complete(size)))
+        .find(|(_, outcome)| *outcome != Some(Sizes::MoreToCome))
+        .and_then(|(size, outcome)| outcome.is_none().then_some(size));
+    let kept = search.doomed.iter().filter(|set| unfinished.is_none_or(|size| set.len() < size));
+    let mut cuts: Vec<_> =
+        kept.map(|set| Cut::unweighted(set.clone(), set.len() as u32 - 1)).collect();
+    let Some(size) = unfinished else { return Design::new(routes, &cuts, Method::DoomedSets) };
+    let staying = (0..routes.nodes.len()).filter(|&node| !routes.nodes[node].is_last());
+    cuts.push(Cut::unweighted(staying, size as u32 - 1));
+    Design::new(routes, &cuts, Method::JobLimit)
+}
+
+#[derive(PartialEq)]
+enum Sizes {
+    MoreToCome,
+    Exhausted,
+}
+
+struct Search<'a> {
+    routes: &'a Routes,
+    /// For each station, its nodes from which a job cannot simply leave.
+    residents: Vec<Vec<usize>>,
+    doomed: Vec<Vec<usize>>,
+    /// For each node, the doomed sets that hold it.
+    containing: Vec<Vec<usize>>,
+    /// The set being built; its first node is its lowest.
+    jobs: Vec<usize>,
+    occupant: Vec<Option<usize>>,
+    size: usize,
+    was_cut_short: bool,
+    work: usize,
+}
+
+impl Search<'_> {
+    /// Finds all smallest doomed sets of `size` jobs; `None` if that is too much.
+    fn complete(&mut self, size: usize) -> Option<Sizes> {
+        self.size = size;
+        loop {
+            let known = self.doomed.len();
+            self.was_cut_short = false;
+            // Doom spreads backwards along the routes, so later nodes go first.
+            for lowest in (0..self.routes.nodes.len()).rev() {
+                if !self.routes.nodes[lowest].exit {
+                    self.try_with(&[lowest])?;
+                }
+            }
+            if self.doomed.len() == known {
+                return Some(if self.was_cut_short { Sizes::MoreToCome } else { Sizes::Exhausted });
+            }
+        }
+    }
+
+    fn try_with(&mut self, nodes: &[usize]) -> Option<()> {
+        let before = self.jobs.len();
+        let fits = nodes.iter().all(|&node| self.holds(node) || self.add(node));
+        if fits && self.jobs.len() > self.size {
+            self.was_cut_short = true;
+        } else if fits {
+            self.extend()?;
+        }
+        for node in self.jobs.drain(before..) {
+            self.occupant[self.routes.nodes[node].station] = None;
+        }
+        (self.work <= MAX_WORK && self.doomed.len() <= MAX_INEQUALITIES).then_some(())
+    }
+
+    /// Adds a job, unless its station is taken or the set would hold a known doomed set.
+    fn add(&mut self, node: usize) -> bool {
+        let station = self.routes.nodes[node].station;
+        self.work += 4;
+        if self.occupant[station].is_some()
+            || self.jobs.first().is_some_and(|&lowest| node < lowest)
+        {
+            return false;
+        }
+        self.work += self.containing[node].len();
+        if self.completes_doomed(node, None) {
+            return false;
+        }
+        self.occupant[station] = Some(node);
+        self.jobs.push(node);
+        true
+    }
+
+    /// Records the set if no job can move, or else tries each way to stop one that can.
+    fn extend(&mut self) -> Option<()> {
+        self.work += self.jobs.iter().map(|&job| 4 + self.containing[job].len()).sum::<usize>();
+        let Some((from, to)) = self.possible_move() else {
+            self.jobs.iter().for_each(|&node| self.containing[node].push(self.doomed.len()));
+            self.doomed.push(self.jobs.clone());
+            return Some(());
+        };
+        if self.jobs.len() == self.size {
+            self.was_cut_short = true;
+            return Some(());
+        }
+        let station = self.routes.nodes[to].station;
+        for at in 0..self.residents[station].len() {
+            self.try_with(&[self.residents[station][at]])?;
+        }
+        for at in 0..self.containing[to].len() {
+            let mut rest = self.doomed[self.containing[to][at]].clone();
+            rest.retain(|&node| node != to);
+            if !rest.contains(&from) {
+                self.try_with(&rest)?;
+            }
+        }
+        Some(())
+    }
+
+    fn possible_move(&self) -> Option<(usize, usize)> {
+        let nodes = &self.routes.nodes;
+        let mut moves =
+            self.jobs.iter().flat_map(|&from| nodes[from].next.iter().map(move |&to| (from, to)));
+        moves.find(|&(from, to)| {
+            self.occupant[nodes[to].station].is_none_or(|occupant| occupant == from)
+                && !self.completes_doomed(to, Some(from))
+        })
+    }
+
+    fn holds(&self, node: usize) -> bool {
+        self.occupant[self.routes.nodes[node].station] == Some(node)
+    }
+
+    /// Whether a job at `node` makes a known doomed set with the present jobs other than `gone`.
+    fn completes_doomed(&self, node: usize, gone: Option<usize>) -> bool {
+        let is_present =
+            |&other: &usize| other == node || (Some(other) != gone && self.holds(other));
+        self.containing[node].iter().any(|&set| self.doomed[set].iter().all(is_present))
+    }
+}

@@ -1,0 +1,132 @@
+//! Deadlock avoidance by linear inequalities over the number of jobs at each step.
+//!
+//! A state is *safe* if the line can be emptied from it. Every supervisor made here has weights
+//! that are not negative, admits a single job anywhere, and lets the line be emptied from every
+//! state that it lets the line reach. So stopping new jobs, as a mix or a cap does, never
+//! causes a deadlock.
+
+mod cautious;
+mod cover;
+mod deadlock_sets;
+mod doomed_sets;
+mod enumeration;
+mod inequality;
+mod routes;
+mod separation;
+mod space;
+mod synthesis;
+
+pub use inequality::Inequality;
+use routes::Routes;
+use serde::{Deserialize, Serialize};
+use space::Space;
+use synthesis::Method;
+
+use crate::Line;
+
+/// The inequalities that keep a line free of deadlock. They depend on routes and slots alone.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Supervisor {
+    methods: Vec<Method>,
+    /// Ties the other fields to each other and to the line's routes and slots.
+    checksum: String,
+    inequalities: Vec<Inequality>,
+}
+
+/// Numbers of states, where a state is the number of jobs at each step. The mix and any cap
+/// on jobs play no part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StateCounts {
+    /// Reachable without a supervisor.
+    pub reachable: usize,
+    /// Reachable, and the line can be emptied from them.
+    pub safe: usize,
+    /// Reachable under the supervisor.
+    pub admitted: usize,
+}
+
+/// A stored supervisor does not belong to the line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the supervisor was made for other routes or slots, or has been edited")]
+#[non_exhaustive]
+pub struct ForeignSupervisor;
+
+impl Supervisor {
+    /// Synthesises the supervisor of `line`. The effort is bounded, and the same line always
+    /// gives the same result.
+    pub fn new(line: &Line) -> Self {
+        let synthesis::Design { mut inequalities, methods } =
+            synthesis::supervise(&Routes::of(line));
+        inequalities.sort_by(|a, b| (a.bound(), a).cmp(&(b.bound(), b)));
+        tracing::debug!(inequalities = inequalities.len(), ?methods, "supervisor synthesised");
+        let methods = methods.into_iter().collect();
+        let unsealed = Self { methods, checksum: String::new(), inequalities };
+        Self { checksum: unsealed.checksum_for(line), ..unsealed }
+    }
+
+    /// The inequalities, in the order of their monitor places.
+    pub fn inequalities(&self) -> &[Inequality] {
+        &self.inequalities
+    }
+
+    /// Whether it is proven to admit every safe state that the line can reach.
+    pub fn is_maximally_permissive(&self) -> bool {
+        self.methods.iter().all(|method| method.is_exact())
+    }
+
+    /// A sentence that says how it was made, and what it gives up.
+    pub fn method(&self) -> String {
+        let exact = self.is_maximally_permissive();
+        let decisive = self.methods.iter().filter(|method| method.is_exact() == exact);
+        let clauses = decisive.map(|method| method.clause()).collect::<Vec<_>>().join("; ");
+        match (exact, clauses.is_empty()) {
+            (true, true) => "No supervisor is needed: this line cannot deadlock.".to_owned(),
+            (true, false) => format!("Maximally permissive: {clauses}."),
+            (false, _) => format!("Deadlock-free but not maximally permissive: {clauses}."),
+        }
+    }
+
+    pub(crate) fn count_states(&self, line: &Line, limit: usize) -> Option<StateCounts> {
+        let routes = Routes::of(line);
+        let space = Space::explore(&routes, space::LastSteps::Counted, limit)?;
+        let cuts: Vec<_> = self.inequalities.iter().map(|own| routes.cut_of(own)).collect();
+        let count = |states: &[bool]| states.iter().filter(|&&member| member).count();
+        Some(StateCounts {
+            reachable: space.len(),
+            safe: count(&space.emptiable(&vec![true; space.len()])),
+            admitted: count(&space.reached(&space.satisfying(&cuts)).inside),
+        })
+    }
+
+    pub(crate) fn check(&self, line: &Line) -> Result<(), ForeignSupervisor> {
+        let fits = self.inequalities.iter().all(|own| own.is_well_formed(line.steps().len()));
+        (fits && self.checksum == self.checksum_for(line)).then_some(()).ok_or(ForeignSupervisor)
+    }
+
+    /// FNV-1a, which does not change between platforms or releases.
+    fn checksum_for(&self, line: &Line) -> String {
+        let mut hash: u64 = 0xcbf2_9ce4_8422_2325;
+        let mut absorb = |list: &[usize]| {
+            let numbers = list.iter().copied().chain([list.len()]);
+            for byte in numbers.flat_map(|number| (number as u64).to_le_bytes()) {
+                hash = (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+            }
+        };
+        for step in line.steps() {
+            absorb(&[
+                step.station,
+                line.stations()[step.station].slots as usize,
+                step.first.into(),
+            ]);
+            absorb(&step.next);
+        }
+        absorb(&self.methods.iter().map(|&method| method as usize).collect::<Vec<_>>());
+        for inequality in &self.inequalities {
+            inequality.terms().for_each(|(step, weight)| absorb(&[step, weight as usize]));
+            absorb(&[inequality.bound() as usize]);
+        }
+        format!("{hash:016x}")
+    }
+}

@@ -1,0 +1,210 @@
+//! The states that some routes can reach without a supervisor.
+
+use parsched_net::packed::{MarkingTable, Word};
+
+use super::routes::{Cut, Routes};
+
+/// Whether jobs at a last step are part of the state. They have no bearing on safety.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum LastSteps {
+    Counted,
+    Ignored,
+}
+
+/// States are numbered from 0, the empty state.
+pub(super) struct Space<'a> {
+    routes: &'a Routes,
+    fields: Vec<Field>,
+    entries: Vec<Move>,
+    /// The moves of a job at each node.
+    advances: Vec<Vec<Move>>,
+    table: MarkingTable,
+}
+
+/// The states reached through allowed states only, and the others one move beyond them.
+pub(super) struct Reach {
+    pub inside: Vec<bool>,
+    pub boundary: Vec<u32>,
+}
+
+#[derive(Clone, Copy)]
+struct Field {
+    word: usize,
+    shift: u32,
+    mask: Word,
+}
+
+#[derive(Clone, Copy)]
+struct Move {
+    from: Option<usize>,
+    to: Option<usize>,
+    /// The station that must have a free slot.
+    needs: Option<usize>,
+}
+
+/// One state, unpacked into buffers that are reused.
+#[derive(Default)]
+struct Cursor {
+    packed: Vec<Word>,
+    jobs: Vec<u32>,
+    free: Vec<u32>,
+    moves: Vec<Move>,
+    neighbour: Vec<Word>,
+}
+
+impl<'a> Space<'a> {
+    /// `None` if there are more than `limit` states.
+    pub(super) fn explore(routes: &'a Routes, last_steps: LastSteps, limit: usize) -> Option<Self> {
+        let mut space = Self::empty(routes, last_steps);
+        let limit = limit.min(u32::MAX as usize / 2);
+        let mut cursor = Cursor::default();
+        let mut state = 0;
+        while state < space.len() {
+            space.open(state as u32, &mut cursor);
+            for at in 0..cursor.moves.len() {
+                let step = cursor.moves[at];
+                let neighbour = space.apply(&mut cursor, step.from, step.to);
+                space.table.insert(neighbour);
+            }
+            if space.len() > limit {
+                return None;
+            }
+            state += 1;
+        }
+        Some(space)
+    }
+
+    fn empty(routes: &'a Routes, last_steps: LastSteps) -> Self {
+        let (mut word, mut used) = (0, 0);
+        let mut fields = Vec::new();
+        for node in &routes.nodes {
+            let bits = routes.slots[node.station].ilog2() + 1;
+            if used + bits > Word::BITS {
+                (word, used) = (word + 1, 0);
+            }
+            fields.push(Field { word, shift: used, mask: (1 << bits) - 1 });
+            used += bits;
+        }
+        let into = |from: Option<usize>, to: usize| {
+            let target = &routes.nodes[to];
+            let stays = from.is_some_and(|from| routes.nodes[from].station == target.station);
+            let is_counted = last_steps == LastSteps::Counted || !target.is_last();
+            Move { from, to: is_counted.then_some(to), needs: (!stays).then_some(target.station) }
+        };
+        let nodes = routes.nodes.iter().enumerate();
+        let entries = nodes.clone().filter(|(_, node)| node.entry).map(|(at, _)| into(None, at));
+        let advances = nodes.map(|(at, node)| {
+            let exit = node.exit.then_some(Move { from: Some(at), to: None, needs: None });
+            node.next.iter().map(|&next| into(Some(at), next)).chain(exit).collect()
+        });
+        let mut table = MarkingTable::new(word + 1);
+        table.insert(&vec![0; word + 1]);
+        Self { routes, fields, entries: entries.collect(), advances: advances.collect(), table }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.table.len()
+    }
+
+    /// The jobs at each node.
+    pub(super) fn jobs(&self, state: u32) -> impl Iterator<Item = u32> {
+        let packed = self.table.get(state);
+        self.fields.iter().map(|field| (packed[field.word] >> field.shift & field.mask) as u32)
+    }
+
+    /// Marks the states that every cut admits.
+    pub(super) fn satisfying(&self, cuts: &[Cut]) -> Vec<bool> {
+        let mut jobs = Vec::new();
+        let satisfies = |state| {
+            jobs.clear();
+            jobs.extend(self.jobs(state));
+            cuts.iter().all(|cut| cut.admits(&jobs))
+        };
+        (0..self.len() as u32).map(satisfies).collect()
+    }
+
+    /// Marks the allowed states from which all jobs can leave through allowed states.
+    pub(super) fn emptiable(&self, allowed: &[bool]) -> Vec<bool> {
+        // Every advance lowers this, so a state is judged after all those it can advance to.
+        let work_left = |&state: &u32| {
+            let distances = (1..=self.fields.len() as u64).rev();
+            self.jobs(state).zip(distances).map(|(jobs, far)| u64::from(jobs) * far).sum::<u64>()
+        };
+        let mut order: Vec<_> = (1..self.len() as u32).filter(|&s| allowed[s as usize]).collect();
+        order.sort_by_cached_key(work_left);
+        let mut emptiable = vec![false; self.len()];
+        emptiable[0] = true;
+        let mut cursor = Cursor::default();
+        for state in order {
+            self.open(state, &mut cursor);
+            emptiable[state as usize] = (0..cursor.moves.len()).any(|at| {
+                cursor.moves[at].from.is_some() && emptiable[self.after(&mut cursor, at) as usize]
+            });
+        }
+        emptiable
+    }
+
+    pub(super) fn reached(&self, allowed: &[bool]) -> Reach {
+        let (mut seen, mut boundary) = (vec![false; self.len()], Vec::new());
+        let mut cursor = Cursor::default();
+        let mut pending = vec![0];
+        seen[0] = true;
+        while let Some(state) = pending.pop() {
+            self.open(state, &mut cursor);
+            for at in 0..cursor.moves.len() {
+                let next = self.after(&mut cursor, at);
+                if !std::mem::replace(&mut seen[next as usize], true) {
+                    if allowed[next as usize] { &mut pending } else { &mut boundary }.push(next);
+                }
+            }
+        }
+        boundary.sort_unstable();
+        boundary.iter().for_each(|&state| seen[state as usize] = false);
+        Reach { inside: seen, boundary }
+    }
+
+    /// The states with one job fewer. They are reachable too: that job need never have entered.
+    pub(super) fn below(&self, state: u32) -> Vec<u32> {
+        let mut cursor = Cursor { packed: self.table.get(state).to_vec(), ..Cursor::default() };
+        let occupied = self.jobs(state).enumerate().filter(|&(_, jobs)| jobs > 0);
+        occupied
+            .filter_map(|(node, _)| self.table.find(self.apply(&mut cursor, Some(node), None)))
+            .collect()
+    }
+
+    /// Points the cursor at `state` and lists the moves that are possible there.
+    fn open(&self, state: u32, cursor: &mut Cursor) {
+        let Cursor { packed, jobs, free, moves, .. } = cursor;
+        self.table.get(state).clone_into(packed);
+        jobs.clear();
+        jobs.extend(self.jobs(state));
+        free.clone_from(&self.routes.slots);
+        moves.clone_from(&self.entries);
+        for (node, &count) in jobs.iter().enumerate().filter(|&(_, &count)| count > 0) {
+            free[self.routes.nodes[node].station] -= count;
+            moves.extend_from_slice(&self.advances[node]);
+        }
+        moves.retain(|step| step.needs.is_none_or(|station| free[station] > 0));
+    }
+
+    fn apply<'c>(
+        &self,
+        cursor: &'c mut Cursor,
+        from: Option<usize>,
+        to: Option<usize>,
+    ) -> &'c [Word] {
+        cursor.neighbour.clone_from(&cursor.packed);
+        if let Some(field) = from.map(|node| self.fields[node]) {
+            cursor.neighbour[field.word] -= 1 << field.shift;
+        }
+        if let Some(field) = to.map(|node| self.fields[node]) {
+            cursor.neighbour[field.word] += 1 << field.shift;
+        }
+        &cursor.neighbour
+    }
+
+    fn after(&self, cursor: &mut Cursor, at: usize) -> u32 {
+        let Move { from, to, .. } = cursor.moves[at];
+        self.table.find(self.apply(cursor, from, to)).expect("the space is closed under moves")
+    }
+}

@@ -1,0 +1,162 @@
+//! Gathering rows into stations and products.
+
+use std::fmt::Display;
+
+use indexmap::IndexMap;
+
+use super::Notes;
+use super::rows::{Cell, Row, is_placeholder};
+use crate::line::file::{LineFile, ProductEntry, StationEntry, StepEntry};
+use crate::line::validate::{Owner, Site};
+
+type Groups<'a> = IndexMap<&'a str, Vec<&'a Row>>;
+
+/// The rows that each entry of the file came from.
+pub(super) struct Origins<'a> {
+    stations: Groups<'a>,
+    products: Groups<'a>,
+}
+
+impl Origins<'_> {
+    pub(super) fn line_of(&self, Site(owner, field): Site) -> usize {
+        let rows = match owner {
+            Owner::Line => &self.products[0],
+            Owner::Station(station) => &self.stations[station],
+            Owner::Product(product) => &self.products[product],
+            Owner::Step { product, position } => return self.products[product][position].line,
+        };
+        let gives_field = |row: &&&Row| match field {
+            "slots" => matches!(row.slots, Cell::Given(_)),
+            "servers" => matches!(row.servers, Cell::Given(_)),
+            "value" => matches!(row.value, Cell::Given(_)),
+            "mix" => matches!(row.mix, Cell::Given(_)),
+            _ => true,
+        };
+        rows.iter().find(gives_field).unwrap_or(&rows[0]).line
+    }
+}
+
+/// `rows` must not be empty.
+pub(super) fn assemble<'a>(rows: &'a [Row], notes: &mut Notes) -> (LineFile, Origins<'a>) {
+    let origins = Origins { stations: by_station(rows), products: by_product(rows, notes) };
+    let stations = origins.stations.iter().map(|(name, rows)| station(name, rows, notes)).collect();
+    let products = origins.products.iter().map(|(name, rows)| product(name, rows, notes));
+    let mut products: Vec<_> = products.collect();
+    let route = match &products[..] {
+        [only] if rows[0].product.is_none() && only.value.or(only.mix).is_none() => {
+            products.remove(0).route
+        }
+        _ => Vec::new(),
+    };
+    (LineFile::new(stations, route, products), origins)
+}
+
+/// In the order of their first rows, or of their numbers if they are named like WS1, WS2, ….
+fn by_station(rows: &[Row]) -> Groups<'_> {
+    let mut groups = Groups::new();
+    rows.iter().for_each(|row| groups.entry(&row.step.station).or_default().push(row));
+    let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
+    if groups.keys().all(|name| stem(name) == stem(&rows[0].step.station)) {
+        groups.sort_by(|a, _, b, _| (a.len(), a).cmp(&(b.len(), b)));
+    }
+    groups
+}
+
+/// A row without a product continues the one above, as under a merged cell.
+fn by_product<'a>(rows: &'a [Row], notes: &mut Notes) -> Groups<'a> {
+    if rows[0].product.is_none() && rows.iter().any(|row| row.product.is_some()) {
+        notes.fault(rows[0].line, "the row names no product, though later rows do");
+    }
+    let mut groups = Groups::new();
+    let mut current = "job";
+    let mut is_named_on_every_row = false;
+    for row in rows {
+        match &row.product {
+            Some(name) => {
+                is_named_on_every_row |= groups.contains_key(name.as_str());
+                current = name;
+            }
+            None if is_named_on_every_row => {
+                notes.warn(row.line, format!("the row names no product; `{current}` is assumed"));
+            }
+            None => {}
+        }
+        groups.entry(current).or_default().push(row);
+    }
+    groups
+}
+
+fn station(name: &str, rows: &[&Row], notes: &mut Notes) -> StationEntry {
+    let owner = format!("station `{name}`");
+    if rows.iter().all(|row| row.slots == Cell::Empty) {
+        let message =
+            format!("{owner} has no slots on any of its rows; give them, or check its name");
+        notes.fault(rows[0].line, message);
+    }
+    let servers = agreed(rows, |row| row.servers, (&owner, "servers"), notes);
+    let slots = agreed(rows, |row| row.slots, (&owner, "slots"), notes);
+    StationEntry { name: name.into(), slots: slots.unwrap_or(1), servers }
+}
+
+fn product(name: &str, rows: &[&Row], notes: &mut Notes) -> ProductEntry {
+    let owner = format!("product `{name}`");
+    let numbers: Option<Vec<u64>> =
+        rows.iter().map(|row| row.step.name.as_ref()?.parse().ok()).collect();
+    let descent = numbers.and_then(|numbers| numbers.windows(2).position(|pair| pair[0] > pair[1]));
+    if let Some(at) = descent.filter(|_| rows.iter().all(|row| row.step.next.is_none())) {
+        let message = "the step numbers go down here; the route follows the rows, not the numbers";
+        notes.warn(rows[at + 1].line, message);
+    }
+    let has_faulty_mix = rows.iter().any(|row| row.mix == Cell::Faulty);
+    ProductEntry {
+        name: name.into(),
+        value: agreed(rows, |row| row.value, (&owner, "value"), notes),
+        mix: agreed(rows, |row| row.mix, (&owner, "mix"), notes).or(has_faulty_mix.then_some(1.0)),
+        route: rows.iter().map(|row| step(row, rows, notes)).collect(),
+    }
+}
+
+/// Resolves `end` and dashes under `next`, unless a step is so named.
+fn step(row: &Row, route: &[&Row], notes: &mut Notes) -> StepEntry {
+    let mut step = row.step.clone();
+    let Some(next) = &row.step.next else { return step };
+    let is_step = |name: &String| route.iter().any(|row| row.step.name.as_ref() == Some(name));
+    let is_end = |name: &String| name.eq_ignore_ascii_case("end") && !is_step(name);
+    if next.iter().any(is_end) {
+        if next.len() > 1 {
+            notes.fault(row.line, "`end` cannot be one of several steps under `next`");
+        }
+        step.next = Some(next.iter().filter(|name| !is_end(name)).cloned().collect());
+    } else if matches!(&next[..], [only] if is_placeholder(only) && !is_step(only)) {
+        if route.last().is_some_and(|last| last.line != row.line) {
+            let message = format!(
+                "`{}` under `next` is ambiguous; leave the cell empty for the next row, or write `end`",
+                next[0]
+            );
+            notes.fault(row.line, message);
+        }
+        step.next = None;
+    }
+    step
+}
+
+/// The one value that the rows give, if any.
+fn agreed<T: Copy + PartialEq + Display>(
+    rows: &[&Row],
+    cell: impl Fn(&Row) -> Cell<T>,
+    (owner, column): (&str, &str),
+    notes: &mut Notes,
+) -> Option<T> {
+    let mut given = rows.iter().filter_map(|row| match cell(row) {
+        Cell::Given(value) => Some((row.line, value)),
+        Cell::Empty | Cell::Faulty => None,
+    });
+    let (first_line, first) = given.next()?;
+    for (line, other) in given.filter(|&(_, other)| other != first) {
+        let message = format!(
+            "the rows of {owner} disagree on `{column}`: {other} here, {first} on line {first_line}"
+        );
+        notes.fault(line, message);
+    }
+    Some(first)
+}

@@ -1,0 +1,57 @@
+//! Reading a line from a table, as spreadsheets and people save it.
+
+mod assemble;
+mod grid;
+mod header;
+mod number;
+mod rows;
+
+use parsched_text::{Fault, Faults};
+
+use crate::Line;
+use crate::line::validate::{listed, validate};
+
+/// Faults and warnings so far.
+#[derive(Default)]
+struct Notes {
+    faults: Vec<Fault>,
+    warnings: Vec<Fault>,
+}
+
+impl Notes {
+    fn fault(&mut self, line: usize, message: impl Into<String>) {
+        self.faults.push(Fault::new(message).at_line(line));
+    }
+
+    fn warn(&mut self, line: usize, message: impl Into<String>) {
+        self.warnings.push(Fault::new(message).at_line(line));
+    }
+}
+
+pub(crate) fn read(text: &str) -> Result<(Line, Vec<Fault>), Faults> {
+    let mut notes = Notes::default();
+    let grid = grid::split(text)?;
+    let header = header::Header::read(&grid.header, &mut notes);
+    if !notes.faults.is_empty() {
+        return Err(listed(notes.faults));
+    }
+    let rows = rows::read(&grid, &header, &mut notes);
+    if rows.is_empty() && notes.faults.is_empty() {
+        notes.fault(grid.header.line, "the route is empty: there are no rows below the header");
+    }
+    if rows.is_empty() {
+        return Err(listed(notes.faults));
+    }
+    let (file, origins) = assemble::assemble(&rows, &mut notes);
+    match validate(file, &|site, fault| fault.at_line(origins.line_of(site))) {
+        Ok((line, warnings)) if notes.faults.is_empty() => {
+            notes.warnings.extend(warnings);
+            notes.warnings.sort_by_key(|warning| warning.line);
+            Ok((line, notes.warnings))
+        }
+        outcome => {
+            notes.faults.extend(outcome.err().into_iter().flatten());
+            Err(listed(notes.faults))
+        }
+    }
+}

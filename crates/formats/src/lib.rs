@@ -1,0 +1,1 @@
+//! GreatSPN, PNML, PIPE, Storm and PRISM files for GSPNs.
