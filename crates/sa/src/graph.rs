@@ -1,0 +1,265 @@
+//! A cache of fixed size for the markings that a walk has met, and the ways between them.
+//!
+//! Its nodes are the markings where something is drawn or chosen. Forced firings between them
+//! are folded into the edges, and an edge is worked out only when it is first taken.
+
+use std::ops::Range;
+
+use parsched_net::packed::{MarkingTable, PackedNet, Word};
+use parsched_net::{FiringError, TransitionId};
+use parsched_policy::{Action, Chooser, Policy};
+use parsched_refine::{MAX_UNTIMED_RUN, RefineError};
+use rand::Rng;
+
+use crate::SaError;
+use crate::streams::Stream;
+
+/// The bytes that the cache may take while it pays.
+const ROOMY: usize = 10 << 20;
+/// Its bytes once most markings prove to be new: few enough to stay close to the processor.
+const TIGHT: usize = 128 << 10;
+
+const UNKNOWN: u32 = u32::MAX;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Graph {
+    packed: PackedNet,
+    chooser: Chooser,
+    markings: MarkingTable,
+    nodes: Vec<Node>,
+    edges: Vec<Edge>,
+    labels: Vec<Label>,
+    fired: Vec<TransitionId>,
+    capacity: usize,
+    is_full: bool,
+    /// Edges taken since the cache was last emptied.
+    steps: usize,
+    /// Untimed firings since the last timed one.
+    untimed_run: usize,
+    current: Vec<Word>,
+    enabled: Vec<TransitionId>,
+    offer: Vec<(Action, f64)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    first_edge: u32,
+    edges: u32,
+    /// The mean time spent in it: 0 if it is vanishing, infinite if it is dead.
+    holding: f64,
+}
+
+/// What the walk reads of an edge at every step.
+#[derive(Clone, Copy, Debug)]
+struct Edge {
+    /// The probability of this edge and those before it.
+    cumulative: f64,
+    target: u32,
+    firings: u32,
+}
+
+/// The rest of an edge.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Label {
+    /// The first transition that it fires.
+    pub(crate) transition: TransitionId,
+    /// The position of the option that it belongs to; 0 for a timed transition.
+    pub(crate) option: u32,
+    /// Its probability once that option is taken.
+    pub(crate) chance: f64,
+    first_fired: u32,
+}
+
+impl Graph {
+    /// A cache whose edges are the options that `policy` may take.
+    pub(crate) fn new(packed: &PackedNet, policy: &Policy) -> Result<Self, SaError> {
+        Ok(Self {
+            packed: packed.clone(),
+            chooser: Chooser::new(packed, policy)?,
+            markings: MarkingTable::new(packed.words()),
+            nodes: Vec::new(),
+            edges: Vec::new(),
+            labels: Vec::new(),
+            fired: Vec::new(),
+            capacity: ROOMY,
+            is_full: false,
+            steps: 0,
+            untimed_run: 0,
+            current: packed.initial(),
+            enabled: Vec::new(),
+            offer: Vec::new(),
+        })
+    }
+
+    /// The first node at or after `marking`.
+    pub(crate) fn enter(&mut self, marking: &[Word]) -> Result<usize, RefineError> {
+        self.current.copy_from_slice(marking);
+        self.untimed_run = 0;
+        self.settle()
+    }
+
+    /// Draws an edge out of a node that is not dead. Returns it, and the node that it leads to.
+    #[inline(always)]
+    pub(crate) fn step(
+        &mut self,
+        node: usize,
+        stream: &mut Stream,
+    ) -> Result<(usize, usize), RefineError> {
+        let range = self.edges(node);
+        let draw: f64 = stream.random();
+        let rivals = &self.edges[range.start..range.end - 1];
+        let edge = range.start + rivals.iter().filter(|edge| edge.cumulative <= draw).count();
+        if self.edges[edge].target == UNKNOWN {
+            self.work_out(node, edge)?;
+        }
+        let Edge { target, firings, .. } = self.edges[edge];
+        self.steps += 1;
+        let before = if self.holding(node) > 0.0 { 0 } else { self.untimed_run };
+        self.untimed_run = before + firings as usize;
+        if self.untimed_run > 2 * MAX_UNTIMED_RUN {
+            return Err(self.endless(self.marking(node)));
+        }
+        Ok((edge, target as usize))
+    }
+
+    #[inline(never)]
+    fn work_out(&mut self, node: usize, edge: usize) -> Result<(), RefineError> {
+        let (first_fired, transition) = (self.fired.len(), self.labels[edge].transition);
+        self.current.copy_from_slice(self.markings.get(node as u32));
+        self.packed.fire(&mut self.current, transition)?;
+        self.fired.push(transition);
+        self.edges[edge].target = self.settle()? as u32;
+        self.edges[edge].firings = (self.fired.len() - first_fired) as u32;
+        self.labels[edge].first_fired = first_fired as u32;
+        Ok(())
+    }
+
+    /// Makes the forced firings from `current`, and finds or adds the node where they end.
+    fn settle(&mut self) -> Result<usize, RefineError> {
+        for forced in 0.. {
+            let offer = self.chooser.choose(&self.current)?;
+            let &[(Action::Fire(transition), _)] = offer else {
+                self.offer.clear();
+                self.offer.extend_from_slice(offer);
+                break;
+            };
+            if forced == MAX_UNTIMED_RUN {
+                return Err(self.endless(&self.current));
+            }
+            self.packed.fire(&mut self.current, transition)?;
+            self.fired.push(transition);
+        }
+        let (node, is_new) = self.markings.insert(&self.current);
+        if is_new {
+            self.add_node()?;
+        }
+        let bytes = self.nodes.len() * (size_of::<Node>() + 8 * (1 + self.packed.words()))
+            + self.edges.len() * (size_of::<Edge>() + size_of::<Label>())
+            + self.fired.len() * size_of::<TransitionId>();
+        self.is_full = bytes > self.capacity;
+        Ok(node as usize)
+    }
+
+    fn add_node(&mut self) -> Result<(), FiringError> {
+        let first_edge = self.edges.len();
+        let mut holding = 0.0;
+        if self.offer.is_empty() {
+            self.packed.enabled_timed(&self.current, &mut self.enabled)?;
+            holding = 1.0 / self.add_race(0)?;
+        }
+        for option in 0..self.offer.len() {
+            if let Some(transition) = self.offer[option].0.transition() {
+                self.add_edge(transition, option, 1.0);
+            } else {
+                self.packed.enabled_untimed(&self.current, &mut self.enabled)?;
+                self.enabled.retain(|&transition| !self.packed.net()[transition].is_decision());
+                self.add_race(option)?;
+            }
+        }
+        let edges = (self.edges.len() - first_edge) as u32;
+        self.nodes.push(Node { first_edge: first_edge as u32, edges, holding });
+        let offer = std::mem::take(&mut self.offer);
+        self.weigh(self.nodes.len() - 1, |option| offer.get(option).map_or(1.0, |offer| offer.1));
+        self.offer = offer;
+        Ok(())
+    }
+
+    /// Adds an edge for each of `enabled`, and returns the sum of their rates or weights.
+    fn add_race(&mut self, option: usize) -> Result<f64, FiringError> {
+        let (first, mut total) = (self.labels.len(), 0.0);
+        for position in 0..self.enabled.len() {
+            let intensity = self.packed.intensity(&self.current, self.enabled[position])?;
+            total += intensity;
+            self.add_edge(self.enabled[position], option, intensity);
+        }
+        self.labels[first..].iter_mut().for_each(|label| label.chance /= total);
+        Ok(total)
+    }
+
+    fn add_edge(&mut self, transition: TransitionId, option: usize, chance: f64) {
+        self.edges.push(Edge { cumulative: 0.0, target: UNKNOWN, firings: 0 });
+        let option = option as u32;
+        self.labels.push(Label { transition, option, chance, first_fired: 0 });
+    }
+
+    /// Sets the probability of each option of a node.
+    pub(crate) fn weigh(&mut self, node: usize, share: impl Fn(usize) -> f64) {
+        let mut cumulative = 0.0;
+        for edge in self.edges(node) {
+            cumulative += share(self.labels[edge].option as usize) * self.labels[edge].chance;
+            self.edges[edge].cumulative = cumulative;
+        }
+    }
+
+    #[cold]
+    fn endless(&self, marking: &[Word]) -> RefineError {
+        RefineError::endless(self.packed.net(), &self.packed.unpack(marking))
+    }
+
+    /// Whether it is time for [`clear_around`](Self::clear_around).
+    #[inline]
+    pub(crate) fn is_full(&self) -> bool {
+        self.is_full
+    }
+
+    /// Forgets everything but `node`, and returns its new number.
+    pub(crate) fn clear_around(&mut self, node: usize) -> Result<usize, RefineError> {
+        if self.steps < 2 * self.nodes.len() {
+            self.capacity = TIGHT;
+        }
+        self.current.copy_from_slice(self.markings.get(node as u32));
+        self.markings = MarkingTable::new(self.packed.words());
+        self.nodes.clear();
+        self.edges.clear();
+        self.labels.clear();
+        self.fired.clear();
+        self.steps = 0;
+        self.settle()
+    }
+
+    pub(crate) fn packed(&self) -> &PackedNet {
+        &self.packed
+    }
+
+    pub(crate) fn marking(&self, node: usize) -> &[Word] {
+        self.markings.get(node as u32)
+    }
+
+    /// The mean time spent in a node: 0 if it is vanishing, infinite if it is dead.
+    #[inline]
+    pub(crate) fn holding(&self, node: usize) -> f64 {
+        self.nodes[node].holding
+    }
+
+    #[inline]
+    pub(crate) fn edges(&self, node: usize) -> Range<usize> {
+        let Node { first_edge, edges, .. } = self.nodes[node];
+        first_edge as usize..(first_edge + edges) as usize
+    }
+
+    /// What an edge that has been taken fires, in order.
+    #[inline]
+    pub(crate) fn fired(&self, edge: usize) -> &[TransitionId] {
+        &self.fired[self.labels[edge].first_fired as usize..][..self.edges[edge].firings as usize]
+    }
+}
