@@ -107,6 +107,9 @@ impl Parser<'_> {
             let (value, is_integer) = self.cursor.number()?;
             return leaf(Kind::Number { value, is_integer });
         }
+        if self.cursor.rest().starts_with(['\'', '"']) {
+            return leaf(Kind::Constant(self.cursor.name()?));
+        }
         let word = self.cursor.word();
         let is_call = self.cursor.rest().starts_with(['(', '[', '{']);
         match word {

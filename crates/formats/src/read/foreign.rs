@@ -1,0 +1,107 @@
+//! Elements and attributes that no reader takes. None that may change behaviour is passed over.
+
+use super::draft::Field;
+use super::notes::Notes;
+use super::xml::Element;
+
+/// Features of other kinds of net, and the names by which files show them.
+const FEATURES: [(&str, &[&str]); 8] = [
+    ("colours", &["hlinitialMarking", "hlinscription", "declaration", "domain", "namedsort"]),
+    (
+        "general firing times",
+        &["distribution", "distributionType", "delay", "duration", "time", "processingTime"],
+    ),
+    ("time intervals", &["interval", "invariant", "eft", "lft", "timeInterval"]),
+    ("fluid places", &["fluid", "continuous", "fluidPlace", "continuousPlace"]),
+    ("modules", &["module", "instance", "interface", "include", "refinement"]),
+    ("data variables", &["readVariable", "writeVariable"]),
+    ("external transitions", &["externalClass"]),
+    ("probabilities on arcs", &["probability"]),
+];
+
+/// Names of what parsched supports, but not in every place and spelling.
+const BEHAVIOUR: [&str; 17] = [
+    "capacity",
+    "condition",
+    "guard",
+    "immediate",
+    "infiniteServer",
+    "inhibitor",
+    "initialMarking",
+    "inscription",
+    "marking",
+    "multiplicity",
+    "priority",
+    "rate",
+    "reset",
+    "servers",
+    "timed",
+    "tokens",
+    "weight",
+];
+
+fn feature_of(name: &str) -> Option<&'static str> {
+    FEATURES.iter().find(|(_, names)| is_among(name, names)).map(|&(feature, _)| feature)
+}
+
+fn is_among(name: &str, names: &[&str]) -> bool {
+    names.iter().any(|other| other.eq_ignore_ascii_case(name))
+}
+
+/// Refuses an element that the reader does not know.
+pub(super) fn refuse_element(element: Element<'_>, owner: &str, notes: &mut Notes<'_>) {
+    let tag = element.tag();
+    match feature_of(tag) {
+        Some(feature) => notes.refuse(element.at(), feature, &format!("{owner} has <{tag}>")),
+        None => {
+            let evidence = format!("{owner} has one; remove it if it does not affect behaviour");
+            notes.refuse(element.at(), &format!("<{tag}> elements"), &evidence);
+        }
+    }
+}
+
+/// Refuses or warns of the attributes for which `is_known` is false.
+pub(super) fn check_attributes(
+    element: Element<'_>,
+    owner: &str,
+    is_known: impl Fn(&str) -> bool,
+    notes: &mut Notes<'_>,
+) {
+    for (name, value) in element.attributes().filter(|(name, _)| !is_known(name)) {
+        if !check_setting(name, Some(&value), value.at, owner, notes) {
+            notes.warn(value.at, name, format!("{owner}: the attribute `{name}` is ignored"));
+        }
+    }
+}
+
+/// Whether `name` is known to bear on behaviour. If so it is refused, unless `value` is neutral.
+pub(super) fn check_setting(
+    name: &str,
+    value: Option<&Field>,
+    at: usize,
+    owner: &str,
+    notes: &mut Notes<'_>,
+) -> bool {
+    let feature = feature_of(name);
+    if feature.is_none() && !is_among(name, &BEHAVIOUR) {
+        return false;
+    }
+    if !value.is_some_and(|value| is_neutral(name, value)) {
+        let setting = value.map_or(format!("<{name}>"), |value| format!("{name} `{}`", value.text));
+        let spelled = format!("`{name}` settings in this form");
+        notes.refuse(at, feature.unwrap_or(&spelled), &format!("{owner} has {setting}"));
+    }
+    true
+}
+
+/// Whether the value is what editors write when the user has set nothing.
+fn is_neutral(name: &str, value: &Field) -> bool {
+    let number = value.text.parse::<f64>().ok();
+    match name.to_ascii_lowercase().as_str() {
+        "guard" | "condition" => value.is_any(&["true"]),
+        "weight" | "multiplicity" | "inscription" => number == Some(1.0),
+        "probability" => number == Some(1.0) || number == Some(0.0),
+        "timed" | "rate" | "servers" => false,
+        _ => number == Some(0.0) || value.is_any(&["false"]),
+    }
+}
