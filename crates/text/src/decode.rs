@@ -87,8 +87,18 @@ fn recognise(bytes: &[u8]) -> Option<&'static Encoding> {
     } else if dominates(even, odd) {
         Some(UTF_16BE)
     } else {
-        std::str::from_utf8(bytes).is_ok().then_some(UTF_8)
+        is_mostly_utf8(bytes).then_some(UTF_8)
     }
+}
+
+/// Reading UTF-8 with a few stray bytes in a code page would garble all its other names.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut letters, mut strays) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        letters += chunk.valid().bytes().filter(|&byte| byte >= 0xC0).count();
+        strays += chunk.invalid().len();
+    }
+    letters >= 3 * strays
 }
 
 fn guess(bytes: &[u8], warnings: &mut Vec<Fault>) -> &'static Encoding {
@@ -161,6 +171,13 @@ mod tests {
         assert_eq!(guessed.text, text);
         assert!(guessed.warnings[0].message.contains("windows-1251"));
         assert_eq!(decode(&bytes, Some("cp1251")).unwrap().warnings, []);
+    }
+
+    #[test]
+    fn a_stray_byte_in_utf8_is_shown_and_garbles_nothing() {
+        let bytes = ["Fräse\nPrüfen\nÖlen\ncaf".as_bytes(), b"\xE9"].concat();
+        assert!(refusal(&bytes, None).starts_with("line 4, column 4: the file is not valid UTF-8"));
+        assert_eq!(decode(b"Fr\xE4se, Pr\xFCfen", None).unwrap().text, "Fräse, Prüfen");
     }
 
     #[test]

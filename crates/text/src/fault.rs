@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+const MAX_MESSAGE_BYTES: usize = 2000;
+
 /// One error or warning about an input.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -15,9 +17,10 @@ pub struct Fault {
 }
 
 impl Fault {
-    /// A fault without a position.
+    /// A fault without a position. Since a message may quote the input, its control characters
+    /// are escaped, and a very long one loses its middle.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { line: None, column: None, message: message.into() }
+        Self { line: None, column: None, message: printable(&message.into()) }
     }
 
     /// Places the fault on a line.
@@ -39,6 +42,21 @@ impl Fault {
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         self.at(before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
     }
+}
+
+fn printable(message: &str) -> String {
+    let head = message.floor_char_boundary(MAX_MESSAGE_BYTES / 2);
+    let tail = message.ceil_char_boundary(message.len().saturating_sub(MAX_MESSAGE_BYTES / 2));
+    let parts = if message.len() > MAX_MESSAGE_BYTES {
+        [&message[..head], "…", &message[tail..]]
+    } else {
+        [message, "", ""]
+    };
+    let mut text = String::new();
+    for c in parts.into_iter().flat_map(str::chars) {
+        if c.is_control() && c != '\n' { text.extend(c.escape_default()) } else { text.push(c) }
+    }
+    text
 }
 
 impl fmt::Display for Fault {
@@ -88,6 +106,13 @@ impl IntoIterator for Faults {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn quoted_input_cannot_flood_or_drive_a_terminal() {
+        assert_eq!(Fault::new("`\u{1b}[2J` is odd").message, "`\\u{1b}[2J` is odd");
+        let long = Fault::new(format!("`{}` is odd", "ß".repeat(5000))).message;
+        assert!(long.len() < 2010 && long.contains("ß…ß") && long.ends_with("` is odd"), "{long}");
+    }
 
     #[test]
     fn offsets_count_characters_and_never_split_one() {

@@ -19,6 +19,9 @@ fn dialect() -> ron::Options {
 /// # Errors
 /// The first fault of syntax or type, with its line and column; or nesting that is too deep.
 pub fn from_ron<T: DeserializeOwned>(text: &str) -> Result<T, Faults> {
+    if text.trim().is_empty() {
+        return Err(Fault::new("the file is empty").at_line(1).into());
+    }
     let options = dialect().with_recursion_limit(RECURSION_LIMIT);
     options.from_str(text.trim_start_matches('\u{feff}')).map_err(|error| {
         let message = match error.code {
@@ -135,6 +138,7 @@ mod tests {
     fn faults_have_a_position_and_depth_is_limited() {
         let wrong = from_ron::<Tree>("(\n  name: \"a\",\n  numbers: [x],\n)").unwrap_err();
         assert!(wrong.to_string().starts_with("line 3, "), "{wrong}");
+        assert_eq!(from_ron::<Tree>(" \n").unwrap_err().to_string(), "line 1: the file is empty");
         let deep = from_ron::<Tree>(&"(children: [".repeat(10_000)).unwrap_err();
         assert!(deep.to_string().contains("too deeply"), "{deep}");
     }

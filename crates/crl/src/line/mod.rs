@@ -89,6 +89,7 @@ impl Line {
     /// # Errors
     /// The first fault of syntax, or else every fault of meaning, each with its line.
     pub fn from_ron(text: &str) -> Result<(Self, Vec<Fault>), Faults> {
+        validate::check_length(text)?;
         let positions = RonPositions::new(text);
         let file = parsched_text::from_ron(text).map_err(|faults| {
             let newer = file::version_fault_in(text);

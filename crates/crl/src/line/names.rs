@@ -1,9 +1,13 @@
 //! Checking the names that users give, and naming the steps.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::file::ProductEntry;
 use super::validate::{Findings, Owner, Site};
 
 const MAX_NAME_CHARS: usize = 200;
+/// Comparing names takes the square of their length.
+const MAX_HINT_CHARS: usize = 40;
 
 pub(super) fn check(kind: &str, name: &str, site: Site, findings: &mut Findings) {
     if name.trim().is_empty() {
@@ -22,16 +26,23 @@ pub(super) fn check_distinct<'a>(
     owner: fn(usize) -> Owner,
     findings: &mut Findings,
 ) {
-    let mut seen = indexmap::IndexMap::new();
+    let (mut seen, mut seen_bare) = (indexmap::IndexMap::new(), indexmap::IndexMap::new());
     for (index, name) in names.enumerate() {
         let site = Site(owner(index), "name");
         check(kind, name, site, findings);
-        let Some(earlier) = seen.insert(folded(name), name) else { continue };
+        let bare = folded(name).replace(|c: char| c.is_ascii_punctuation(), "");
+        let similar = seen_bare.insert(bare, name);
+        let Some(earlier) = seen.insert(folded(name), name) else {
+            if let Some(similar) = similar {
+                findings.warn(site, format!("`{name}` and `{similar}` are taken for two {kind}s"));
+            }
+            continue;
+        };
         let message = if earlier == name {
             format!("{kind} `{name}` is listed twice")
         } else {
             format!(
-                "{kind} `{name}` differs from `{earlier}` only in letter case or spaces; spell \
+                "{kind} `{name}` differs from `{earlier}` only in letter case, width or spaces; spell \
                  them alike, or name them apart"
             )
         };
@@ -40,12 +51,12 @@ pub(super) fn check_distinct<'a>(
 }
 
 fn folded(name: &str) -> String {
-    name.to_lowercase().split_whitespace().collect()
+    name.nfkc().flat_map(char::to_lowercase).filter(|c| !c.is_whitespace()).collect()
 }
 
 /// A suggestion to append to a message about an unknown name, or nothing.
 pub(super) fn hint<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> String {
-    let short = |name: &str| folded(name).chars().take(MAX_NAME_CHARS).collect::<String>();
+    let short = |name: &str| folded(&name.chars().take(MAX_HINT_CHARS).collect::<String>());
     let unknown = short(unknown);
     let distances = known.map(|name| (strsim::osa_distance(&unknown, &short(name)), name));
     match distances.min_by_key(|&(distance, _)| distance) {

@@ -12,7 +12,9 @@ pub(crate) const MAX_STEPS: usize = 1000;
 const MAX_SLOTS: u32 = 10_000;
 /// Rates, times, values and shares stay where their products and ratios cannot overflow.
 const MAGNITUDES: RangeInclusive<f64> = 1e-12..=1e12;
+const MAX_TEXT_BYTES: usize = 2 << 20;
 const MAX_FAULTS: usize = 50;
+const SLOTS_HINT: &str = ", since a job in service takes a slot too";
 
 /// The entry of a [`LineFile`] that a fault is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +48,11 @@ impl Findings<'_> {
     }
 
     pub(super) fn warn(&mut self, site: Site, message: impl Into<String>) {
-        self.warnings.push((self.locate)(site, Fault::new(message)));
+        match self.warnings.len() {
+            ..MAX_FAULTS => self.warnings.push((self.locate)(site, Fault::new(message))),
+            MAX_FAULTS => self.warnings.push(Fault::new("further warnings are not listed")),
+            _ => {}
+        }
     }
 
     fn stop_if_faulty(&mut self) -> Result<(), Faults> {
@@ -64,6 +70,16 @@ impl Findings<'_> {
             );
         }
     }
+}
+
+/// Refuses, before any parsing, a text far longer than the largest line needs.
+pub(crate) fn check_length(text: &str) -> Result<(), Fault> {
+    if text.len() <= MAX_TEXT_BYTES {
+        return Ok(());
+    }
+    let limit = MAX_TEXT_BYTES >> 20;
+    let message = format!("the file is too long; the limit is {limit} MiB and {MAX_STEPS} steps");
+    Err(Fault::new(message).at_offset(text, MAX_TEXT_BYTES))
 }
 
 /// Sorts faults by line and cuts a long list short.
@@ -152,8 +168,10 @@ fn stations(file: &LineFile, findings: &mut Findings) -> Vec<Station> {
         let (name, slots, servers) = (entry.name.clone(), entry.slots, entry.servers.unwrap_or(1));
         for (field, count) in [("slots", slots), ("servers", servers)] {
             if !(1..=MAX_SLOTS).contains(&count) {
-                let message =
-                    format!("station `{name}` has {count} {field}; it needs 1 to {MAX_SLOTS}");
+                let hint = if count == 0 && field == "slots" { SLOTS_HINT } else { "" };
+                let message = format!(
+                    "station `{name}` has {count} {field}; it needs 1 to {MAX_SLOTS}{hint}"
+                );
                 findings.fault(Site(Owner::Station(index), field), message);
             }
         }

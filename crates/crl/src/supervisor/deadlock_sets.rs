@@ -4,13 +4,13 @@
 //! way they take, is in the set. A smallest such set is strongly connected by those jobs. So one
 //! inequality for each strongly connected set, trapped jobs ≤ slots − 1, forbids every deadlock.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use super::routes::{Cut, Routes, strong_component};
-use super::synthesis::MAX_INEQUALITIES;
 
-/// The search gives up after this many sets, some of which may turn out redundant.
-const MAX_SETS: usize = 2 * MAX_INEQUALITIES;
+/// The search gives up after looking at this many nodes, which takes a fraction of a second.
+const MAX_WORK: usize = 10_000_000;
 /// How many fillings are tried before an inequality is kept without proof that it is needed.
 const MAX_TRIALS: usize = 500;
 
@@ -21,61 +21,73 @@ const MAX_TRIALS: usize = 500;
 /// free slot. The same works if r has one slot and feeds only one station, and if only one
 /// station feeds r, the move that fills it cannot close a deadlock at all.
 pub(super) fn suffice(routes: &Routes) -> bool {
-    let transfers: BTreeSet<_> = routes.transfers().collect();
-    (0..routes.slots.len()).all(|station| {
-        routes.slots[station] > 1
-            || transfers.iter().filter(|(from, _)| *from == station).count() <= 1
-            || transfers.iter().filter(|(_, to)| *to == station).count() <= 1
-    })
+    !junctions(routes).contains(&true)
 }
 
-pub(super) struct DeadlockSets<'a> {
+/// Marks the one-slot stations that are fed by several stations and feed several.
+pub(super) fn junctions(routes: &Routes) -> Vec<bool> {
+    let transfers: BTreeSet<_> = routes.transfers().collect();
+    let is_junction = |station| {
+        routes.slots[station] == 1
+            && transfers.iter().filter(|(from, _)| *from == station).count() > 1
+            && transfers.iter().filter(|(_, to)| *to == station).count() > 1
+    };
+    (0..routes.slots.len()).map(is_junction).collect()
+}
+
+struct DeadlockSets<'a> {
     routes: &'a Routes,
     /// For each node, the other stations that a job may go to next; `None` if it may leave.
     wanted: Vec<Option<Vec<usize>>>,
-    sets: Vec<Vec<bool>>,
+    max_slots: u32,
+    max_cuts: usize,
+    cuts: Vec<Cut>,
+    work: Cell<usize>,
 }
 
-impl<'a> DeadlockSets<'a> {
-    /// `None` if there are too many.
-    pub(super) fn find(routes: &'a Routes) -> Option<Self> {
-        let mut search = Self { routes, wanted: wanted_stations(routes), sets: Vec::new() };
-        let stations = routes.slots.len();
-        for root in 0..stations {
-            let allowed = (0..stations).map(|station| station >= root).collect();
-            search.branch(root, root + 1, search.largest_within(root, allowed))?;
-        }
-        search.sets.retain({
-            let judge = Self { routes, wanted: search.wanted.clone(), sets: Vec::new() };
-            move |set| judge.can_deadlock_alone(set)
-        });
-        (search.sets.len() <= MAX_INEQUALITIES).then_some(search)
+/// One cut for each set of at most `max_slots` slots that can deadlock while none of its subsets
+/// does. `None` if there are more than `max_cuts`, or they take too long to find.
+pub(super) fn cuts(routes: &Routes, max_slots: u32, max_cuts: usize) -> Option<Vec<Cut>> {
+    let wanted = wanted_stations(routes);
+    let mut search =
+        DeadlockSets { routes, wanted, max_slots, max_cuts, cuts: Vec::new(), work: 0.into() };
+    let stations = 0..routes.slots.len();
+    for root in stations.clone() {
+        let kept = stations.clone().map(|station| station == root).collect();
+        search.branch(root, kept, stations.clone().map(|station| station >= root).collect())?;
     }
+    Some(search.cuts)
+}
 
-    /// One cut for each set that can deadlock while none of its subsets does.
-    pub(super) fn necessary_cuts(&self) -> Vec<Cut> {
-        let cut = |set: &Vec<bool>| {
-            let slots: u32 = members(set).map(|station| self.routes.slots[station]).sum();
-            Cut::unweighted(self.trapped(set).map(|(node, _)| node), slots - 1)
-        };
-        self.sets.iter().map(cut).collect()
-    }
-
-    /// Lists `set` and its strongly connected subsets that keep all its stations below `open`.
-    fn branch(&mut self, root: usize, open: usize, set: Vec<bool>) -> Option<()> {
-        if members(&set).count() < 2 {
-            return Some(());
+impl DeadlockSets<'_> {
+    /// Visits the strongly connected sets that hold all of `kept` and lie within `allowed`.
+    fn branch(&mut self, root: usize, kept: Vec<bool>, mut allowed: Vec<bool>) -> Option<()> {
+        let slots: u32 = members(&kept).map(|station| self.routes.slots[station]).sum();
+        for (station, &more) in self.routes.slots.iter().enumerate() {
+            allowed[station] &= kept[station] || slots + more <= self.max_slots;
         }
-        for dropped in members(&set).filter(|&station| station >= open) {
-            let mut allowed = set.clone();
-            allowed[dropped] = false;
-            let subset = self.largest_within(root, allowed);
-            if subset[..dropped] == set[..dropped] {
-                self.branch(root, dropped + 1, subset)?;
+        loop {
+            if self.work.get() > MAX_WORK {
+                return None;
             }
+            allowed = self.largest_within(root, allowed);
+            if members(&kept).any(|station| !allowed[station]) {
+                return Some(());
+            }
+            let arcs = self.arcs(self.trapped(&allowed));
+            let Some(&(_, next)) = arcs.iter().find(|&&(from, to)| kept[from] && !kept[to]) else {
+                break;
+            };
+            let mut larger = kept.clone();
+            larger[next] = true;
+            self.branch(root, larger, allowed.clone())?;
+            allowed[next] = false;
         }
-        self.sets.push(set);
-        (self.sets.len() <= MAX_SETS).then_some(())
+        if members(&kept).count() > 1 && self.can_deadlock_alone(&kept) {
+            let cut = Cut::unweighted(self.trapped(&kept).map(|(node, _)| node), slots - 1);
+            self.cuts.push(cut);
+        }
+        (self.cuts.len() <= self.max_cuts).then_some(())
     }
 
     fn largest_within(&self, root: usize, mut allowed: Vec<bool>) -> Vec<bool> {
@@ -101,7 +113,10 @@ impl<'a> DeadlockSets<'a> {
 
     fn arcs<'b>(&self, jobs: impl Iterator<Item = (usize, &'b [usize])>) -> Vec<(usize, usize)> {
         let from = |node: usize| self.routes.nodes[node].station;
-        jobs.flat_map(|(node, wanted)| wanted.iter().map(move |&to| (from(node), to))).collect()
+        let arcs = jobs.flat_map(|(node, wanted)| wanted.iter().map(move |&to| (from(node), to)));
+        let arcs: Vec<_> = arcs.collect();
+        self.work.update(|work| work + arcs.len() + self.routes.nodes.len() / 4);
+        arcs
     }
 
     /// Whether the slots of `set` can hold enough kinds of trapped job to connect it strongly.

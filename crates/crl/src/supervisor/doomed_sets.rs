@@ -6,14 +6,15 @@
 //! the first size left unfinished, and below that limit nothing safe is lost.
 
 use super::routes::{Cut, Routes};
-use super::synthesis::{Design, MAX_INEQUALITIES, Method};
+use super::synthesis::{Design, Method};
 
 /// The limit on sets looked at, which keeps the search to about a second.
 const MAX_WORK: usize = 200_000_000;
 
-pub(super) fn supervise(routes: &Routes) -> Design {
+pub(super) fn supervise(routes: &Routes, max_cuts: usize) -> Design {
     let mut search = Search {
         routes,
+        max_cuts,
         residents: (0..routes.slots.len())
             .map(|station| routes.nodes_at(station).filter(|&n| !routes.nodes[n].exit).collect())
             .collect(),
@@ -33,8 +34,7 @@ pub(super) fn supervise(routes: &Routes) -> Design {
     let mut cuts: Vec<_> =
         kept.map(|set| Cut::unweighted(set.clone(), set.len() as u32 - 1)).collect();
     let Some(size) = unfinished else { return Design::new(routes, &cuts, Method::DoomedSets) };
-    let staying = (0..routes.nodes.len()).filter(|&node| !routes.nodes[node].is_last());
-    cuts.push(Cut::unweighted(staying, size as u32 - 1));
+    cuts.push(routes.job_limit(size as u32 - 1));
     Design::new(routes, &cuts, Method::JobLimit)
 }
 
@@ -46,6 +46,7 @@ enum Sizes {
 
 struct Search<'a> {
     routes: &'a Routes,
+    max_cuts: usize,
     /// For each station, its nodes from which a job cannot simply leave.
     residents: Vec<Vec<usize>>,
     doomed: Vec<Vec<usize>>,
@@ -83,13 +84,13 @@ impl Search<'_> {
         let fits = nodes.iter().all(|&node| self.holds(node) || self.add(node));
         if fits && self.jobs.len() > self.size {
             self.was_cut_short = true;
-        } else if fits {
+        } else if fits && self.jobs.len() > before {
             self.extend()?;
         }
         for node in self.jobs.drain(before..) {
             self.occupant[self.routes.nodes[node].station] = None;
         }
-        (self.work <= MAX_WORK && self.doomed.len() <= MAX_INEQUALITIES).then_some(())
+        (self.work <= MAX_WORK && self.doomed.len() <= self.max_cuts).then_some(())
     }
 
     /// Adds a job, unless its station is taken or the set would hold a known doomed set.

@@ -6,7 +6,7 @@
 
 use super::cover::cover;
 use super::routes::{Cut, Routes};
-use super::separation::{Separator, TooMuchWork};
+use super::separation::Separator;
 use super::space::{LastSteps, Reach, Space};
 use super::synthesis::{Design, MAX_INEQUALITIES, Method};
 
@@ -19,8 +19,8 @@ const MAX_FILLINGS: f64 = 1e9;
 const MAX_FILLINGS_TO_PRUNE: f64 = 1e5;
 
 /// `known` are cuts that admit every safe state. `None` if the loop is too large.
-pub(super) fn supervise(routes: &Routes, known: Vec<Cut>) -> Option<Design> {
-    let space = explore(routes, MAX_FILLINGS)?;
+pub(super) fn supervise(routes: &Routes, known: Vec<Cut>, effort: f64) -> Option<Design> {
+    let space = explore(routes, MAX_FILLINGS * effort, effort)?;
     let mut separator = Separator::new(routes.nodes.len());
     let mut allowed = vec![true; space.len()];
     let mut sacrifices: Vec<Cut> = Vec::new();
@@ -29,7 +29,7 @@ pub(super) fn supervise(routes: &Routes, known: Vec<Cut>) -> Option<Design> {
         let unsafe_states = minimal_boundary(&space, &reach);
         separator.protect(maximal(&space, &reach.inside));
         let given = [&known[..], &sacrifices].concat();
-        let outcome = separator.cut_off(&unsafe_states, &given).map_err(|TooMuchWork| ()).ok()?;
+        let outcome = separator.cut_off(&unsafe_states, &given).ok()?;
         if outcome.inseparable.is_empty() {
             let cuts = cover([given, outcome.cuts].concat(), &unsafe_states);
             let method =
@@ -50,13 +50,13 @@ pub(super) fn supervise(routes: &Routes, known: Vec<Cut>) -> Option<Design> {
 
 /// Drops the cuts that only forbid states which the others keep out of reach, if that is cheap.
 pub(super) fn without_redundant(routes: &Routes, cuts: Vec<Cut>) -> Vec<Cut> {
-    let Some(space) = explore(routes, MAX_FILLINGS_TO_PRUNE) else { return cuts };
+    let Some(space) = explore(routes, MAX_FILLINGS_TO_PRUNE, 1.0) else { return cuts };
     let reach = space.reached(&space.satisfying(&cuts));
     cover(cuts, &minimal_boundary(&space, &reach))
 }
 
-fn explore(routes: &Routes, max_fillings: f64) -> Option<Space<'_>> {
-    let limit = MAX_STATES.min(MAX_CELLS / routes.nodes.len());
+fn explore(routes: &Routes, max_fillings: f64, effort: f64) -> Option<Space<'_>> {
+    let limit = (MAX_STATES.min(MAX_CELLS / routes.nodes.len()) as f64 * effort) as usize;
     (routes.fillings() <= max_fillings)
         .then(|| Space::explore(routes, LastSteps::Ignored, limit))?
 }

@@ -15,6 +15,7 @@ mod routes;
 mod separation;
 mod space;
 mod synthesis;
+mod trial;
 
 pub use inequality::Inequality;
 use routes::Routes;
@@ -58,7 +59,7 @@ impl Supervisor {
     /// gives the same result.
     pub fn new(line: &Line) -> Self {
         let synthesis::Design { mut inequalities, methods } =
-            synthesis::supervise(&Routes::of(line));
+            synthesis::supervise(&Routes::of(line), 1.0);
         inequalities.sort_by(|a, b| (a.bound(), a).cmp(&(b.bound(), b)));
         tracing::debug!(inequalities = inequalities.len(), ?methods, "supervisor synthesised");
         let methods = methods.into_iter().collect();
@@ -91,7 +92,7 @@ impl Supervisor {
     pub(crate) fn count_states(&self, line: &Line, limit: usize) -> Option<StateCounts> {
         let routes = Routes::of(line);
         let space = Space::explore(&routes, space::LastSteps::Counted, limit)?;
-        let cuts: Vec<_> = self.inequalities.iter().map(|own| routes.cut_of(own)).collect();
+        let cuts = routes.cuts_of(&self.inequalities);
         let count = |states: &[bool]| states.iter().filter(|&&member| member).count();
         Some(StateCounts {
             reachable: space.len(),

@@ -1,5 +1,7 @@
 //! What deadlock depends on: slots, and where jobs go next.
 
+use std::collections::BTreeMap;
+
 use super::Inequality;
 use crate::Line;
 
@@ -71,10 +73,20 @@ impl Routes {
     }
 
     /// The inverse of [`inequality`](Self::inequality).
-    pub(super) fn cut_of(&self, inequality: &Inequality) -> Cut {
-        let node_of = |step| self.nodes.iter().position(|node| node.steps[0] == step);
-        let terms = inequality.terms().filter_map(|(step, weight)| Some((node_of(step)?, weight)));
-        Cut { terms: terms.collect(), bound: inequality.bound() }
+    pub(super) fn cuts_of(&self, inequalities: &[Inequality]) -> Vec<Cut> {
+        let nodes = self.nodes.iter().enumerate();
+        let node_of: BTreeMap<_, _> = nodes.map(|(at, node)| (node.steps[0], at)).collect();
+        let term = |(step, weight)| Some((*node_of.get(&step)?, weight));
+        let cut = |own: &Inequality| Cut {
+            terms: own.terms().filter_map(term).collect(),
+            bound: own.bound(),
+        };
+        inequalities.iter().map(cut).collect()
+    }
+
+    /// At most `limit` jobs that cannot simply leave. Only a job from outside ever waits for it.
+    pub(super) fn job_limit(&self, limit: u32) -> Cut {
+        Cut::unweighted((0..self.nodes.len()).filter(|&node| !self.nodes[node].is_last()), limit)
     }
 
     pub(super) fn nodes_at(&self, station: usize) -> impl Iterator<Item = usize> + Clone {

@@ -14,6 +14,8 @@ use super::routes::Cut;
 const MAX_WORK: usize = 2_000_000_000;
 /// After this much, no more is spent on making one inequality do the job of several.
 const MAX_WORK_ON_MERGING: usize = 300_000_000;
+/// Merging stops after this many unsafe states in a row would not fit.
+const PATIENCE: usize = 25;
 const WORK_PER_ROW: usize = 30_000;
 /// Inequalities are merged only while their weights stay readable.
 const MAX_MERGED_WEIGHT: u32 = 30;
@@ -28,6 +30,10 @@ pub(super) struct TooMuchWork;
 pub(super) struct Separator {
     nodes: usize,
     safe: Vec<Sparse>,
+    /// The safe states that some program has needed as a row.
+    troublesome: Vec<usize>,
+    /// For each node, the safe states that have jobs there, and how many.
+    holders: Vec<Vec<(usize, u32)>>,
     work: usize,
 }
 
@@ -49,12 +55,17 @@ struct Program<'a> {
 
 impl Separator {
     pub(super) fn new(nodes: usize) -> Self {
-        Self { nodes, safe: Vec::new(), work: 0 }
+        Self { nodes, safe: Vec::new(), troublesome: Vec::new(), holders: Vec::new(), work: 0 }
     }
 
     /// Sets the states that every cut must admit.
     pub(super) fn protect(&mut self, safe: impl Iterator<Item = Vec<u32>>) {
         self.safe = safe.map(|jobs| sparse(&jobs)).collect();
+        self.troublesome.clear();
+        self.holders = vec![Vec::new(); self.nodes];
+        for (index, state) in self.safe.iter().enumerate() {
+            state.iter().for_each(|&(node, jobs)| self.holders[node].push((index, jobs)));
+        }
     }
 
     pub(super) fn spend(&mut self, work: usize) -> Result<(), TooMuchWork> {
@@ -83,6 +94,7 @@ impl Separator {
             match alone {
                 Some((program, cut)) => {
                     let cut = self.merge(program, cut, pending.iter().rev().map(|&(_, jobs)| jobs));
+                    let cut = self.lift(cut, pending.iter().map(|&(_, jobs)| jobs));
                     pending.retain(|(_, jobs)| cut.admits(jobs));
                     outcome.cuts.push(cut);
                 }
@@ -108,17 +120,50 @@ impl Separator {
         others.sort_by_cached_key(|jobs| {
             jobs.iter().zip(seed).map(|(a, b)| a.abs_diff(*b)).sum::<u32>()
         });
+        let mut failures = 0;
         for jobs in others {
-            if self.work > MAX_WORK_ON_MERGING {
+            if self.work > MAX_WORK_ON_MERGING || failures == PATIENCE {
                 break;
             }
             self.work += WORK_PER_ROW;
             let wider = program.clone().forbid(jobs);
-            if let Some(solved) = wider.and_then(|wider| self.solve(wider, MAX_MERGED_WEIGHT)) {
-                (program, cut) = solved;
+            if let Some(same) = wider.clone().filter(|_| !cut.admits(jobs)) {
+                program = same;
+                continue;
+            }
+            match wider.and_then(|wider| self.solve(wider, MAX_MERGED_WEIGHT)) {
+                Some(solved) => ((program, cut), failures) = (solved, 0),
+                None => failures += 1,
             }
         }
         cut
+    }
+
+    /// Raises weights as far as the safe states allow, wherever that forbids more of `others`.
+    /// Weaker than merging, but cheap enough for thousands of states.
+    fn lift<'a>(&mut self, cut: Cut, others: impl Iterator<Item = &'a [u32]>) -> Cut {
+        let mut weights = vec![0; self.nodes];
+        cut.terms.iter().for_each(|&(node, weight)| weights[node] = weight);
+        let mut others: Vec<_> = others.filter(|jobs| cut.admits(jobs)).collect();
+        self.work += (self.safe.len() + others.len()) * self.nodes * 2;
+        let mut room = vec![cut.bound; self.safe.len()];
+        for (room, state) in room.iter_mut().zip(&self.safe) {
+            *room -= state.iter().map(|&(node, jobs)| weights[node] * jobs).sum::<u32>();
+        }
+        for (node, holders) in self.holders.iter().enumerate() {
+            let Some(rise) = holders.iter().map(|&(state, jobs)| room[state] / jobs).min() else {
+                continue;
+            };
+            weights[node] += rise;
+            let (lifted, before) = (Cut { terms: sparse(&weights), ..cut }, others.len());
+            others.retain(|jobs| rise == 0 || jobs[node] == 0 || lifted.admits(jobs));
+            if others.len() < before {
+                holders.iter().for_each(|&(state, jobs)| room[state] -= rise * jobs);
+            } else {
+                weights[node] -= rise;
+            }
+        }
+        Cut { terms: sparse(&weights), ..cut }
     }
 
     /// Adds the most violated safe state until there is none.
@@ -128,17 +173,13 @@ impl Separator {
         max_weight: u32,
     ) -> Option<(Program<'a>, Cut)> {
         loop {
-            self.work += WORK_PER_ROW + self.safe.len() * self.nodes / 2;
+            self.work += WORK_PER_ROW;
             let weights: Vec<_> = program.weights.iter().map(|&w| program.solution[w]).collect();
-            let sum = |state: &Sparse| {
-                state.iter().map(|&(n, jobs)| weights[n] * f64::from(jobs)).sum::<f64>()
-            };
-            let (worst, most) =
-                self.safe.iter().map(sum).enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
-            if most <= program.solution[program.bound] + 1e-6 || program.rows.contains(&worst) {
+            let worst = self.most_violated(&weights, program.solution[program.bound]);
+            let Some(worst) = worst.filter(|worst| !program.rows.contains(worst)) else {
                 let cut = self.in_integers(&weights, &program, max_weight)?;
                 return Some((program, cut));
-            }
+            };
             program.solution = program
                 .solution
                 .clone()
@@ -146,6 +187,25 @@ impl Separator {
                 .ok()?;
             program.rows.push(worst);
         }
+    }
+
+    /// Looks among the states that were violated before, and only then among all.
+    fn most_violated(&mut self, weights: &[f64], bound: f64) -> Option<usize> {
+        let sum = |state: usize| {
+            self.safe[state].iter().map(|&(n, jobs)| weights[n] * f64::from(jobs)).sum::<f64>()
+        };
+        let worst_of = |states: &mut dyn Iterator<Item = usize>| {
+            let sums = states.map(|state| (sum(state), state));
+            sums.filter(|&(sum, _)| sum > bound + 1e-6).max_by(|a, b| a.0.total_cmp(&b.0))
+        };
+        self.work += self.troublesome.len() * self.nodes / 2;
+        if let Some((_, state)) = worst_of(&mut self.troublesome.iter().copied()) {
+            return Some(state);
+        }
+        self.work += self.safe.len() * self.nodes / 2;
+        let (_, state) = worst_of(&mut (0..self.safe.len()))?;
+        self.troublesome.push(state);
+        Some(state)
     }
 
     /// The smallest multiple of `weights` that, rounded, still separates.

@@ -4,9 +4,8 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::deadlock_sets::{self, DeadlockSets};
 use super::routes::{Cut, Routes};
-use super::{Inequality, cautious, doomed_sets, enumeration};
+use super::{Inequality, cautious, deadlock_sets, enumeration};
 
 /// The most inequalities of an exact method in one loop. Each slows every simulated move.
 pub(super) const MAX_INEQUALITIES: usize = 1024;
@@ -44,12 +43,12 @@ impl Method {
                  only one may be full at a time"
             }
             Self::Reservation => {
-                "there are too many states to enumerate, so a job enters a one-slot station only \
-                 with a slot reserved at its next larger station"
+                "there are too many states to enumerate, so a job enters some small stations only \
+                 with a slot reserved at a station further on"
             }
             Self::JobLimit => {
-                "too many sets of jobs can deadlock, so the jobs in a loop of one-slot stations \
-                 are limited"
+                "too many sets of jobs can deadlock, so only the small ones have an inequality, \
+                 and the jobs at stations that feed each other are limited in number"
             }
             Self::OneSlotEach => {
                 "in a loop made mostly of one-slot stations, the others use one slot too"
@@ -78,25 +77,22 @@ impl Design {
     }
 }
 
-pub(super) fn supervise(routes: &Routes) -> Design {
-    routes.loops().iter().map(supervise_loop).fold(Design::default(), Design::and)
+/// `effort` is the share that these routes get of the states worth enumerating for one line.
+pub(super) fn supervise(routes: &Routes, effort: f64) -> Design {
+    let loops = routes.loops();
+    let hard = loops.iter().filter(|routes| !deadlock_sets::suffice(routes)).count();
+    let designs = loops.iter().map(|routes| supervise_loop(routes, effort / hard.max(1) as f64));
+    designs.fold(Design::default(), Design::and)
 }
 
-fn supervise_loop(routes: &Routes) -> Design {
-    let deadlocks = DeadlockSets::find(routes);
-    if let Some(deadlocks) = deadlocks.as_ref().filter(|_| deadlock_sets::suffice(routes)) {
-        let cuts = enumeration::without_redundant(routes, deadlocks.necessary_cuts());
-        return Design::new(routes, &cuts, Method::DeadlockSets);
-    }
-    if routes.slots.iter().all(|&slots| slots > 1) {
-        return cautious::one_full_station(routes);
-    }
-    let known = deadlocks.map_or_else(Vec::new, |deadlocks| deadlocks.necessary_cuts());
-    enumeration::supervise(routes, known).unwrap_or_else(|| {
-        if routes.slots.iter().all(|&slots| slots == 1) {
-            doomed_sets::supervise(routes)
-        } else {
-            cautious::around_one_slot_stations(routes)
+fn supervise_loop(routes: &Routes, effort: f64) -> Design {
+    let known = match deadlock_sets::cuts(routes, u32::MAX, MAX_INEQUALITIES) {
+        Some(cuts) if deadlock_sets::suffice(routes) => {
+            let cuts = enumeration::without_redundant(routes, cuts);
+            return Design::new(routes, &cuts, Method::DeadlockSets);
         }
-    })
+        cuts => cuts.unwrap_or_default(),
+    };
+    enumeration::supervise(routes, known, effort)
+        .unwrap_or_else(|| cautious::supervise(routes, effort))
 }

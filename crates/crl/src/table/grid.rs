@@ -3,8 +3,8 @@
 use parsched_text::Fault;
 use unicode_normalization::UnicodeNormalization;
 
-use super::header;
-use crate::line::validate::MAX_STEPS;
+use super::{Notes, header};
+use crate::line::validate::{MAX_STEPS, check_length};
 
 const DELIMITERS: [u8; 3] = [b',', b';', b'\t'];
 /// How many filled rows may stand above the header.
@@ -31,13 +31,19 @@ pub(super) struct Record {
     pub may_hide_rows: bool,
 }
 
-pub(super) fn split(text: &str) -> Result<Grid, Fault> {
+pub(super) fn split(text: &str, notes: &mut Notes) -> Result<Grid, Fault> {
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
     if text.trim().is_empty() {
         return Err(Fault::new("the file is empty").at_line(1));
     }
+    let text = without_empty_tail(&text);
+    check_length(text)?;
     let text = format!("{text}\n{END_MARK}");
     let (delimiter, position) = find_header(&text)?;
+    let mut above = records(&text, delimiter).take(position);
+    if let Some(other) = above.find(|record| header::resemblance(record) >= 3) {
+        notes.warn(other.line, "this row looks like a header too, but a later one is used");
+    }
     let mut body: Vec<_> = records(&text, delimiter).skip(position).take(MAX_ROWS).collect();
     let last = body.pop().expect("the header is among the records");
     if body.len() + 1 == MAX_ROWS {
@@ -53,6 +59,12 @@ pub(super) fn split(text: &str) -> Result<Grid, Fault> {
         return Err(Fault::new(format!("the row has over {MAX_COLUMNS} cells")).at_line(wide.line));
     }
     Ok(Grid { delimiter, header: body.remove(0), body })
+}
+
+/// A sheet whose columns were formatted to the bottom is saved with a million empty rows.
+fn without_empty_tail(text: &str) -> &str {
+    let filled = text.trim_end_matches([',', ';', '\t', ' ', '\n']).len();
+    &text[..text[filled..].find('\n').map_or(text.len(), |rest| filled + rest)]
 }
 
 /// The delimiter and the row that give the most known columns; the first of equals.

@@ -24,11 +24,11 @@ pub(super) enum Column {
 /// Each column's name, then the titles that stand for it where the name itself is missing.
 const TITLES: [(Column, &[&str]); 12] = [
     (Column::Station, &["station", "workstation", "stationname"]),
-    (Column::Slots, &["slots", "bufferslots", "numberofslots"]),
+    (Column::Slots, &["slots", "bufferslots", "numberofslots", "noofslots", "numslots"]),
     (Column::Rate, &["rate", "servicerate", "processingrate"]),
     (Column::Time, &["time", "meantime", "processingtime", "processtime", "servicetime"]),
     (Column::Step, &["step", "stepname"]),
-    (Column::Servers, &["servers", "numberofservers"]),
+    (Column::Servers, &["servers", "numberofservers", "noofservers", "numservers"]),
     (Column::Scv, &["scv"]),
     (Column::Product, &["product", "productname"]),
     (Column::Value, &["value", "productvalue"]),
@@ -38,12 +38,20 @@ const TITLES: [(Column, &[&str]); 12] = [
 ];
 
 /// Titles of their own that happen to be one letter from a column's name.
-const ORDINARY_WORDS: [&str; 9] =
-    ["date", "max", "min", "fix", "text", "stop", "lots", "valve", "produced"];
+const ORDINARY_WORDS: &str =
+    "date fix lots max min net produced producer project series stop text valve";
+
+/// The words of a unit at the end of a title, as in `rate per hour` or `time_min`.
+const UNIT_WORDS: &str = "1 d day days eur h hour hours hr hrs in job jobs min mins minute minutes \
+                          part parts pcs per piece pieces s sec second seconds secs usd";
 
 impl Column {
     pub(super) fn name(self) -> &'static str {
         TITLES[self as usize].1[0]
+    }
+
+    fn has_unit(self) -> bool {
+        matches!(self, Self::Rate | Self::Time | Self::Value)
     }
 }
 
@@ -54,12 +62,15 @@ pub(super) struct Header {
 impl Header {
     pub(super) fn read(record: &Record, notes: &mut Notes) -> Self {
         let keys: Vec<_> = record.cells.iter().map(|cell| key(cell)).collect();
+        let stems: Vec<_> = record.cells.iter().map(|cell| stem(cell)).collect();
         let positions = TITLES.map(|(column, titles)| {
-            let among = |titles: &[&str]| -> Vec<_> {
+            let among = |(keys, titles): (&[String], &[&str])| -> Vec<_> {
                 (0..keys.len()).filter(|&at| titles.contains(&keys[at].as_str())).collect()
             };
-            let found = Some(among(&titles[..1])).filter(|found| !found.is_empty());
-            let found = found.unwrap_or_else(|| among(titles));
+            let unitless = if column.has_unit() { &stems } else { &keys };
+            let tiers = [(&keys[..], &titles[..1]), (&keys, titles), (unitless, titles)];
+            let found = tiers.into_iter().map(among).find(|found| !found.is_empty());
+            let found = found.unwrap_or_default();
             if let [one, other, ..] = found[..] {
                 let (one, other, name) = (&record.cells[one], &record.cells[other], column.name());
                 let message = format!("columns `{one}` and `{other}` both give `{name}`; keep one");
@@ -124,17 +135,31 @@ impl Header {
 
 /// How many columns a row names, rightly or nearly.
 pub(super) fn resemblance(record: &Record) -> usize {
-    let keys: Vec<_> = record.cells.iter().map(|cell| key(cell)).collect();
-    let is_named = |(column, titles): &&(Column, &[&str])| {
-        keys.iter().any(|key| titles.contains(&key.as_str()) || misspelt(key).any(|c| c == *column))
-    };
-    TITLES.iter().filter(is_named).count()
+    let mut is_named = [false; TITLES.len()];
+    for stem in record.cells.iter().map(|cell| stem(cell)) {
+        let titled = TITLES.iter().filter(|(_, titles)| titles.contains(&stem.as_str()));
+        let columns = titled.map(|&(column, _)| column).chain(misspelt(&stem));
+        columns.for_each(|column| is_named[column as usize] = true);
+    }
+    is_named.into_iter().filter(|&named| named).count()
 }
 
-/// A title without its unit in brackets, letter case, spaces and punctuation.
+/// A title without what it has in brackets, letter case, spaces and punctuation.
 fn key(title: &str) -> String {
-    let plain = title.nfkc().take_while(|c| !matches!(c, '(' | '[')).flat_map(char::to_lowercase);
-    plain.filter(|c| c.is_alphanumeric()).take(40).collect()
+    words(title).concat()
+}
+
+/// A key without a unit at its end.
+fn stem(title: &str) -> String {
+    let mut words = words(title);
+    while words.pop_if(|last| UNIT_WORDS.split(' ').any(|unit| unit == last)).is_some() {}
+    words.concat()
+}
+
+fn words(title: &str) -> Vec<String> {
+    let plain = title.nfkc().take(80).take_while(|c| !matches!(c, '(' | '['));
+    let plain: String = plain.flat_map(char::to_lowercase).collect();
+    plain.split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty()).map(Into::into).collect()
 }
 
 fn misspelt(key: &str) -> impl Iterator<Item = Column> {
@@ -142,7 +167,7 @@ fn misspelt(key: &str) -> impl Iterator<Item = Column> {
         let slips = if column.name().len() > 5 { 2 } else { 1 };
         key.len().abs_diff(column.name().len()) <= 2 * slips
             && strsim::osa_distance(key, column.name()) <= slips
-            && !ORDINARY_WORDS.contains(&key)
+            && !ORDINARY_WORDS.split(' ').any(|word| word == key)
     };
     TITLES.into_iter().map(|(column, _)| column).filter(is_near)
 }

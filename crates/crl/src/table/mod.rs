@@ -5,6 +5,7 @@ mod grid;
 mod header;
 mod number;
 mod rows;
+mod sift;
 
 use parsched_text::{Fault, Faults};
 
@@ -30,7 +31,7 @@ impl Notes {
 
 pub(crate) fn read(text: &str) -> Result<(Line, Vec<Fault>), Faults> {
     let mut notes = Notes::default();
-    let grid = grid::split(text)?;
+    let grid = grid::split(text, &mut notes)?;
     let header = header::Header::read(&grid.header, &mut notes);
     if !notes.faults.is_empty() {
         return Err(listed(notes.faults));
@@ -46,7 +47,7 @@ pub(crate) fn read(text: &str) -> Result<(Line, Vec<Fault>), Faults> {
     match validate(file, &|site, fault| fault.at_line(origins.line_of(site))) {
         Ok((line, warnings)) if notes.faults.is_empty() => {
             notes.warnings.extend(warnings);
-            notes.warnings.sort_by_key(|warning| warning.line);
+            notes.warnings.sort_by_key(|warning| warning.line.unwrap_or(usize::MAX));
             Ok((line, notes.warnings))
         }
         outcome => {

@@ -6,10 +6,11 @@ use super::header::{Column, Header};
 use super::number::Notation;
 use crate::line::file::StepEntry;
 
-const NUMERIC: [Column; 7] = {
+pub(super) const NUMERIC: [Column; 7] = {
     use Column::*;
     [Slots, Servers, Rate, Time, Scv, Value, Mix]
 };
+const FRACTIONAL: [Column; 2] = [Column::Rate, Column::Time];
 /// What people put in a cell to say that it is empty.
 const PLACEHOLDERS: [&str; 5] = ["", "-", "–", "—", "n/a"];
 
@@ -44,8 +45,7 @@ impl Cell<f64> {
 }
 
 pub(super) fn read(grid: &Grid, header: &Header, notes: &mut Notes) -> Vec<Row> {
-    let records = grid.body.iter().filter(|record| is_step(record, grid, header, notes));
-    let records: Vec<_> = records.collect();
+    let records = super::sift::steps(grid, header, notes);
     let numbers = records.iter().flat_map(|record| NUMERIC.map(|c| header.cell(record, c)));
     let notation = &Notation::of(grid.delimiter, numbers);
     let is_ragged = records.iter().any(|record| record.cells.len() != records[0].cells.len());
@@ -56,27 +56,6 @@ pub(super) fn read(grid: &Grid, header: &Header, notes: &mut Notes) -> Vec<Row> 
         rows.extend(reader.row());
     }
     rows
-}
-
-/// Comments, repeated headers and a spreadsheet's row of totals are not steps.
-fn is_step(record: &Record, grid: &Grid, header: &Header, notes: &mut Notes) -> bool {
-    let mut filled = record.cells.iter().filter(|cell| !cell.is_empty());
-    let leading = filled.next().map_or(String::new(), |cell| cell.to_lowercase());
-    let is_last = grid.body.last().is_some_and(|last| last.line == record.line);
-    if is_last && matches!(leading.trim_end_matches(':'), "total" | "totals" | "sum") {
-        notes.warn(record.line, "this row is taken for a row of totals and is not used");
-        return false;
-    }
-    let has_digits = |column| header.cell(record, column).contains(char::is_numeric);
-    let is_comment =
-        leading.starts_with('#') && !has_digits(Column::Rate) && !has_digits(Column::Time);
-    if leading.starts_with('#') && !is_comment && !leading[1..].starts_with(char::is_numeric) {
-        notes.warn(
-            record.line,
-            "this row starts with `#` but is read as a step; delete it if it is none",
-        );
-    }
-    !is_comment && record.cells != grid.header.cells
 }
 
 struct RowReader<'a> {
@@ -119,6 +98,12 @@ impl RowReader<'_> {
         } else if let Some(at) = stray {
             self.notes
                 .warn(*line, format!("`{}` stands under no title and is not used", cells[at]));
+        } else if is_long
+            && FRACTIONAL.iter().filter_map(|&c| self.header.position(c)).any(splits_number)
+        {
+            let message =
+                "the row has more cells than the header; is a number split at a decimal comma?";
+            self.notes.warn(*line, message);
         }
     }
 

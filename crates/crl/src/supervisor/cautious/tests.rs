@@ -1,0 +1,64 @@
+//! The designs for large loops, on loops small enough to enumerate.
+
+#[path = "../../../tests/it/cells.rs"]
+mod cells;
+
+use cells::{Shape, random_cell};
+
+use super::*;
+use crate::Line;
+use crate::supervisor::space::{LastSteps, Space};
+
+fn loops(shape: Shape) -> impl Iterator<Item = Routes> {
+    let line = move |seed| Line::from_table(&random_cell(shape, seed)).unwrap().0;
+    (0..120).flat_map(move |seed| Routes::of(&line(seed)).loops())
+}
+
+/// Checks that the loop can always be emptied, and returns whether no safe state is lost.
+fn judge(space: &Space, routes: &Routes, design: &Design) -> bool {
+    let cuts = routes.cuts_of(&design.inequalities);
+    assert!(cuts.iter().all(|cut| cut.terms.iter().all(|&(_, weight)| weight <= cut.bound)));
+    let admitted = space.reached(&space.satisfying(&cuts)).inside;
+    assert!(space.emptiable(&admitted) == admitted, "{:?} on {routes:?}", design.methods);
+    space.emptiable(&vec![true; space.len()]) == admitted
+}
+
+#[test]
+fn every_design_lets_the_loop_be_emptied() {
+    let mut methods = std::collections::BTreeSet::new();
+    for slots in [&[2, 3][..], &[1, 1, 2], &[1, 2, 3]] {
+        for routes in loops(Shape { stations: 4, steps: 9, slots }) {
+            let space = Space::explore(&routes, LastSteps::Counted, usize::MAX).unwrap();
+            let tight = deadlock_sets::suffice(&routes).then(|| small_deadlocks(&routes, 1));
+            for design in designs(&routes, 1.0).into_iter().chain(tight) {
+                judge(&space, &routes, &design);
+                methods.extend(design.methods);
+            }
+        }
+    }
+    use Method::*;
+    assert!(methods.is_superset(&[OneFullStation, Reservation, JobLimit, OneSlotEach].into()));
+}
+
+#[test]
+fn doomed_sets_admit_exactly_the_safe_states_unless_cut_short() {
+    let mut limited = 0;
+    for routes in loops(Shape { stations: 6, steps: 15, slots: &[1] }) {
+        let space = Space::explore(&routes, LastSteps::Counted, usize::MAX).unwrap();
+        assert!(judge(&space, &routes, &doomed_sets::supervise(&routes, MAX_INEQUALITIES)));
+        let short = doomed_sets::supervise(&routes, 6);
+        let is_limited = short.methods.contains(&Method::JobLimit);
+        assert!(judge(&space, &routes, &short) || is_limited);
+        limited += usize::from(is_limited);
+    }
+    assert!(limited > 20, "{limited}");
+}
+
+#[test]
+fn the_trial_measures_the_work_that_a_supervisor_allows() {
+    let line = Line::single_route(&[1, 2, 3, 4, 1, 2, 3, 4], &[3; 4], &[1.0; 8]).unwrap();
+    let routes = Routes::of(&line);
+    let under = |limit| trial::work_done(&routes, &[Cut::unweighted(0..8, limit)]);
+    assert!((under(1) - 0.25).abs() < 0.02, "one job keeps one of four stations busy");
+    assert!((under(3) - 0.5).abs() < 0.03, "n jobs keep n / (n + 3) of them busy");
+}

@@ -1,0 +1,134 @@
+//! The supervisor against published counts and against brute force.
+
+use parsched_crl::{Line, LineNet, Supervisor};
+use rand::{Rng, SeedableRng, seq::SliceRandom};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::{Shape, fixture, random_lines, route, table, twin};
+
+#[test]
+fn known_systems_have_their_known_counts() {
+    for (line, reachable, safe, inequalities) in [
+        (route(&[1, 2, 3, 2, 1], &[1, 1, 1]), 11, 6, 1),
+        (route(&[1, 2, 3, 2, 1], &[2, 1, 2]), 43, 34, 3),
+        (route(&[1, 2, 3, 4, 5, 4, 3, 2], &[1, 2, 1, 1, 1]), 112, 52, 2),
+        (route(&[1, 2, 2, 1], &[2, 2]), 33, 30, 1),
+        (fixture("uzam"), 282, 205, 2),
+        (fixture("ezpeleta"), 26_750, 21_581, 7),
+    ] {
+        let model = LineNet::new(&line);
+        let counts = model.count_states(reachable).unwrap();
+        assert_eq!((counts.reachable, counts.safe, counts.admitted), (reachable, safe, safe));
+        assert_eq!(model.count_states(reachable - 1), None);
+        assert!(model.supervisor().is_maximally_permissive());
+        assert!(model.supervisor().inequalities().len() <= inequalities);
+    }
+}
+
+/// Checks all that a supervisor promises, and returns it.
+fn check_by_brute_force(line: &Line) -> Supervisor {
+    let model = LineNet::new(line);
+    let (supervisor, shown) = (model.supervisor(), line.to_ron());
+    let inequalities = supervisor.inequalities();
+    let reachable = twin::reachable(line, &[]);
+    let safe = twin::emptiable(line, &reachable);
+    let admitted = twin::reachable(line, inequalities);
+    assert!(twin::emptiable(line, &admitted) == admitted, "a deadlock in {shown}");
+    assert_eq!(admitted == safe, supervisor.is_maximally_permissive(), "{shown}");
+    let counts = model.count_states(usize::MAX).unwrap();
+    let expected = (reachable.len(), safe.len(), admitted.len());
+    assert_eq!((counts.reachable, counts.safe, counts.admitted), expected, "{shown}");
+    for dropped in 0..inequalities.len() {
+        let rest = [&inequalities[..dropped], &inequalities[dropped + 1..]].concat();
+        assert!(twin::reachable(line, &rest).len() > admitted.len(), "redundant in {shown}");
+    }
+    supervisor.clone()
+}
+
+#[test]
+fn random_cells_get_exactly_their_safe_states_from_inequalities_that_are_all_needed() {
+    let mut enumerated = 0;
+    for shape in [
+        Shape { stations: 3, steps: 7, slots: &[2, 3] },
+        Shape { stations: 4, steps: 9, slots: &[1, 1, 2] },
+        Shape { stations: 5, steps: 11, slots: &[1] },
+        Shape { stations: 3, steps: 8, slots: &[1, 2, 3] },
+    ] {
+        for line in random_lines(shape, 60) {
+            enumerated += usize::from(check_by_brute_force(&line).method().contains("enumerated"));
+        }
+    }
+    assert!(enumerated > 40, "{enumerated}");
+}
+
+#[test]
+fn a_line_without_loops_needs_no_supervisor() {
+    let supervisor = Supervisor::new(&route(&[1, 2, 2, 3], &[1, 1, 1]));
+    assert_eq!(supervisor.inequalities(), []);
+    assert!(supervisor.method().starts_with("No supervisor is needed"));
+}
+
+#[test]
+fn the_large_fixture_is_supervised_without_loss() {
+    let supervisor = Supervisor::new(&fixture("large-24"));
+    assert!(supervisor.is_maximally_permissive());
+    assert_eq!(supervisor.inequalities().len(), 76);
+}
+
+#[test]
+fn a_hub_with_many_machines_is_supervised_without_loss() {
+    let stations: Vec<_> = (2..=15).flat_map(|machine| [1, machine]).chain([1]).collect();
+    let supervisor = Supervisor::new(&route(&stations, &[2; 15]));
+    assert!(supervisor.is_maximally_permissive());
+    // The hub's two jobs wait for one machine, or for two.
+    assert_eq!(supervisor.inequalities().len(), 14 + 14 * 13 / 2);
+}
+
+#[test]
+fn lines_of_a_hundred_stages_keep_running_under_a_cautious_supervisor() {
+    let random = &mut Xoshiro256PlusPlus::seed_from_u64(1);
+    for sizes in [&[2][..], &[4], &[1, 2, 3, 4], &[1]] {
+        let mut stations: Vec<_> = (1..=20).cycle().take(100).collect();
+        stations.shuffle(random);
+        let slots: Vec<_> = (0..20).map(|_| sizes[random.random_range(0..sizes.len())]).collect();
+        let model = LineNet::new(&route(&stations, &slots));
+        assert!(model.supervisor().method().contains("not maximally permissive"));
+        assert!(model.monitors().len() <= 1100);
+
+        // Anything may fire in any order; once loading stops, the line must drain.
+        let (net, load) = (model.net(), model.steps()[0].loads[0]);
+        let (mut marking, mut most) = (net.initial_marking(), 0);
+        for firing in 0.. {
+            let jobs: u32 = model.steps().iter().flat_map(|s| s.places()).map(|p| marking[p]).sum();
+            most = most.max(jobs);
+            let may_fire = |&id: &_| id != load || firing < 1500;
+            let fired = net.transition_ids().filter(may_fire).filter(|&id| {
+                let has = |arc: &parsched_net::Arc| {
+                    arc.weight.as_number() <= Some(f64::from(marking[arc.place]))
+                };
+                net[id].inputs.iter().all(has)
+            });
+            let fired: Vec<_> = fired.collect();
+            if fired.is_empty() {
+                assert_eq!(marking, net.initial_marking());
+                break;
+            }
+            marking = net.fire(&marking, fired[random.random_range(0..fired.len())]).unwrap();
+        }
+        assert!(most >= 4, "only {most} jobs with slots of {sizes:?}");
+    }
+}
+
+#[test]
+fn a_stored_supervisor_fits_its_own_routes_and_slots_only() {
+    let line = fixture("example");
+    let stored = parsched_text::to_ron(&Supervisor::new(&line));
+    let fits = |line: &Line, text: &str| {
+        LineNet::with_supervisor(line, parsched_text::from_ron(text).unwrap()).is_ok()
+    };
+    assert!(fits(&line, &stored));
+    assert!(fits(&table("station,slots,time\nA,2,5\nB,2,6\nA,2,7"), &stored));
+    assert!(!fits(&route(&[1, 2, 1], &[2, 3]), &stored));
+    assert!(!fits(&route(&[1], &[2]), &stored));
+    assert!(!fits(&line, &stored.replace("at_most: 3", "at_most: 4")));
+}
