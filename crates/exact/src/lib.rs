@@ -1,1 +1,47 @@
-//! Exact evaluation and optimisation of GSPN scheduling policies, with bounds.
+//! Exact long-run analysis of GSPNs with decisions: any policy's measures, its gradient, the
+//! optimum over all policies, and a few threshold rules that come close to it.
+//!
+//! Every reward comes with a lower and an upper bound that hold whatever the solver did. Periodic
+//! chains, several recurrent classes, dead markings and cycles of chance are all allowed.
+//!
+//! ```
+//! use parsched_exact::{Options, evaluate, optimum};
+//! use parsched_net::{NetBuilder, Place, Reward, Transition};
+//! use parsched_policy::Policy;
+//!
+//! // One worker may take a quick job or a slow one; each pays the same.
+//! let mut net = NetBuilder::new("worker");
+//! let idle = net.place(Place::new("idle").tokens(1));
+//! let mut reward = Reward::default();
+//! for (job, rate) in [("quick", 3.0), ("slow", 1.0)] {
+//!     let busy = net.place(Place::new(job));
+//!     net.transition(Transition::decision(format!("take {job}")).input(idle, 1).output(busy, 1));
+//!     let end = Transition::timed(format!("end {job}"), rate).input(busy, 1).output(idle, 1);
+//!     reward = reward.impulse(net.transition(end), 1.0);
+//! }
+//! net.reward(reward);
+//! let (net, options) = (net.build()?, Options::default());
+//!
+//! let uniform = evaluate(&net, &Policy::uniform_for(&net), &options)?;
+//! assert!(uniform.reward.unwrap().contains(1.5));
+//! assert!(optimum(&net, &options)?.reward().contains(3.0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod chain;
+mod error;
+mod evaluate;
+mod gradient;
+mod graph;
+mod iteration;
+mod layout;
+mod long_run;
+mod optimum;
+mod options;
+mod trial;
+
+pub use error::ExactError;
+pub use evaluate::{evaluate, reward};
+pub use gradient::{SwitchGradient, gradient};
+pub use optimum::{Optimum, optimum};
+pub use options::Options;
