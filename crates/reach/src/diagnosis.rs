@@ -1,62 +1,16 @@
-//! Evidence that a net is unbounded, or that time can stop in it.
+//! Evidence that a net is too large, or that time can stop in it.
 
 use std::collections::HashMap;
 
-use parsched_net::{Marking, TransitionId};
+use parsched_net::TransitionId;
 use parsched_refine::RefineError;
 
 use crate::{Diagram, Edge, Kind, Node, ReachError};
-
-/// How far back from a marking to look for a sequence that can be repeated.
-const PUMP_WINDOW: usize = 256;
-/// Candidate sequences to put to the proof.
-const PUMP_PROOFS: usize = 200;
 
 /// The last node found of the most numerous kind.
 pub(crate) fn newest(diagram: &Diagram) -> Node {
     let last = Kind::ALL.into_iter().filter_map(|kind| diagram.nodes(kind).next_back());
     last.max_by_key(|node| node.index()).unwrap_or(diagram.root)
-}
-
-/// Fails if the way to `node` ends with a sequence that provably pumps tokens for ever.
-pub(crate) fn check_bounded(
-    diagram: &Diagram,
-    node: Node,
-    steered: bool,
-) -> Result<(), ReachError> {
-    let net = diagram.packed.net();
-    // A policy may stop choosing the sequence once the tokens pile up.
-    if steered && net.has_decisions() {
-        return Ok(());
-    }
-    let way = diagram.way_to(node);
-    let skipped = way.len().saturating_sub(PUMP_WINDOW);
-    let mut current = diagram.packed.initial();
-    let mut markings: Vec<Marking> = Vec::new();
-    for step in 0..=way.len() {
-        if step >= skipped {
-            markings.push(diagram.packed.unpack(&current));
-        }
-        if let Some(&transition) = way.get(step) {
-            diagram.packed.fire(&mut current, transition)?;
-        }
-    }
-    let spans =
-        (1..markings.len()).flat_map(|len| (len..markings.len()).map(move |to| (to - len, to)));
-    let grows = |&(from, to): &(usize, usize)| {
-        markings[from].iter().zip(markings[to].iter()).all(|(before, after)| before <= after)
-    };
-    for (from, to) in spans.filter(grows).take(PUMP_PROOFS) {
-        let pump = &way[skipped + from..skipped + to];
-        if let Some(place) = net.grows_without_bound(&markings[from], pump) {
-            return Err(ReachError::Unbounded {
-                place: net[place].name.clone(),
-                way: net.names(&way[..skipped + from]),
-                pump: net.names(pump),
-            });
-        }
-    }
-    Ok(())
 }
 
 pub(crate) fn too_large(diagram: &Diagram, node: Node, limit: usize) -> ReachError {

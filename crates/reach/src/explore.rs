@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use crate::diagram::intern;
 use crate::expand::{Expander, Successors};
 use crate::steering::Every;
-use crate::{Diagram, Edge, Kind, Node, ReachError, Steering, diagnosis};
+use crate::{Diagram, Edge, Kind, Node, ReachError, Steering, diagnosis, pump};
 
 /// The default of [`Options::max_states`].
 pub const DEFAULT_MAX_STATES: usize = 30_000_000;
@@ -143,7 +143,7 @@ impl Plan {
             let size = diagram.size();
             if size > limit.min(next_check) {
                 let newest = diagnosis::newest(diagram);
-                diagnosis::check_bounded(diagram, newest, self.steered)?;
+                self.check_bounded(diagram, newest)?;
                 next_check = size * 2;
                 if size > limit {
                     return Err(diagnosis::too_large(diagram, newest, limit));
@@ -152,6 +152,14 @@ impl Plan {
             options.control.report("exploring", format_args!("{size} markings"));
             options.control.check()?;
         }
+    }
+
+    fn check_bounded(self, diagram: &Diagram, node: Node) -> Result<(), ReachError> {
+        // A policy may stop choosing a sequence once the tokens pile up.
+        if self.steered && diagram.packed.net().has_decisions() {
+            return Ok(());
+        }
+        pump::check_bounded(&diagram.packed, &diagram.way_to(node))
     }
 
     /// Gives ids to the successors of the nodes from `first` on, and records their edges.
@@ -200,7 +208,7 @@ impl Plan {
             }
             if let Some(error) = chunk.failure.clone() {
                 if let Some(FiringError::Overflow(_)) = error.firing_error() {
-                    diagnosis::check_bounded(diagram, source, self.steered)?;
+                    self.check_bounded(diagram, source)?;
                 }
                 let way = diagram.packed.net().names(&diagram.way_to(source));
                 return Err(ReachError::Untimed { error, way });

@@ -30,6 +30,7 @@ mod error;
 mod expand;
 mod explore;
 mod node;
+mod pump;
 mod steering;
 
 pub use census::{Census, SwitchCounts, census};

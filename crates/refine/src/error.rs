@@ -68,10 +68,15 @@ impl RefineError {
     }
 }
 
-/// A depth-first search for an untimed sequence that can be repeated.
+/// A depth-first search for an untimed sequence that can be repeated. It passes no draw, since
+/// chance may well leave such a cycle.
 fn find_cycle(net: &Net, start: &Marking) -> Result<Option<RefineError>, FiringError> {
     let untimed = |marking: &Marking| -> Result<Vec<TransitionId>, FiringError> {
-        Ok(net.enabled(marking)?.into_iter().rev().filter(|&t| !net[t].is_timed()).collect())
+        let mut enabled = net.enabled(marking)?;
+        let is_draw = enabled.iter().filter(|&&t| !net[t].is_decision()).count() > 1;
+        enabled.retain(|&t| net[t].is_decision() || !(is_draw || net[t].is_timed()));
+        enabled.reverse();
+        Ok(enabled)
     };
     let mut path = vec![(start.clone(), untimed(start)?)];
     let mut fired = Vec::new();
