@@ -257,6 +257,19 @@ impl Graph {
         first_edge as usize..(first_edge + edges) as usize
     }
 
+    #[inline]
+    pub(crate) fn label(&self, edge: usize) -> Label {
+        self.labels[edge]
+    }
+
+    /// The options of a vanishing node, in order.
+    pub(crate) fn options(&self, node: usize) -> impl Iterator<Item = Action> {
+        let groups = self.labels[self.edges(node)].chunk_by(|a, b| a.option == b.option);
+        groups.map(
+            |edges| if let [only] = edges { Action::Fire(only.transition) } else { Action::Draw },
+        )
+    }
+
     /// What an edge that has been taken fires, in order.
     #[inline]
     pub(crate) fn fired(&self, edge: usize) -> &[TransitionId] {

@@ -15,8 +15,8 @@ const MAX_WALKS: usize = 400;
 const MAX_WORK: usize = 20_000_000;
 
 impl LineNet {
-    /// A quick estimate of the number of tangible markings, usually within a factor of 3. It is
-    /// the same on every call, and finite.
+    /// A quick estimate of the number of tangible markings, usually within a factor of 3 and
+    /// more often too high than too low. It is finite, and the same on every call.
     pub fn size_estimate(&self) -> f64 {
         let weights = weights_by_step(self.line(), self.supervisor());
         let work_per_state = weights.iter().map(|terms| 10 + terms.len()).sum::<usize>();

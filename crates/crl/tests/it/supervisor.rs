@@ -61,6 +61,23 @@ fn random_cells_get_exactly_their_safe_states_from_inequalities_that_are_all_nee
     assert!(enumerated > 40, "{enumerated}");
 }
 
+/// Two jobs of C on Z2 and Z1 need both slots of S. Two jobs of A can make way by going to X and
+/// Y, and so can two of B, but not one of each: that unsafe state lies midway between safe ones.
+#[test]
+fn where_no_inequality_is_exact_the_supervisor_stays_safe_and_says_so() {
+    let mut text = "product,station,slots,rate\n".to_owned();
+    for (product, way) in [("A", "S X Y Z1 Z2"), ("B", "S Y X Z1 Z2"), ("C", "Z2 Z1 S Z1 Z2")] {
+        for station in way.split(' ') {
+            text += &format!("{product},{station},{},1\n", if station == "S" { 2 } else { 1 });
+        }
+    }
+    let line = table(&text);
+    assert!(check_by_brute_force(&line).method().contains("not maximally permissive: no inequa"));
+    let counts = LineNet::new(&line).count_states(usize::MAX).unwrap();
+    assert!(counts.admitted * 100 > counts.safe * 95, "{counts:?}");
+    println!("{counts:?} {}", LineNet::new(&line).supervisor().inequalities().len());
+}
+
 #[test]
 fn a_line_without_loops_needs_no_supervisor() {
     let supervisor = Supervisor::new(&route(&[1, 2, 2, 3], &[1, 1, 1]));

@@ -206,7 +206,7 @@ impl Model<'_> {
     fn text(mut self, module: &str, bounds: &[u32]) -> String {
         let mut text =
             format!("// The net \"{}\" as a Markov automaton.\n", own::escape(self.net.name()));
-        text += &match self.net.reward() {
+        text += match self.net.reward() {
             Some(reward) if reward.minimize => "// Property: R{\"reward\"}min=? [LRA]\n",
             Some(_) => "// Property: R{\"reward\"}max=? [LRA]\n",
             None => {

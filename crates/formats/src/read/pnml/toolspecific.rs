@@ -65,7 +65,7 @@ fn check_own(data: Element<'_>, notes: &mut Notes<'_>) {
     let is_known = |child: Element<'_>| {
         child.tag() == "gspn" && child.attributes().all(|(name, _)| OWN_ATTRIBUTES.contains(&name))
     };
-    if !data.attribute("version").is_some_and(|version| version.text == "1")
+    if data.attribute("version").is_none_or(|version| version.text != "1")
         || data.children().count() > 1
         || !data.children().all(is_known)
     {

@@ -1,0 +1,118 @@
+//! One lane's share of a round: walks, each followed by a backward pass and a fit of the critic.
+
+use parsched_net::Control;
+use parsched_net::packed::Word;
+use rand::seq::SliceRandom;
+
+use super::critic::{Critic, Example};
+use super::walk::{Record, Walk};
+use super::{Actor, Trials, knob};
+use crate::SaError;
+use crate::graph::Graph;
+use crate::streams::Stream;
+
+/// The most events in one walk, which bounds the memory.
+const LONGEST_WALK: u64 = 1 << 17;
+/// A lane goes back to the initial marking after this many horizons, so that choices which are
+/// made only once are studied too.
+const LIFETIME: f64 = 2000.0;
+
+#[derive(Debug)]
+pub(super) struct Lane {
+    graph: Graph,
+    stream: Stream,
+    marking: Vec<Word>,
+    /// Events since the initial marking.
+    age: u64,
+    /// Examples that the critic has been fitted to.
+    examples: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Totals {
+    pub(super) events: u64,
+    pub(super) time: f64,
+    pub(super) reward: f64,
+}
+
+impl Lane {
+    pub(super) fn run(
+        &mut self,
+        events: u64,
+        horizon: f64,
+        critic: &mut Critic,
+        actor: &mut impl Actor,
+        control: &Control,
+    ) -> Result<Totals, SaError> {
+        let (mut totals, mut record) = (Totals::default(), Record::default());
+        while totals.events < events && control.check().is_ok() {
+            let length = LONGEST_WALK.min(events - totals.events);
+            let potential = critic.potential();
+            let walk = Walk::new(&mut self.graph, &potential, horizon, &mut record);
+            walk.run(&mut self.marking, length, actor, &mut self.stream, control)?;
+            let (reward, time) = record.reward_and_time();
+            totals.events += record.events.len() as u64;
+            totals.reward += reward;
+            totals.time += time;
+            self.age += record.events.len() as u64;
+            if self.age as f64 > LIFETIME * horizon {
+                (self.marking, self.age) = (self.graph.packed().initial(), 0);
+            }
+            let returns = record.returns(reward / time, horizon);
+            actor.digest(&record.shares, &trials(&record, &returns));
+            self.teach(critic, &record, &returns);
+        }
+        Ok(totals)
+    }
+
+    fn teach(&mut self, critic: &mut Critic, record: &Record, returns: &[f64]) {
+        let packed = self.graph.packed();
+        let markings = record.markings.chunks_exact(packed.words());
+        let mut examples: Vec<_> = (record.snapshots.iter().zip(markings))
+            .map(|(snapshot, marking)| {
+                let example = |fired, value| Example { marking, fired, value };
+                let event = &record.events[snapshot.event];
+                let after = event.settling + returns[snapshot.event + 1];
+                [
+                    example(None, snapshot.before + returns[snapshot.event]),
+                    example(Some(snapshot.fired), snapshot.after + after),
+                ]
+            })
+            .collect();
+        examples.shuffle(&mut self.stream);
+        let examples = examples.as_flattened();
+        if !critic.is_calibrated() {
+            critic.calibrate(packed, examples);
+        }
+        if critic.is_calibrated() {
+            let rate =
+                knob("LR", 0.004) / (1.0 + self.examples as f64 / knob("LD", 20000.0)).sqrt();
+            critic.fit(packed, examples, rate as f32);
+            self.examples += examples.len();
+        }
+    }
+
+    pub(super) fn new(graph: Graph, stream: Stream) -> Self {
+        Self { marking: graph.packed().initial(), graph, stream, age: 0, examples: 0 }
+    }
+
+    /// Starts again on a graph with another packing.
+    pub(super) fn move_to(&mut self, graph: Graph) {
+        (self.marking, self.age) = (graph.packed().initial(), 0);
+        self.graph = graph;
+    }
+}
+
+/// Sums the advantages of the options taken, given the return from the start of each event.
+fn trials(record: &Record, returns: &[f64]) -> Vec<Trials> {
+    let mut trials = vec![Trials::default(); record.shares.len()];
+    for choice in &record.choices {
+        let next = choice.next_event as usize;
+        let before = next.checked_sub(1).map_or(record.opening, |e| record.events[e].settling);
+        let (advantage, trials) = (before + returns[next], &mut trials[choice.option as usize]);
+        trials.count += 1.0;
+        trials.sum += advantage;
+        trials.squares += advantage * advantage;
+    }
+    trials
+}

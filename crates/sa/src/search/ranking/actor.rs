@@ -1,0 +1,136 @@
+//! A ranking that chooses by softmax, and the sums that its natural gradient needs.
+
+use parsched_net::packed::{PackedNet, Word};
+use parsched_policy::Action;
+
+use super::RankingLearner;
+use super::matrix::{Matrix, dot};
+use crate::SaError;
+use crate::learn::{Actor, Trials};
+
+/// A choice that was visited once enters the Fisher matrix one time in this many.
+const FISHER_GAP: f64 = 8.0;
+
+/// Sums over choices. A *score* is the gradient of the logarithm of the share of the option taken.
+#[derive(Clone, Debug)]
+pub(crate) struct Sums {
+    /// Of score times advantage.
+    pub(super) gradient: Vec<f64>,
+    /// Of the expected outer product of the score with itself.
+    pub(super) fisher: Matrix,
+    pub(super) choices: f64,
+    /// Of the squared advantage.
+    pub(super) squares: f64,
+}
+
+pub(crate) struct RankingActor<'a> {
+    learner: &'a RankingLearner,
+    packed: PackedNet,
+    /// The number of options of each choice that awaits its trials.
+    sizes: Vec<usize>,
+    /// For each of their options: the position of its fixed points, and what each term counts.
+    slots: Vec<Option<usize>>,
+    counted: Vec<f64>,
+    /// Visits that the Fisher matrix has yet to account for.
+    owed: f64,
+    pub(super) sums: Sums,
+}
+
+impl Actor for RankingActor<'_> {
+    fn meet(
+        &mut self,
+        marking: &[Word],
+        options: &[Action],
+        shares: &mut Vec<f64>,
+    ) -> Result<(), SaError> {
+        let (learner, first) = (self.learner, shares.len());
+        let terms = learner.terms.len();
+        for option in options {
+            let start = self.counted.len();
+            self.counted.resize(start + terms, 0.0);
+            let counted = &mut self.counted[start..];
+            let transition = option.transition().map(|transition| transition.index());
+            for &(term, place) in transition.map_or(&[][..], |index| &learner.readings[index]) {
+                counted[term] += f64::from(self.packed.tokens(marking, place));
+            }
+            let slot = transition.and_then(|index| learner.slots[index]).map(|slot| terms + slot);
+            shares.push(dot(counted, &learner.points) + slot.map_or(0.0, |at| learner.points[at]));
+            self.slots.push(slot);
+        }
+        self.sizes.push(options.len());
+        softmax(&mut shares[first..]);
+        Ok(())
+    }
+
+    fn digest(&mut self, shares: &[f64], trials: &[Trials]) {
+        let mut first = 0;
+        for size in std::mem::take(&mut self.sizes) {
+            self.add(first, &shares[first..][..size], &trials[first..][..size]);
+            first += size;
+        }
+        self.slots.clear();
+        self.counted.clear();
+    }
+}
+
+impl<'a> RankingActor<'a> {
+    pub(super) fn new(learner: &'a RankingLearner, packed: &PackedNet) -> Self {
+        let (sizes, slots, counted) = Default::default();
+        let sums = Sums::zero(learner.points.len());
+        Self { learner, packed: packed.clone(), sizes, slots, counted, owed: 0.0, sums }
+    }
+
+    fn add(&mut self, first: usize, shares: &[f64], trials: &[Trials]) {
+        let terms = self.learner.terms.len();
+        let visits: f64 = trials.iter().map(|trials| trials.count).sum();
+        let total: f64 = trials.iter().map(|trials| trials.sum).sum();
+        let (slots, counted) = (&self.slots[first..], &self.counted[first * terms..]);
+        let counted = |option: usize| &counted[option * terms..][..terms];
+        let Sums { gradient, fisher, choices, squares } = &mut self.sums;
+        *choices += visits;
+        for (option, (share, trials)) in shares.iter().zip(trials).enumerate() {
+            let weight = trials.sum - share * total;
+            gradient.iter_mut().zip(counted(option)).for_each(|(sum, x)| *sum += weight * x);
+            slots[option].into_iter().for_each(|slot| gradient[slot] += weight);
+            *squares += trials.squares;
+        }
+        self.owed += visits;
+        if self.owed < FISHER_GAP {
+            return;
+        }
+        // The covariance of the features is a sum over pairs of options.
+        let visits = std::mem::take(&mut self.owed);
+        let mut gaps = Vec::with_capacity(terms + 2);
+        for (a, b) in (0..shares.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            let differences = counted(a).iter().zip(counted(b)).map(|(a, b)| a - b);
+            gaps.clear();
+            gaps.extend(differences.enumerate().filter(|&(_, gap)| gap != 0.0));
+            gaps.extend(slots[a].map(|slot| (slot, 1.0)));
+            gaps.extend(slots[b].map(|slot| (slot, -1.0)));
+            for &(index, gap) in &gaps {
+                let (row, weight) = (fisher.row_mut(index), visits * shares[a] * shares[b] * gap);
+                gaps.iter().for_each(|&(other, gap)| row[other] += weight * gap);
+            }
+        }
+    }
+}
+
+impl Sums {
+    pub(super) fn zero(size: usize) -> Self {
+        Self { gradient: vec![0.0; size], fisher: Matrix::zero(size), choices: 0.0, squares: 0.0 }
+    }
+
+    pub(super) fn add(&mut self, other: &Self) {
+        self.gradient.iter_mut().zip(&other.gradient).for_each(|(sum, x)| *sum += x);
+        self.fisher.add(&other.fisher, 1.0);
+        self.choices += other.choices;
+        self.squares += other.squares;
+    }
+}
+
+fn softmax(scores: &mut [f64]) {
+    let highest = scores.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    scores.iter_mut().for_each(|score| *score = (*score - highest).max(-40.0).exp());
+    let sum: f64 = scores.iter().sum();
+    scores.iter_mut().for_each(|score| *score /= sum);
+}

@@ -1,0 +1,198 @@
+//! Which threshold rules to add, change and drop, by their first-order worth.
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexMap;
+use parsched_net::Count;
+use parsched_policy::Switch;
+use rayon::prelude::*;
+
+use super::branch::{Branch, Test};
+use super::evidence::{Evidence, Worth};
+use super::leaf::{Leaf, best};
+
+/// The standard errors by which a rule must gain. Hundreds are tried, so some do by luck.
+const SURE: f64 = 3.0;
+/// A round adds only rules that gain this share of what its best one does, since the others may
+/// be overtaken by rules below that one.
+const NEAR_BEST: f64 = 0.3;
+/// A new rule takes the place of an old one that is worth this many times less.
+const EXCHANGE: f64 = 1.5;
+
+/// A leaf, or a rule with two leaves.
+#[derive(Debug)]
+struct Twig {
+    switch: usize,
+    path: Vec<usize>,
+    rows: Vec<usize>,
+    options: usize,
+    /// For a rule, what it gains over one leaf.
+    held: Option<Gain>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Gain {
+    value: f64,
+    error: f64,
+}
+
+/// Revises the rules. Returns the best gain that was open to it, sure or not, and whether it
+/// added a rule.
+pub(super) fn revise(
+    branches: &mut IndexMap<Switch, Branch>,
+    evidence: &Evidence,
+    counts: &[Count],
+    limit: usize,
+    negligible: f64,
+) -> (f64, bool) {
+    let (mut rules, leaves): (Vec<_>, Vec<_>) =
+        twigs(branches, evidence).into_iter().partition(|twig| twig.held.is_some());
+    let offers = leaves.par_iter().chain(&rules).filter_map(|twig| {
+        let (test, gain) = best_test(evidence, twig, counts)?;
+        Some((twig, test, gain))
+    });
+    let mut offers: Vec<_> =
+        offers.map(|(t, test, g)| (t.switch, t.path.clone(), t.held, test, g)).collect();
+    let sure = |held: Option<Gain>, gain: Gain| gain.least() - held.map_or(0.0, |held| held.value);
+    offers.sort_by(|a, b| sure(b.2, b.4).total_cmp(&sure(a.2, a.4)));
+    rules.sort_by(|a, b| b.worth().total_cmp(&a.worth()));
+
+    let mut room = limit.saturating_sub(branches.values().map(Branch::rules).sum());
+    let price =
+        if room > 0 { 0.0 } else { rules.last().map_or(f64::INFINITY, |r| EXCHANGE * r.worth()) };
+    let open = offers.iter().map(|o| o.4.value - o.2.map_or(price, |held| held.value));
+    let promise = open.fold(0.0, f64::max);
+    let least = offers.first().map_or(0.0, |o| NEAR_BEST * sure(o.2, o.4)).max(negligible);
+    let mut changed: Vec<(usize, Vec<usize>)> = Vec::new();
+    for (switch, path, held, test, gain) in offers {
+        let overlaps = |changed: &[(usize, Vec<usize>)], switch: usize, path: &[usize]| {
+            changed
+                .iter()
+                .any(|(s, p)| *s == switch && (p.starts_with(path) || path.starts_with(p)))
+        };
+        if sure(held, gain) <= least || overlaps(&changed, switch, &path) {
+            continue;
+        }
+        let mut touched = changed.clone();
+        touched.push((switch, path.clone()));
+        if held.is_none() && room == 0 {
+            let weakest = rules.iter().rev().find(|r| !overlaps(&touched, r.switch, &r.path));
+            let Some(weakest) = weakest.filter(|r| EXCHANGE * r.worth() < gain.least()) else {
+                continue;
+            };
+            let leaf = likeness(&evidence.total(&weakest.rows, weakest.options));
+            *branches[weakest.switch].at(&weakest.path) = leaf;
+            touched.push((weakest.switch, weakest.path.clone()));
+        } else if held.is_none() {
+            room -= 1;
+        }
+        let twig =
+            leaves.iter().chain(&rules).find(|t| t.switch == switch && t.path == path).unwrap();
+        let sides = test
+            .divide(evidence, &twig.rows)
+            .map(|rows| likeness(&evidence.total(&rows, twig.options)));
+        *branches[switch].at(&path) = Branch::Split(test, Box::new(sides));
+        changed = touched;
+    }
+    (promise, !changed.is_empty())
+}
+
+fn likeness(worths: &[Worth]) -> Branch {
+    Branch::Leaf(Leaf::like(worths))
+}
+
+fn twigs(branches: &mut IndexMap<Switch, Branch>, evidence: &Evidence) -> Vec<Twig> {
+    let mut twigs = Vec::new();
+    for (index, switch) in evidence.switches.iter().enumerate() {
+        let Some((position, _, root)) = branches.get_full_mut(switch) else { continue };
+        let options = switch.len();
+        root.visit(
+            evidence,
+            evidence.rows_of(index),
+            &mut Vec::new(),
+            &mut |branch, path, rows| {
+                let held = match &*branch {
+                    Branch::Leaf(_) => None,
+                    Branch::Split(test, _) if branch.rules() == 1 => {
+                        let [low, high] =
+                            test.divide(evidence, rows).map(|r| evidence.total(&r, options));
+                        Some(Gain::of(&low, &high))
+                    }
+                    Branch::Split(..) => return,
+                };
+                twigs.push(Twig {
+                    switch: position,
+                    path: path.into(),
+                    rows: rows.into(),
+                    options,
+                    held,
+                });
+            },
+        );
+    }
+    twigs
+}
+
+/// The test that most surely gains by giving each side its own option.
+fn best_test(evidence: &Evidence, twig: &Twig, counts: &[Count]) -> Option<(Test, Gain)> {
+    let total = evidence.total(&twig.rows, twig.options);
+    let mut best: Option<(&Count, u64, Gain)> = None;
+    for count in counts {
+        let mut by_value = BTreeMap::new();
+        for &row in &twig.rows {
+            let marking = evidence.marking(row);
+            let value = count.evaluate(|place| evidence.packed.tokens(marking, place));
+            let sums =
+                by_value.entry(value).or_insert_with(|| vec![Worth::default(); twig.options]);
+            Worth::add_all(sums, evidence.worths(row).iter().copied());
+        }
+        by_value.pop_last();
+        let mut low = vec![Worth::default(); twig.options];
+        for (value, worths) in by_value {
+            Worth::add_all(&mut low, worths);
+            let high: Vec<_> = total.iter().zip(&low).map(|(all, low)| all.without(low)).collect();
+            let gain = Gain::of(&low, &high);
+            // The margin keeps rounding from preferring a later count that divides the same way.
+            if gain.value > 0.0
+                && best.is_none_or(|(.., b)| gain.score() > b.score() + 1e-9 * b.value)
+            {
+                best = Some((count, value, gain));
+            }
+        }
+    }
+    let (count, at_most, gain) = best?;
+    Some((Test { count: count.clone(), at_most: u32::try_from(at_most).ok()? }, gain))
+}
+
+impl Twig {
+    fn worth(&self) -> f64 {
+        self.held.map_or(0.0, |gain| gain.value + gain.error)
+    }
+}
+
+impl Gain {
+    /// Of the best option on each side, over the best for both together.
+    fn of(low: &[Worth], high: &[Worth]) -> Self {
+        let mut both = low.to_vec();
+        Worth::add_all(&mut both, high.iter().copied());
+        let common = best(&both);
+        let (mut value, mut variance) = (0.0, 0.0);
+        for side in [low, high] {
+            let own = best(side);
+            if own != common {
+                value += side[own].gain - side[common].gain;
+                variance += side[own].variance + side[common].variance;
+            }
+        }
+        Self { value, error: f64::sqrt(variance) }
+    }
+
+    fn least(self) -> f64 {
+        self.value - SURE * self.error
+    }
+
+    /// For ranking tests that divide the same rows, and so share most of their noise.
+    fn score(self) -> f64 {
+        self.value - self.error
+    }
+}
