@@ -1,0 +1,105 @@
+//! Why there is no result.
+
+use parsched_exact::ExactError;
+use parsched_net::{FiringError, Stop};
+use parsched_policy::InvalidPolicy;
+use parsched_reach::ReachError;
+use parsched_refine::RefineError;
+use parsched_sa::SaError;
+
+/// Why there is no result.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum EngineError {
+    /// The net's behaviour is undefined somewhere, or it has too many markings.
+    #[error(transparent)]
+    Reach(ReachError),
+    /// The exact solver failed.
+    #[error(transparent)]
+    Exact(ExactError),
+    /// A simulation failed.
+    #[error(transparent)]
+    Simulation(#[from] SaError),
+    /// The policy does not fit the net.
+    #[error("the policy does not fit the net: {0}")]
+    Policy(#[from] InvalidPolicy),
+    /// The line is known to be too large before any marking is built.
+    #[error("the line has about {estimate:.0e} tangible markings, and the limit is {limit}")]
+    #[non_exhaustive]
+    LineTooLarge {
+        /// A rough count.
+        estimate: f64,
+        /// The most markings allowed.
+        limit: usize,
+    },
+    /// Something that only a line has was asked of a net.
+    #[error("{0} needs a line, and this model is a net")]
+    NeedsLine(&'static str),
+    /// The optimum was asked of a simulation.
+    #[error("the optimal policy is known only to the exact method")]
+    NeedsExact,
+    /// There is nothing to optimise for.
+    #[error("the net has no reward")]
+    NoReward,
+    /// There is nothing to choose.
+    #[error("the net has no decisions: all its untimed transitions are drawn by weight")]
+    NoDecisions,
+    /// A policy file was made for another model.
+    #[error(
+        "the policy was made for another model: its fingerprint is {stored}, and this model's is \
+         {found}. Rates may change, but not routes, slots, arcs, initial tokens or decisions"
+    )]
+    #[non_exhaustive]
+    ForeignPolicy {
+        /// The fingerprint in the file.
+        stored: String,
+        /// That of the model.
+        found: String,
+    },
+    /// The model cannot be in the state given.
+    #[error("impossible state: {0}")]
+    ImpossibleState(String),
+    /// The work was cancelled, or ran out of time, before there was any result.
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+}
+
+impl EngineError {
+    /// Whether the only trouble is the number of markings, so that simulation may still work.
+    pub fn is_too_large(&self) -> bool {
+        matches!(self, Self::LineTooLarge { .. } | Self::Reach(ReachError::TooLarge { .. }))
+    }
+}
+
+impl From<ReachError> for EngineError {
+    fn from(error: ReachError) -> Self {
+        match error {
+            ReachError::Stopped(stop) => Self::Stopped(stop),
+            error => Self::Reach(error),
+        }
+    }
+}
+
+impl From<ExactError> for EngineError {
+    fn from(error: ExactError) -> Self {
+        match error {
+            ExactError::Reach(error) => error.into(),
+            ExactError::Policy(error) => error.into(),
+            ExactError::Stopped(stop) => stop.into(),
+            ExactError::NoReward => Self::NoReward,
+            error => Self::Exact(error),
+        }
+    }
+}
+
+impl From<RefineError> for EngineError {
+    fn from(error: RefineError) -> Self {
+        Self::Reach(error.into())
+    }
+}
+
+impl From<FiringError> for EngineError {
+    fn from(error: FiringError) -> Self {
+        Self::Reach(error.into())
+    }
+}

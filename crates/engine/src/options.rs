@@ -1,0 +1,103 @@
+//! What the caller may ask for.
+
+use parsched_net::Control;
+
+use crate::{EngineError, Model, Plan};
+
+/// Without a method or a limit, a model is solved exactly up to this many markings.
+const AUTO_MAX_STATES: usize = 6_000_000;
+
+/// A line's estimated size must be this many times the limit for it to be refused unseen.
+const ESTIMATE_MARGIN: f64 = 3.0;
+
+/// How figures are found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// By solving the whole state space. An estimate has proven bounds.
+    Exact,
+    /// By simulation. An estimate has a 95% interval.
+    Simulate,
+}
+
+/// The cap on jobs in a line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wip {
+    /// The optimiser chooses. A net has none.
+    #[default]
+    Auto,
+    /// A job is loaded whenever it may be, as in the paper.
+    None,
+    /// At most this many jobs.
+    Cap(u32),
+}
+
+/// The method and its budgets.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// `None`, the default, is exact while the model fits, and otherwise simulates.
+    pub method: Option<Method>,
+    /// Without a deadline, the same seed gives the same result on any number of threads.
+    pub seed: u64,
+    /// The most timed firings to simulate; by default a number that suits the model.
+    pub events: Option<u64>,
+    /// The most markings to build: by default 30 million, or 6 million without a `method`.
+    pub max_states: Option<usize>,
+    /// Progress, cancelling and the deadline.
+    pub control: Control,
+}
+
+/// What to search for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OptimizeOptions {
+    /// The method and its budgets.
+    pub run: Options,
+    /// The most threshold rules; 16 by default.
+    pub rules: usize,
+    /// The cap on jobs.
+    pub wip: Wip,
+    /// An earlier result to go on from.
+    pub start: Option<Plan>,
+}
+
+impl Default for OptimizeOptions {
+    fn default() -> Self {
+        Self { run: Options::default(), rules: 16, wip: Wip::Auto, start: None }
+    }
+}
+
+impl Wip {
+    /// The cap, if the caller has set one.
+    pub(crate) fn fixed(self) -> Option<u32> {
+        if let Self::Cap(cap) = self { Some(cap) } else { None }
+    }
+}
+
+impl Options {
+    /// The options of the exact solver, unless the model is plainly too large for it.
+    pub(crate) fn for_exact(&self, model: &Model) -> Result<parsched_exact::Options, EngineError> {
+        let mut options = parsched_exact::Options::default();
+        let default = if self.method.is_some() { options.max_states } else { AUTO_MAX_STATES };
+        let limit = self.max_states.unwrap_or(default);
+        let estimate = model.line().map_or(0.0, |line| line.size_estimate());
+        if estimate > ESTIMATE_MARGIN * limit.max(100_000) as f64 {
+            return Err(EngineError::LineTooLarge { estimate, limit });
+        }
+        options.max_states = limit;
+        options.probes = model.probes();
+        options.control = self.control.clone();
+        Ok(options)
+    }
+
+    pub(crate) fn for_simulation(&self, model: &Model) -> parsched_sa::SimulateOptions {
+        let mut options = parsched_sa::SimulateOptions::default();
+        options.seed = self.seed;
+        options.events = self.events;
+        options.probes = model.probes();
+        options.control = self.control.clone();
+        options
+    }
+}
