@@ -1,6 +1,6 @@
 //! Elements and attributes that no reader takes. None that may change behaviour is passed over.
 
-use super::draft::Field;
+use super::draft::{ArcKind, Field};
 use super::notes::Notes;
 use super::xml::Element;
 
@@ -9,7 +9,15 @@ const FEATURES: [(&str, &[&str]); 8] = [
     ("colours", &["hlinitialMarking", "hlinscription", "declaration", "domain", "namedsort"]),
     (
         "general firing times",
-        &["distribution", "distributionType", "delay", "duration", "time", "processingTime"],
+        &[
+            "distribution",
+            "distributionType",
+            "deterministic",
+            "delay",
+            "duration",
+            "time",
+            "processingTime",
+        ],
     ),
     ("time intervals", &["interval", "invariant", "eft", "lft", "timeInterval"]),
     ("fluid places", &["fluid", "continuous", "fluidPlace", "continuousPlace"]),
@@ -39,6 +47,9 @@ const BEHAVIOUR: [&str; 17] = [
     "tokens",
     "weight",
 ];
+
+/// Kinds of transition that parsched supports, but not in every place and spelling.
+const TIMINGS: [&str; 4] = ["immediate", "timed", "exponential", "stochastic"];
 
 fn feature_of(name: &str) -> Option<&'static str> {
     FEATURES.iter().find(|(_, names)| is_among(name, names)).map(|&(feature, _)| feature)
@@ -82,8 +93,14 @@ pub(super) fn check_setting(
     owner: &str,
     notes: &mut Notes<'_>,
 ) -> bool {
-    let feature = feature_of(name);
-    if feature.is_none() && !is_among(name, &BEHAVIOUR) {
+    let kind = value.filter(|_| {
+        let name = name.to_ascii_lowercase();
+        name.ends_with("type") || name.ends_with("kind")
+    });
+    let is_special =
+        kind.is_some_and(|kind| kind.is_any(&TIMINGS) || kind.is_any(&ArcKind::SPECIAL));
+    let feature = feature_of(name).or_else(|| feature_of(&kind?.text)).filter(|_| !is_special);
+    if feature.is_none() && !is_special && !is_among(name, &BEHAVIOUR) {
         return false;
     }
     if !value.is_some_and(|value| is_neutral(name, value)) {

@@ -59,6 +59,7 @@ pub fn write_prism(net: &Net, bounds: &[u32]) -> Result<Written, Unwritable> {
     if let Some(rate) = net.reward().and_then(|reward| reward.rate.as_ref()) {
         let rate = printer.factor(rate).map_err(|why| why.of("the reward"))?;
         model.rewards.push(format!("true : {rate};"));
+        model.add_rest(&unblocked);
     }
     let renamed = ids.changes(net).map(|changes| {
         format!("PRISM needs identifiers, so {changes}; comments give the full names")
@@ -201,6 +202,16 @@ impl Model<'_> {
                 impulse.iter().map(|value| format!("{enabled} : {value} * ({intensity});")),
             );
         }
+    }
+
+    /// Storm pays nothing in a state without a command, where the net still earns its reward rate.
+    fn add_rest(&mut self, tangible: &str) {
+        let rules = self.rules.iter().zip(self.net.transitions());
+        let timed = rules.filter(|(_, transition)| transition.is_timed());
+        let mut enabled: Vec<_> = timed.map(|(rule, _)| rule.enabled.as_str()).collect();
+        enabled.extend(enabled.is_empty().then_some("false"));
+        let is_dead = format!("!({}){tangible}", enabled.join("\n    | "));
+        self.commands.push(format!("<> {is_dead} -> 1 : true; // Time passes in a dead marking."));
     }
 
     fn text(mut self, module: &str, bounds: &[u32]) -> String {

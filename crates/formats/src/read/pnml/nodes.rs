@@ -44,10 +44,7 @@ impl Reader<'_, '_> {
         self.check_rest(node, &owner, &PLACE, &["id", "name"]);
         let tokens = self.count(node, "initialMarking", &owner);
         let tokens = self.parameters.resolve(node, "markingDefinition", tokens, self.notes);
-        let capacity = label(node, "capacity").map(|mut field| {
-            field.text = field.text.trim_start_matches("Default,").to_owned();
-            field
-        });
+        let capacity = uncoloured(node, "capacity");
         // PIPE writes 0 for no limit, and Storm -1.
         let capacity = capacity.filter(|most| !matches!(most.text.parse(), Ok(0.0 | -1.0_f64)));
         let capacity = own_data(node).and_then(|data| data.attribute("capacity")).or(capacity);
@@ -94,7 +91,7 @@ impl Reader<'_, '_> {
             let servers = if is_infinite { ServersDraft::Infinite } else { ServersDraft::Single };
             return TimingDraft::Timed { rate, servers };
         }
-        let priority = label(node, "priority").or_else(|| Field::filled("0", node.at()));
+        let priority = uncoloured(node, "priority").or_else(|| Field::filled("0", node.at()));
         TimingDraft::Untimed { weight: rate, priority }
     }
 
@@ -203,4 +200,10 @@ impl Reader<'_, '_> {
             self.notes.refuse(label.at(), feature, &format!("{owner} has a <type>"));
         }
     }
+}
+
+/// A count that has no colour, though Storm puts `Default,` before it.
+fn uncoloured(node: Element<'_>, tag: &'static str) -> Option<Field> {
+    let field = label(node, tag)?;
+    Field::filled(field.text.trim_start_matches("Default,"), field.at)
 }

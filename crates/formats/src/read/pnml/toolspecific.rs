@@ -2,7 +2,6 @@
 
 use super::labels::{is_of, value};
 use crate::own;
-use crate::read::draft::ArcKind;
 use crate::read::foreign::check_setting;
 use crate::read::notes::Notes;
 use crate::read::xml::Element;
@@ -43,17 +42,8 @@ pub(super) fn check_node(data: Element<'_>, owner: &str, notes: &mut Notes<'_>) 
         let key = element.attribute("key").or_else(|| element.attribute("name"));
         let (name, setting) = (key.as_ref().map_or(element.tag(), |key| &key.text), value(element));
         check_setting(name, setting.as_ref(), element.at(), &owner, notes);
-        let attributes: Vec<_> = element.attributes().collect();
-        for (name, setting) in &attributes {
-            check_setting(name, Some(setting), setting.at, &owner, notes);
-        }
-        let kinds = attributes.iter().map(|(name, setting)| (*name, setting));
-        for (name, kind) in kinds.chain(setting.as_ref().map(|setting| (name, setting))) {
-            let is_kind = ["type", "kind"].iter().any(|end| name.to_lowercase().ends_with(end));
-            if is_kind && kind.is_any(&ArcKind::SPECIAL) {
-                let evidence = format!("{owner} is of kind `{}`", kind.text);
-                notes.refuse(kind.at, "kinds of arc in a tool's private data", &evidence);
-            }
+        for (name, setting) in element.attributes() {
+            check_setting(name, Some(&setting), setting.at, &owner, notes);
         }
     }
     if !FAMILIAR.iter().any(|tool| is_of(data, tool)) {
