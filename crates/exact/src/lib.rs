@@ -38,6 +38,7 @@ mod layout;
 mod long_run;
 mod optimum;
 mod options;
+mod search;
 mod trial;
 
 pub use error::ExactError;
@@ -45,3 +46,4 @@ pub use evaluate::{evaluate, reward};
 pub use gradient::{SwitchGradient, gradient};
 pub use optimum::{Optimum, optimum};
 pub use options::Options;
+pub use search::{Found, SearchOptions, search};

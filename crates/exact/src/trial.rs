@@ -13,6 +13,9 @@ use crate::layout::Layout;
 const RESTART: f64 = 1e-9;
 const RESTART_AMONG_COMPONENTS: f64 = 1e-6;
 
+/// Building a chain costs as much as visiting each arc this often.
+const BUILD_WORK: u64 = 10;
+
 pub(crate) struct Bench {
     pub(crate) layout: Layout,
     restart: f64,
@@ -53,6 +56,12 @@ impl Bench {
         Trial { gain: f64::NEG_INFINITY, visits: zeros.clone(), values: zeros }
     }
 
+    fn chain(&self, shares: &Shares, effort: &mut Effort) -> Result<Chain, Stop> {
+        effort.control.check()?;
+        effort.work += BUILD_WORK * self.graph().targets.len() as u64;
+        Ok(Chain::new(&self.layout, shares, self.restart))
+    }
+
     /// The gain, from new visits and the values of `near`.
     pub(crate) fn gain(
         &self,
@@ -61,7 +70,7 @@ impl Bench {
         goal: Goal,
         effort: &mut Effort,
     ) -> Result<Trial, Stop> {
-        let chain = Chain::new(&self.layout, shares, self.restart);
+        let chain = self.chain(shares, effort)?;
         let mut visits = near.visits.to_vec();
         let met = chain.visits(&mut visits, goal, effort)?;
         let gain = if met { chain.gain(&visits, &near.values) } else { f64::NEG_INFINITY };
@@ -76,7 +85,7 @@ impl Bench {
         tolerance: f64,
         effort: &mut Effort,
     ) -> Result<(Trial, Slopes), Stop> {
-        let chain = Chain::new(&self.layout, shares, self.restart);
+        let chain = self.chain(shares, effort)?;
         let goal = Goal { reduction: 0.0, tolerance };
         let (mut visits, mut values) = (near.visits.to_vec(), near.values.to_vec());
         let mut other = effort.fork();

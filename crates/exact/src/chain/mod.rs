@@ -49,7 +49,7 @@ pub(crate) struct Effort {
     /// Matrix entries visited.
     pub(crate) work: u64,
     method: Method,
-    control: Control,
+    pub(crate) control: Control,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,0 +1,269 @@
+//! The search for a few threshold rules that come close to the optimum.
+//!
+//! First the static policy is optimised by exact gradient from several starts. Then rules are
+//! added one by one, each followed by re-testing and pruning the others. What is left of a fixed
+//! budget of work goes on taking random parts down and building them anew.
+
+mod archive;
+mod climber;
+mod edits;
+mod problem;
+mod rule;
+mod site;
+mod statics;
+mod table;
+
+use archive::Archive;
+use climber::{Climber, Point};
+use parsched_net::{Control, Count, Stop};
+use parsched_policy::{Policy, Tree};
+use problem::Problem;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rayon::prelude::*;
+use rule::{Forest, Rule, largest, size};
+use site::Site;
+use statics::{Mixture, Summit};
+
+use crate::Optimum;
+use crate::chain::Effort;
+use crate::trial::Bench;
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    });
+    ALL.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
+}
+
+/// Searches that run side by side. The number is fixed so that threads do not change the result.
+const LANES: usize = 2;
+/// The budget in matrix entries visited: a base, a part for each arc, and the most.
+const BASE_WORK: f64 = 2e9;
+const WORK_PER_ARC: f64 = 2e4;
+const MOST_WORK: f64 = 2e10;
+/// Rounds of rebuilding without progress after which the search ends.
+const PATIENCE: usize = 100;
+/// A static policy that flips coins must be better by this many times a rule's price.
+const PRICE_OF_COINS: f64 = 4.0;
+
+/// What to search among, and how hard.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SearchOptions {
+    /// The most threshold rules; 16 by default. 0 is the paper's policy space.
+    pub rules: usize,
+    /// What a rule may test, the simplest first; nothing by default.
+    pub counts: Vec<Count>,
+    /// A policy to go on from, as far as its rules fit the switches and the counts.
+    pub start: Option<Policy>,
+    /// The same seed gives the same result on any number of threads.
+    pub seed: u64,
+    /// Scales the work spent after the first result; 1 by default.
+    pub effort: f64,
+    /// Progress and stopping.
+    pub control: Control,
+}
+
+impl Default for SearchOptions {
+    fn default() -> Self {
+        let (counts, control) = Default::default();
+        Self { rules: 16, counts, start: None, seed: 0, effort: 1.0, control }
+    }
+}
+
+/// What a search found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Found {
+    /// It has a tree for every reachable refined switch, and flips coins only where that pays.
+    pub policy: Policy,
+    /// The best reward found with at most 0, 1, … rules, up to those of `policy`. These figures
+    /// are good to about six digits, but have no proven bounds.
+    pub trade_off: Vec<f64>,
+    /// Why the search was cut short, if it was. The policy is the best found by then.
+    pub stopped: Option<Stop>,
+}
+
+/// Searches the state space of `optimum` for the best policy with few rules.
+///
+/// # Errors
+/// It was stopped before it had any policy.
+pub fn search(optimum: &Optimum, options: &SearchOptions) -> Result<Found, Stop> {
+    let net = optimum.diagram.packed().net();
+    let fits = |count: &&Count| count.places.iter().all(|p| p.index() < net.places().len());
+    let counts: Vec<_> =
+        options.counts.iter().filter(fits).filter(|_| options.rules > 0).cloned().collect();
+    options.control.report("searching", format_args!("preparing the tests"));
+    let sites = Site::all(&optimum.diagram, &optimum.graph, &counts);
+    let effort = &mut Effort::new(&options.control);
+    let problem = Problem::new(Bench::new(optimum.graph.clone()), sites, &optimum.shares, effort)?;
+
+    let arcs = optimum.graph.targets.len() as f64;
+    let budget =
+        (BASE_WORK + WORK_PER_ARC * arcs).min(MOST_WORK) * options.effort * knob("EFFORT", 1.0);
+    let seed = |lane: usize| options.seed.wrapping_mul(LANES as u64).wrapping_add(lane as u64);
+    let climber = |lane| Climber::new(&problem, options.rules, seed(lane), effort.fork());
+    let mut search = Search {
+        problem: &problem,
+        options,
+        budget: budget as u64,
+        climbers: (0..LANES).map(climber).collect(),
+        mixed: None,
+    };
+    let start = options.start.as_ref().map(|start| nearest(start, &problem.sites, &counts));
+    let stopped = search.run(start).err();
+
+    let (archive, price) = (search.archive(), problem.price());
+    let Some((gain, forest)) = archive.best(options.rules, price) else {
+        return Err(stopped.expect("a whole search solves at least one forest"));
+    };
+    let mixed_gain = search.mixed.as_ref().map_or(f64::NEG_INFINITY, |mixed| mixed.trial.gain);
+    let trees: Vec<_> = match search.mixed {
+        Some(mixed) if mixed_gain > gain + PRICE_OF_COINS * price => {
+            mixed.mixture.iter().map(|shares| Tree::Shares(rounded(shares))).collect()
+        }
+        _ => forest.iter().zip(&problem.sites).map(|(r, site)| r.to_tree(site, &counts)).collect(),
+    };
+    let mut policy = Policy::uniform_for(net);
+    policy.switches.extend(problem.sites.iter().map(|site| site.switch.clone()).zip(trees));
+    policy.switches.sort_keys();
+    let sign = net.reward().map_or(1.0, |reward| reward.sign());
+    let best_with = |rules| archive.best(rules, 0.0).map_or(mixed_gain, |b| b.0.max(mixed_gain));
+    let trade_off = (0..=policy.rules()).map(|rules| sign * best_with(rules)).collect();
+    Ok(Found { policy, trade_off, stopped })
+}
+
+struct Search<'a> {
+    problem: &'a Problem,
+    options: &'a SearchOptions,
+    budget: u64,
+    climbers: Vec<Climber<'a>>,
+    /// The best static policy, coins allowed.
+    mixed: Option<Summit>,
+}
+
+impl<'a> Search<'a> {
+    fn run(&mut self, start: Option<Forest>) -> Result<(), Stop> {
+        let (problem, rules) = (self.problem, self.options.rules);
+        // Each switch's option that the optimal policy misses least.
+        let imitation = problem.sites.iter().map(|site| problem.gradient(site, &problem.ideal.1));
+        let imitation: Forest = imitation.map(|gradient| Rule::Take(largest(&gradient))).collect();
+        let first = self.climbers[0].solve(imitation, &problem.ideal.0)?;
+        if problem.sites.is_empty() {
+            return Ok(());
+        }
+        let rounded = self.optimise_static(&first.forest)?;
+        tracing::debug!(work = self.work(), "static policy");
+        self.climbers[1].optimism = knob("OPT1", 0.3);
+        let mut points =
+            self.in_lanes(vec![rounded, start.unwrap_or(first.forest)], |lane, forest| {
+                let point = lane.solve(forest, &first.trial)?;
+                lane.build(point, rules.min(1))
+            })?;
+        tracing::debug!(work = self.work(), score = self.score(), "first rules");
+
+        let (mut record, mut idle) = (self.score(), 0);
+        while self.work() < self.budget && idle < PATIENCE && problem.gap(record) > problem.price()
+        {
+            points = self.in_lanes(points, Climber::rebuild)?;
+            idle = if self.score() > record + 0.1 * problem.price() { 0 } else { idle + 1 };
+            record = record.max(self.score());
+            tracing::trace!(work = self.work(), record, "rebuilt");
+        }
+        // Pruning the best forest often gives better small ones than growing did.
+        if let Some((_, best)) = self.archive().best(rules, problem.price()) {
+            let lane = &mut self.climbers[0];
+            let best: Point = lane.solve(best.clone(), &points[0].trial)?;
+            lane.shrink(best, 1)?;
+        }
+        tracing::debug!(work = self.work(), score = self.score(), "rules");
+        Ok(())
+    }
+
+    /// Sets `mixed`, and returns its likeliest options.
+    fn optimise_static(&mut self, imitation: &Forest) -> Result<Forest, Stop> {
+        let (problem, is_all) = (self.problem, self.options.rules == 0);
+        let (share, steps) = if is_all { (0.5, 40) } else { (0.02, 4) };
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(self.options.seed);
+        let mixture = |weight: &mut dyn FnMut(usize, usize) -> f64| -> Mixture {
+            let sites = problem.sites.iter().enumerate();
+            sites.map(|(n, site)| (0..site.switch.len()).map(|o| weight(n, o)).collect()).collect()
+        };
+        let mut starts = vec![
+            mixture(&mut |_, _| 0.0),
+            mixture(&mut |site, option| f64::from(imitation[site] == Rule::Take(option))),
+        ];
+        for _ in 0..12 {
+            self.options.control.report("searching", format_args!("static policies"));
+            let summits = self.in_lanes(starts, |lane, start| {
+                let summit = statics::ascend(problem, start, steps, &mut lane.effort)?;
+                lane.solve(likeliest(&summit.mixture), &summit.trial)?;
+                Ok(summit)
+            })?;
+            let summits = summits.into_iter().chain(self.mixed.take());
+            self.mixed = summits.max_by(|a, b| a.trial.gain.total_cmp(&b.trial.gain));
+            if self.work() as f64 > share * self.budget as f64 {
+                break;
+            }
+            starts =
+                (0..LANES).map(|_| mixture(&mut |_, _| 2.0 * random.random::<f64>())).collect();
+        }
+        Ok(self.mixed.as_ref().map_or_else(|| imitation.clone(), |best| likeliest(&best.mixture)))
+    }
+
+    fn in_lanes<T: Send, R: Send>(
+        &mut self,
+        inputs: Vec<T>,
+        work: impl Fn(&mut Climber<'a>, T) -> Result<R, Stop> + Sync,
+    ) -> Result<Vec<R>, Stop> {
+        self.climbers.par_iter_mut().zip(inputs).map(|(lane, input)| work(lane, input)).collect()
+    }
+
+    fn work(&self) -> u64 {
+        self.climbers.iter().map(|climber| climber.effort.work).sum()
+    }
+
+    fn archive(&self) -> Archive {
+        let mut all = Archive::default();
+        self.climbers.iter().for_each(|climber| all.merge(&climber.archive));
+        all
+    }
+
+    /// The best gain so far, less the price of its rules.
+    fn score(&self) -> f64 {
+        let (archive, price) = (self.archive(), self.problem.price());
+        let best = archive.best(self.options.rules, price);
+        best.map_or(f64::NEG_INFINITY, |(gain, forest)| gain - price * size(forest) as f64)
+    }
+}
+
+fn likeliest(mixture: &Mixture) -> Forest {
+    mixture.iter().map(|shares| Rule::Take(largest(shares))).collect()
+}
+
+fn nearest(policy: &Policy, sites: &[Site], counts: &[Count]) -> Forest {
+    let rule = |site: &Site| {
+        let tree = policy.switches.get(&site.switch);
+        match tree.filter(|tree| tree.leaves().iter().all(|leaf| leaf.len() == site.switch.len())) {
+            Some(tree) => Rule::from_tree(tree, site, counts),
+            None => {
+                let points = |action: &parsched_policy::Action| {
+                    policy.ranking.as_ref()?.points.get(action.transition()?.index()).copied()
+                };
+                let points: Vec<_> = site.switch.iter().map(|a| points(a).unwrap_or(0.0)).collect();
+                Rule::Take(largest(&points))
+            }
+        }
+    };
+    sites.iter().map(rule).collect()
+}
+
+/// Shares in whole thousandths that still add up to 1.
+fn rounded(shares: &[f64]) -> Vec<f64> {
+    let mut parts: Vec<_> = shares.iter().map(|share| (share * 1000.0).floor()).collect();
+    parts[largest(shares)] += 1000.0 - parts.iter().sum::<f64>();
+    parts.into_iter().map(|part| part / 1000.0).collect()
+}

@@ -1,0 +1,109 @@
+//! The choice nodes of one switch, and the tests that can tell them apart.
+
+use parsched_net::Count;
+use parsched_policy::Switch;
+use parsched_reach::{Diagram, Kind, Node};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use crate::graph::Graph;
+
+/// The most values of a count that tests tell apart, and the most counts for one switch.
+pub(super) const LEVELS: usize = 32;
+const MAX_FEATURES: usize = 256;
+/// Thresholds are chosen from this many nodes of a switch.
+const SAMPLE: usize = 4096;
+
+pub(super) struct Site {
+    pub(super) switch: Switch,
+    /// The graph's number of each *row*.
+    pub(super) nodes: Vec<u32>,
+    pub(super) features: Vec<Feature>,
+    /// Row by row, how many of each feature's thresholds its count exceeds.
+    levels: Vec<u8>,
+}
+
+/// A count that varies within a switch, and differently from every simpler one.
+pub(super) struct Feature {
+    /// Its position among the counts on offer.
+    pub(super) count: usize,
+    pub(super) thresholds: Vec<u32>,
+}
+
+/// Holds where a feature is at most its threshold number `level`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Test {
+    pub(super) feature: u8,
+    pub(super) level: u8,
+}
+
+impl Site {
+    /// The sites of all switches, in the diagram's order.
+    pub(super) fn all(diagram: &Diagram, graph: &Graph, counts: &[Count]) -> Vec<Self> {
+        let mut members = vec![Vec::new(); diagram.switches().len()];
+        for node in diagram.nodes(Kind::Choice) {
+            members[diagram.switch_of(node).expect("a choice has a switch")].push(node);
+        }
+        let switches: Vec<_> = diagram.switches().zip(members).collect();
+        let site = |(switch, members): (&[_], Vec<Node>)| {
+            let features = features(diagram, &members, counts);
+            Self {
+                switch: switch.to_vec(),
+                nodes: members.iter().map(|&node| graph.number(node) as u32).collect(),
+                levels: levels(diagram, &members, counts, &features),
+                features,
+            }
+        };
+        switches.into_par_iter().map(site).collect()
+    }
+
+    #[inline]
+    pub(super) fn levels(&self, row: u32) -> &[u8] {
+        &self.levels[row as usize * self.features.len()..][..self.features.len()]
+    }
+}
+
+impl Test {
+    #[inline]
+    pub(super) fn holds(self, levels: &[u8]) -> bool {
+        levels[usize::from(self.feature)] <= self.level
+    }
+}
+
+impl Feature {
+    fn level(&self, value: u64) -> u8 {
+        self.thresholds.iter().filter(|&&threshold| u64::from(threshold) < value).count() as u8
+    }
+}
+
+fn features(diagram: &Diagram, members: &[Node], counts: &[Count]) -> Vec<Feature> {
+    let sample = members.iter().step_by(members.len().div_ceil(SAMPLE).max(1));
+    let sample: Vec<_> = sample.map(|&n| diagram.packed().unpack(diagram.marking(n))).collect();
+    let mut seen = FxHashSet::default();
+    let distinct = counts.iter().enumerate().filter_map(|(position, count)| {
+        let values: Vec<_> = sample.iter().map(|m| count.evaluate(|place| m[place])).collect();
+        let mut sorted: Vec<_> = values.iter().filter_map(|&v| u32::try_from(v).ok()).collect();
+        sorted.sort_unstable();
+        sorted.dedup();
+        sorted.pop();
+        let stride = sorted.len().div_ceil(LEVELS - 1).max(1);
+        let thresholds = sorted.into_iter().step_by(stride).collect();
+        let feature = Feature { count: position, thresholds };
+        let top = feature.thresholds.len() as u8;
+        let levels: Vec<_> = values.into_iter().map(|value| feature.level(value)).collect();
+        let mirrored: Vec<_> = levels.iter().map(|level| top - level).collect();
+        (top > 0 && seen.insert(levels.min(mirrored))).then_some(feature)
+    });
+    distinct.take(MAX_FEATURES).collect()
+}
+
+fn levels(diagram: &Diagram, members: &[Node], counts: &[Count], features: &[Feature]) -> Vec<u8> {
+    let mut levels = vec![0; members.len() * features.len()];
+    levels.par_chunks_mut(features.len().max(1)).zip(members).for_each(|(levels, &node)| {
+        let marking = diagram.packed().unpack(diagram.marking(node));
+        for (level, feature) in levels.iter_mut().zip(features) {
+            *level = feature.level(counts[feature.count].evaluate(|place| marking[place]));
+        }
+    });
+    levels
+}
