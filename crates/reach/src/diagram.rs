@@ -31,8 +31,6 @@ pub(crate) struct Part {
     /// Node `i` has the edges from `ends[i]` to `ends[i + 1]`. Unused when only counting.
     pub(crate) ends: Vec<usize>,
     pub(crate) edges: Vec<Edge>,
-    /// The nodes before this one have been expanded.
-    pub(crate) expanded: usize,
 }
 
 /// A way out of a node. The edges of a choice are in the order of its options.
@@ -66,7 +64,6 @@ impl Diagram {
             parents: Vec::new(),
             ends: vec![0],
             edges: Vec::new(),
-            expanded: 0,
         };
         let singles = packed.net().transition_ids().map(|transition| [transition].into());
         Self {

@@ -6,6 +6,19 @@ use parsched_refine::{Action, MAX_UNTIMED_RUN, RefineError};
 
 use crate::{Kind, Steering};
 
+/// An option or a transition, with its probability or rate.
+pub(crate) type Way = (Action, f64);
+
+/// Consecutive nodes of one kind, waiting to be expanded.
+pub(crate) struct Chunk {
+    pub(crate) kind: Kind,
+    /// Laid end to end.
+    pub(crate) markings: Vec<Word>,
+    /// For each choice, its number of options; and those options.
+    pub(crate) sizes: Vec<u32>,
+    pub(crate) ways: Vec<Way>,
+}
+
 /// The successors of consecutive nodes, as markings that have no ids yet.
 #[derive(Default)]
 pub(crate) struct Successors {
@@ -16,8 +29,9 @@ pub(crate) struct Successors {
     pub(crate) markings: Vec<Word>,
     /// For each step, the transitions that fire.
     pub(crate) firings: Vec<TransitionId>,
-    /// For each step out of a choice, its option.
-    pub(crate) actions: Vec<Action>,
+    /// For each step that reaches a choice, the options there. Refining is costly, so they are
+    /// kept until that choice is expanded.
+    pub(crate) ways: Vec<Way>,
     /// Why the node after those in `counts` could not be expanded.
     pub(crate) failure: Option<RefineError>,
 }
@@ -26,6 +40,7 @@ pub(crate) struct Successors {
 pub(crate) struct Step {
     pub(crate) weight: f64,
     pub(crate) firings: u32,
+    pub(crate) ways: u32,
     pub(crate) reaches: Kind,
 }
 
@@ -36,67 +51,69 @@ pub(crate) struct Expander<S> {
     /// Whether to pass through markings with a single option.
     collapse: bool,
     enabled: Vec<TransitionId>,
-    ways: Vec<(Action, f64)>,
 }
 
 impl<S: Steering> Expander<S> {
     pub(crate) fn new(packed: &PackedNet, steering: S, collapse: bool) -> Self {
-        Self { packed: packed.clone(), steering, collapse, enabled: Vec::new(), ways: Vec::new() }
+        Self { packed: packed.clone(), steering, collapse, enabled: Vec::new() }
     }
 
-    /// The successors of the nodes of one kind whose markings are laid end to end.
-    pub(crate) fn expand_all(&mut self, kind: Kind, markings: &[Word]) -> Successors {
+    pub(crate) fn expand_all(&mut self, chunk: &Chunk) -> Successors {
         let mut out = Successors::default();
-        for marking in markings.chunks_exact(self.packed.words()) {
-            if let Err(error) = self.expand(kind, marking, &mut out) {
-                out.failure = Some(error);
-                break;
+        let (mut given, mut racing) = (&chunk.ways[..], Vec::new());
+        let mut markings = chunk.markings.chunks_exact(self.packed.words()).enumerate();
+        let outcome = markings.try_for_each(|(index, marking)| {
+            if chunk.kind == Kind::Choice {
+                let ways;
+                (ways, given) = given.split_at(chunk.sizes[index] as usize);
+                self.expand(marking, ways, &mut out)
+            } else {
+                self.race(chunk.kind, marking, &mut racing)?;
+                self.expand(marking, &racing, &mut out)
             }
+        });
+        Successors { failure: outcome.err(), ..out }
+    }
+
+    /// Replaces `ways` by those out of a tangible marking or a draw.
+    fn race(
+        &mut self,
+        kind: Kind,
+        marking: &[Word],
+        ways: &mut Vec<Way>,
+    ) -> Result<(), RefineError> {
+        if kind == Kind::Draw {
+            self.packed.enabled_untimed(marking, &mut self.enabled)?;
+            self.enabled.retain(|&transition| !self.packed.net()[transition].is_decision());
+        } else {
+            self.packed.enabled_timed(marking, &mut self.enabled)?;
         }
-        out
+        ways.clear();
+        for &transition in &self.enabled {
+            ways.push((Action::Fire(transition), self.packed.intensity(marking, transition)?));
+        }
+        if kind == Kind::Draw {
+            let total: f64 = ways.iter().map(|&(_, weight)| weight).sum();
+            ways.iter_mut().for_each(|(_, weight)| *weight /= total);
+        }
+        Ok(())
     }
 
     fn expand(
         &mut self,
-        kind: Kind,
         marking: &[Word],
+        ways: &[Way],
         out: &mut Successors,
     ) -> Result<(), RefineError> {
-        self.ways.clear();
-        match kind {
-            Kind::Tangible => {
-                self.packed.enabled_timed(marking, &mut self.enabled)?;
-                self.weigh(marking)?;
-            }
-            Kind::Draw => {
-                self.packed.enabled_untimed(marking, &mut self.enabled)?;
-                self.enabled.retain(|&transition| !self.packed.net()[transition].is_decision());
-                self.weigh(marking)?;
-                let total: f64 = self.ways.iter().map(|&(_, weight)| weight).sum();
-                self.ways.iter_mut().for_each(|(_, weight)| *weight /= total);
-            }
-            Kind::Choice => {
-                self.ways.extend_from_slice(self.steering.steer(marking)?);
-                out.actions.extend(self.ways.iter().map(|&(action, _)| action));
+        for &(action, weight) in ways {
+            if let Action::Fire(first) = action {
+                self.follow(marking, Some(first), weight, out)?;
+            } else {
+                out.markings.extend_from_slice(marking);
+                out.steps.push(Step { weight, firings: 0, ways: 0, reaches: Kind::Draw });
             }
         }
-        for index in 0..self.ways.len() {
-            match self.ways[index] {
-                (Action::Fire(first), weight) => self.follow(marking, Some(first), weight, out)?,
-                (Action::Draw, weight) => {
-                    out.markings.extend_from_slice(marking);
-                    out.steps.push(Step { weight, firings: 0, reaches: Kind::Draw });
-                }
-            }
-        }
-        out.counts.push(self.ways.len() as u32);
-        Ok(())
-    }
-
-    fn weigh(&mut self, marking: &[Word]) -> Result<(), RefineError> {
-        for &transition in &self.enabled {
-            self.ways.push((Action::Fire(transition), self.packed.intensity(marking, transition)?));
-        }
+        out.counts.push(ways.len() as u32);
         Ok(())
     }
 
@@ -110,26 +127,29 @@ impl<S: Steering> Expander<S> {
         out: &mut Successors,
     ) -> Result<(), RefineError> {
         let start = out.markings.len();
-        out.markings.extend(marking.iter().copied());
+        marking.iter().for_each(|&word| out.markings.push(word));
         let current = &mut out.markings[start..];
         let mut firings = 0;
-        let reaches = loop {
+        let (reaches, ways) = loop {
             if let Some(transition) = next {
                 self.packed.fire(current, transition)?;
                 out.firings.push(transition);
                 firings += 1;
             }
             match self.steering.steer(current)? {
-                [] => break Kind::Tangible,
-                [(Action::Draw, _)] => break Kind::Draw,
+                [] => break (Kind::Tangible, 0),
+                [(Action::Draw, _)] => break (Kind::Draw, 0),
                 [(Action::Fire(only), _)] if self.collapse => next = Some(*only),
-                _ => break Kind::Choice,
+                ways => {
+                    ways.iter().for_each(|&way| out.ways.push(way));
+                    break (Kind::Choice, ways.len() as u32);
+                }
             }
             if firings as usize > MAX_UNTIMED_RUN {
                 return Err(RefineError::endless(self.packed.net(), &self.packed.unpack(current)));
             }
         };
-        out.steps.push(Step { weight, firings, reaches });
+        out.steps.push(Step { weight, firings, ways, reaches });
         Ok(())
     }
 }

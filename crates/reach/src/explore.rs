@@ -5,22 +5,19 @@
 
 use parsched_net::packed::{CausedByFiring, PackedNet, Word, with_packed};
 use parsched_net::{Control, FiringError, Net};
+use parsched_refine::RefineError;
 use rayon::prelude::*;
 
-use crate::diagram::intern;
 use crate::expand::{Expander, Successors};
+use crate::numbering::Numbering;
 use crate::steering::Every;
-use crate::{Diagram, Edge, Kind, Node, ReachError, Steering, diagnosis, pump};
+use crate::{Diagram, Node, ReachError, Steering, diagnosis, pump};
 
 /// The default of [`Options::max_states`].
 pub const DEFAULT_MAX_STATES: usize = 30_000_000;
 
 /// The markings of a diagram take at most this much memory, whatever the limit on their number.
 const MAX_MARKING_BYTES: u64 = 4 << 30;
-
-/// Nodes that one thread expands at a time, and such chunks in a batch.
-const CHUNK: usize = 512;
-const CHUNKS_PER_BATCH: usize = 16;
 
 /// How much of the state space to build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,12 +74,6 @@ pub(crate) struct Plan {
     pub(crate) steered: bool,
 }
 
-/// Consecutive nodes of one kind, waiting to be expanded.
-struct Batch {
-    first: Node,
-    markings: Vec<Word>,
-}
-
 impl Plan {
     pub(crate) fn run<S: Steering>(
         self,
@@ -109,35 +100,37 @@ impl Plan {
         mut expander: Expander<S>,
         options: &Options,
     ) -> Result<(), ReachError> {
-        add_root(diagram, &mut expander)?;
-        let chunk_words = CHUNK * diagram.packed.words();
+        let mut numbering = Numbering::new(self.keep_edges);
+        let mut start = Successors::default();
+        expander.follow(&diagram.packed.initial(), None, 1.0, &mut start)?;
+        numbering.add_root(diagram, &start);
         let affordable = MAX_MARKING_BYTES / (diagram.packed.words() * size_of::<Word>()) as u64;
         let limit = options.max_states.min(affordable as usize).min(Node::MAX_COUNT);
         let mut next_check = 1 << 12;
         let mut expanded: Option<(Node, Vec<Successors>)> = None;
         loop {
-            let (batch, ready) = (take_batch(diagram), expanded.take());
+            let (batch, ready) = (numbering.take_batch(diagram), expanded.take());
             if batch.is_none() && ready.is_none() {
                 return Ok(());
             }
-            let mut number = || ready.as_ref().map_or(Ok(()), |(n, s)| self.number(diagram, *n, s));
+            let mut number = || {
+                let Some((first, chunks)) = &ready else { return Ok(()) };
+                let outcome = numbering.number(diagram, *first, chunks);
+                outcome.map_err(|(source, error)| self.explain(diagram, source, error))
+            };
             match batch {
                 None => number()?,
-                Some(Batch { first, markings }) if markings.len() <= chunk_words => {
+                Some((first, chunks)) if chunks.len() == 1 => {
                     number()?;
-                    expanded = Some((first, vec![expander.expand_all(first.kind(), &markings)]));
+                    expanded = Some((first, vec![expander.expand_all(&chunks[0])]));
                 }
-                Some(Batch { first, markings }) => {
-                    let (numbered, chunks) = rayon::join(number, || {
-                        let expand =
-                            |own: &mut Expander<S>, chunk| own.expand_all(first.kind(), chunk);
-                        markings
-                            .par_chunks(chunk_words)
-                            .map_init(|| expander.clone(), expand)
-                            .collect()
+                Some((first, chunks)) => {
+                    let (numbered, successors) = rayon::join(number, || {
+                        let chunks = chunks.par_iter();
+                        chunks.map_init(|| expander.clone(), Expander::expand_all).collect()
                     });
                     numbered?;
-                    expanded = Some((first, chunks));
+                    expanded = Some((first, successors));
                 }
             }
             let size = diagram.size();
@@ -162,85 +155,13 @@ impl Plan {
         pump::check_bounded(&diagram.packed, &diagram.way_to(node))
     }
 
-    /// Gives ids to the successors of the nodes from `first` on, and records their edges.
-    fn number(
-        self,
-        diagram: &mut Diagram,
-        first: Node,
-        chunks: &[Successors],
-    ) -> Result<(), ReachError> {
-        let kind = first.kind();
-        let mut source = first;
-        for chunk in chunks {
-            let mut markings = chunk.markings.chunks_exact(diagram.packed.words());
-            let (mut step_at, mut firing_at) = (0, 0);
-            for &count in &chunk.counts {
-                let steps = step_at..step_at + count as usize;
-                step_at = steps.end;
-                if kind == Kind::Choice {
-                    let switch = intern(&mut diagram.switches, &chunk.actions[steps.clone()]);
-                    diagram.switch_of.push(switch as u32);
-                } else if count == 0 {
-                    diagram.dead.push(source);
-                }
-                for (step, marking) in chunk.steps[steps].iter().zip(&mut markings) {
-                    let label = diagram.label(&chunk.firings[firing_at..][..step.firings as usize]);
-                    firing_at += step.firings as usize;
-                    let part = &mut diagram.parts[step.reaches as usize];
-                    let (index, is_new) = part.markings.insert(marking);
-                    if is_new {
-                        part.parents.push((source, label));
-                    }
-                    if self.keep_edges {
-                        let target = Node::new(step.reaches, index as usize);
-                        diagram.parts[kind as usize].edges.push(Edge {
-                            target,
-                            label,
-                            weight: step.weight,
-                        });
-                    }
-                }
-                if self.keep_edges {
-                    let part = &mut diagram.parts[kind as usize];
-                    part.ends.push(part.edges.len());
-                }
-                source = Node::new(kind, source.index() + 1);
-            }
-            if let Some(error) = chunk.failure.clone() {
-                if let Some(FiringError::Overflow(_)) = error.firing_error() {
-                    self.check_bounded(diagram, source)?;
-                }
-                let way = diagram.packed.net().names(&diagram.way_to(source));
-                return Err(ReachError::Untimed { error, way });
-            }
+    /// Why `source` could not be expanded.
+    fn explain(self, diagram: &Diagram, source: Node, error: RefineError) -> ReachError {
+        if let Some(FiringError::Overflow(_)) = error.firing_error()
+            && let Err(unbounded) = self.check_bounded(diagram, source)
+        {
+            return unbounded;
         }
-        Ok(())
+        ReachError::Untimed { error, way: diagram.packed.net().names(&diagram.way_to(source)) }
     }
-}
-
-fn add_root<S: Steering>(
-    diagram: &mut Diagram,
-    expander: &mut Expander<S>,
-) -> Result<(), ReachError> {
-    let mut start = Successors::default();
-    expander.follow(&diagram.packed.initial(), None, 1.0, &mut start)?;
-    diagram.root = Node::new(start.steps[0].reaches, 0);
-    let label = diagram.label(&start.firings);
-    let part = &mut diagram.parts[diagram.root.kind() as usize];
-    part.markings.insert(&start.markings);
-    part.parents.push((diagram.root, label));
-    Ok(())
-}
-
-/// Vanishing nodes go first, so that tangible ones are numbered roughly by their distance in
-/// timed firings. Gauss-Seidel sweeps in that order follow the flow of the net.
-fn take_batch(diagram: &mut Diagram) -> Option<Batch> {
-    let waiting = |&kind: &Kind| diagram.part(kind).expanded < diagram.count(kind);
-    let kind = Kind::ALL.into_iter().rev().find(waiting)?;
-    let part = &mut diagram.parts[kind as usize];
-    let range = part.expanded..part.markings.len().min(part.expanded + CHUNK * CHUNKS_PER_BATCH);
-    part.expanded = range.end;
-    let first = Node::new(kind, range.start);
-    let markings = range.flat_map(|index| part.markings.get(index as u32)).copied().collect();
-    Some(Batch { first, markings })
 }

@@ -30,6 +30,7 @@ mod error;
 mod expand;
 mod explore;
 mod node;
+mod numbering;
 mod pump;
 mod steering;
 

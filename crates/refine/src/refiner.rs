@@ -7,6 +7,7 @@ use parsched_net::packed::{PackedNet, Word};
 
 use crate::cover::Cover;
 use crate::rules::Rules;
+use crate::stubborn::Site;
 use crate::unfolding::{Failure, Set, Unfolding};
 use crate::{Action, Outcome, RefineError, paid_transitions};
 
@@ -35,13 +36,9 @@ impl Refiner {
 
     fn select(&mut self, marking: &[Word]) -> Result<(), Failure> {
         let Self { rules, unfolding, cover, enabled, options, rivals } = self;
+        let site = Site { packed: &rules.packed, marking, enabled };
         if let Some(dependencies) = &rules.dependencies
-            && dependencies.first_stands_alone(
-                &rules.packed,
-                marking,
-                enabled,
-                &mut unfolding.closure,
-            )
+            && dependencies.first_stands_alone(site, &mut unfolding.closure)
         {
             options.truncate(1);
             return Ok(());

@@ -21,12 +21,16 @@ pub(crate) struct Dependencies {
     relievers: Vec<Bits>,
 }
 
-/// Buffers for [`Dependencies::close`].
+/// Room for the sets of [`Dependencies::search`].
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Closure {
-    enabled: Vec<u64>,
-    members: Vec<u64>,
-    visited: Vec<u64>,
+pub(crate) struct Closure(Vec<u64>);
+
+/// A marking, with the untimed transitions that it enables.
+#[derive(Clone, Copy)]
+pub(crate) struct Site<'a> {
+    pub(crate) packed: &'a PackedNet,
+    pub(crate) marking: &'a [Word],
+    pub(crate) enabled: &'a [TransitionId],
 }
 
 impl Dependencies {
@@ -71,92 +75,103 @@ impl Dependencies {
         Self { conflicts, needs, suppliers, relievers }
     }
 
-    /// Whether `enabled[0]` is all that is enabled in some stubborn set.
-    pub(crate) fn first_stands_alone(
-        &self,
-        packed: &PackedNet,
-        marking: &[Word],
-        enabled: &[TransitionId],
-        closure: &mut Closure,
-    ) -> bool {
-        closure.start(self.conflicts[0].len(), enabled);
-        self.close(packed, marking, enabled[0], 2, closure).is_some()
+    /// Whether the first enabled transition is all that is enabled in some stubborn set.
+    #[inline]
+    pub(crate) fn first_stands_alone(&self, site: Site, closure: &mut Closure) -> bool {
+        let mut stands_alone = false;
+        self.search(site, &site.enabled[..1], 2, closure, |_| stands_alone = true);
+        stands_alone
     }
 
     /// Appends the enabled members of a small stubborn set to `out`.
-    pub(crate) fn reduce(
-        &self,
-        packed: &PackedNet,
-        marking: &[Word],
-        enabled: &[TransitionId],
-        closure: &mut Closure,
-        out: &mut Vec<TransitionId>,
-    ) {
+    #[inline]
+    pub(crate) fn reduce(&self, site: Site, closure: &mut Closure, out: &mut Vec<TransitionId>) {
         let start = out.len();
-        out.extend_from_slice(enabled);
-        closure.start(self.conflicts[0].len(), enabled);
-        for &seed in enabled {
-            let best = (out.len() - start) as u32;
-            if best == 1 {
+        site.enabled.iter().for_each(|&transition| out.push(transition));
+        self.search(site, site.enabled, site.enabled.len() as u32, closure, |members| {
+            out.truncate(start);
+            out.extend(site.enabled.iter().filter(|&&t| contains(members, t)));
+        });
+    }
+
+    /// Grows a stubborn set from each seed, and reports each that has fewer enabled members than
+    /// `limit` and than those before it.
+    #[inline(always)]
+    fn search(
+        &self,
+        site: Site,
+        seeds: &[TransitionId],
+        limit: u32,
+        Closure(room): &mut Closure,
+        found: impl FnMut(&[u64]),
+    ) {
+        // The first arm gets its own copy of the search, with the sets in registers.
+        match self.conflicts[0].len() {
+            1 => self.search_in(site, seeds, limit, [&mut [0], &mut [0], &mut [0]], found),
+            words => {
+                room.clear();
+                room.resize(3 * words, 0);
+                let (enabled, rest) = room.split_at_mut(words);
+                let (members, visited) = rest.split_at_mut(words);
+                self.search_in(site, seeds, limit, [enabled, members, visited], found);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn search_in(
+        &self,
+        site: Site,
+        seeds: &[TransitionId],
+        mut limit: u32,
+        [enabled, members, visited]: [&mut [u64]; 3],
+        mut found: impl FnMut(&[u64]),
+    ) {
+        site.enabled.iter().for_each(|&transition| insert(enabled, transition));
+        'seeds: for &seed in seeds {
+            members.fill(0);
+            visited.fill(0);
+            insert(members, seed);
+            let mut count = 1;
+            while let Some(word) = (0..members.len()).find(|&word| members[word] != visited[word]) {
+                let bit = (members[word] & !visited[word]).trailing_zeros() as usize;
+                visited[word] |= 1 << bit;
+                let required = match enabled[word] >> bit & 1 {
+                    1 => &self.conflicts[word * 64 + bit],
+                    _ => self.enablers(site, word * 64 + bit),
+                };
+                for word in 0..members.len() {
+                    let joining = required[word] & !members[word] & enabled[word];
+                    members[word] |= required[word];
+                    count += if joining == 0 { 0 } else { joining.count_ones() };
+                }
+                if count >= limit {
+                    continue 'seeds;
+                }
+            }
+            found(members);
+            limit = count;
+            if limit == 1 {
                 break;
             }
-            if self.close(packed, marking, seed, best, closure).is_some() {
-                out.truncate(start);
-                out.extend(enabled.iter().filter(|&&t| contains(&closure.members, t)));
-            }
         }
     }
 
-    /// Grows a stubborn set from `seed`; gives up when `limit` of its members are enabled.
-    fn close(
-        &self,
-        packed: &PackedNet,
-        marking: &[Word],
-        seed: TransitionId,
-        limit: u32,
-        Closure { enabled, members, visited }: &mut Closure,
-    ) -> Option<()> {
-        members.iter_mut().chain(visited.iter_mut()).for_each(|word| *word = 0);
-        insert(members, seed);
-        while let Some(word) = (0..members.len()).find(|&word| members[word] != visited[word]) {
-            let bit = (members[word] & !visited[word]).trailing_zeros() as usize;
-            visited[word] |= 1 << bit;
-            let index = word * 64 + bit;
-            let required = if enabled[word] >> bit & 1 == 1 {
-                &self.conflicts[index]
-            } else {
-                let mut needs = self.needs[index].iter();
-                let lacking =
-                    needs.find(|&&(place, weight)| packed.tokens(marking, place) < weight);
-                lacking.map_or(&self.relievers[index], |(place, _)| &self.suppliers[place.index()])
-            };
-            let mut count = 0;
-            for ((members, required), enabled) in members.iter_mut().zip(required).zip(&*enabled) {
-                *members |= required;
-                count += (*members & enabled).count_ones();
-            }
-            if count >= limit {
-                return None;
-            }
-        }
-        Some(())
+    /// Transitions of which one must fire before the disabled transition number `index` can.
+    #[inline(always)]
+    fn enablers(&self, Site { packed, marking, .. }: Site, index: usize) -> &Bits {
+        let mut needs = self.needs[index].iter();
+        let lacking = needs.find(|&&(place, weight)| packed.tokens(marking, place) < weight);
+        lacking.map_or(&self.relievers[index], |(place, _)| &self.suppliers[place.index()])
     }
 }
 
-impl Closure {
-    fn start(&mut self, words: usize, enabled: &[TransitionId]) {
-        self.enabled.clear();
-        for bits in [&mut self.enabled, &mut self.members, &mut self.visited] {
-            bits.resize(words, 0);
-        }
-        enabled.iter().for_each(|&transition| insert(&mut self.enabled, transition));
-    }
-}
-
+#[inline]
 fn insert(bits: &mut [u64], transition: TransitionId) {
     bits[transition.index() / 64] |= 1 << (transition.index() % 64);
 }
 
+#[inline]
 fn contains(bits: &[u64], transition: TransitionId) -> bool {
     bits[transition.index() / 64] >> (transition.index() % 64) & 1 == 1
 }

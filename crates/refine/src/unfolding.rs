@@ -4,7 +4,7 @@ use parsched_net::packed::{MarkingTable, Word};
 use parsched_net::{FiringError, TransitionId};
 
 use crate::rules::Rules;
-use crate::stubborn::Closure;
+use crate::stubborn::{Closure, Site};
 use crate::{Action, MAX_UNTIMED_RUN};
 
 /// The cache is emptied between calls once it holds this many markings. Neighbouring markings
@@ -167,8 +167,9 @@ impl Unfolding {
         let (untried_from, found_from) = (self.untried.len(), self.found.len());
         self.frames.push(Frame { node, untried_from, found_from });
         if let Some(dependencies) = &rules.dependencies {
-            let Self { current, enabled, closure, untried, .. } = self;
-            return dependencies.reduce(&rules.packed, current, enabled, closure, untried);
+            let site =
+                Site { packed: &rules.packed, marking: &self.current, enabled: &self.enabled };
+            return dependencies.reduce(site, &mut self.closure, &mut self.untried);
         }
         for index in 0..self.options.len() {
             let action = self.options[index];

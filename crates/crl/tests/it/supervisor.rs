@@ -75,7 +75,6 @@ fn where_no_inequality_is_exact_the_supervisor_stays_safe_and_says_so() {
     assert!(check_by_brute_force(&line).method().contains("not maximally permissive: no inequa"));
     let counts = LineNet::new(&line).count_states(usize::MAX).unwrap();
     assert!(counts.admitted * 100 > counts.safe * 95, "{counts:?}");
-    println!("{counts:?} {}", LineNet::new(&line).supervisor().inequalities().len());
 }
 
 #[test]

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use super::Word;
 use super::layout::{Field, Layout};
-use crate::{Net, PlaceId, Servers, Timing, TransitionId};
+use crate::{Arc, Net, PlaceId, Servers, Timing, Transition, TransitionId};
 
 /// Holds when every field under `guards` has at least the tokens that `least` has there.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Test {
-    word: usize,
-    guards: Word,
-    least: Word,
+    pub(super) word: usize,
+    pub(super) guards: Word,
+    pub(super) least: Word,
 }
 
 /// Adds `delta` to a word. A guard bit that this sets shows an overflow.
@@ -31,17 +31,20 @@ pub(super) struct Compiled {
     pub(super) updates: Vec<Update>,
     /// Whether the three lists above are the whole firing rule.
     pub(super) structural: bool,
-    /// The rate or weight, if it is the same wherever the transition is enabled.
-    pub(super) intensity: Option<f64>,
+    pub(super) intensity: Intensity,
 }
 
-/// The first tests of a transition, laid out to be tried on many transitions without branching.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Screen {
-    pub(super) tests: [Test; 2],
-    pub(super) transition: TransitionId,
-    /// Whether passing the tests is enough to be enabled.
-    pub(super) complete: bool,
+/// How to find the rate or weight of an enabled transition.
+#[derive(Debug)]
+pub(super) enum Intensity {
+    Constant(f64),
+    /// A rate for each busy server, of which the input places and their weights allow so many.
+    PerServer {
+        rate: f64,
+        servers: u32,
+        inputs: Vec<(PlaceId, u32)>,
+    },
+    Evaluated,
 }
 
 impl Test {
@@ -79,32 +82,35 @@ impl Compiled {
                 limits.push((place, (i64::from(capacity) - change + 1).max(0) as u32));
             }
         }
-        let intensity = match &transition.timing {
-            Timing::Decision { .. } => Some(1.0),
-            Timing::Chance { weight, .. } => weight.as_number(),
-            Timing::Timed { rate, servers } => {
-                let holds_one = transition.inputs.iter().any(|arc| {
-                    arc.weight
-                        .as_number()
-                        .is_some_and(|w| f64::from(field(arc.place).max) < 2.0 * w)
-                });
-                rate.as_number().filter(|_| *servers == Servers::Finite(1) || holds_one)
-            }
-        };
         Self {
             tests: tests.into_values().collect(),
             limits,
             updates: updates.into_values().collect(),
             structural: transition.is_structural(),
-            intensity,
+            intensity: Intensity::new(transition, layout),
         }
     }
+}
 
-    pub(super) fn screen(&self, transition: TransitionId) -> Screen {
-        Screen {
-            tests: [0, 1].map(|index| self.tests.get(index).copied().unwrap_or_default()),
-            transition,
-            complete: self.structural && self.limits.is_empty() && self.tests.len() <= 2,
+impl Intensity {
+    fn new(transition: &Transition, layout: &Layout) -> Self {
+        let (value, servers) = match &transition.timing {
+            Timing::Decision { .. } => return Self::Constant(1.0),
+            Timing::Chance { weight, .. } => (weight, 1),
+            Timing::Timed { rate, servers: Servers::Finite(servers) } => (rate, *servers),
+            Timing::Timed { rate, servers: Servers::Infinite } => (rate, u32::MAX),
+        };
+        let Some(rate) = value.as_number() else { return Self::Evaluated };
+        let constant = |arc: &Arc| Some((arc.place, arc.weight.as_number()? as u32));
+        let inputs: Vec<_> = transition.inputs.iter().filter_map(constant).collect();
+        let holds_one =
+            |&(place, weight): &(PlaceId, u32)| layout.fields[place.index()].max / 2 < weight;
+        if servers == 1 || transition.inputs.is_empty() || inputs.iter().any(holds_one) {
+            Self::Constant(rate)
+        } else if inputs.len() == transition.inputs.len() && rate < f64::MAX / f64::from(u32::MAX) {
+            Self::PerServer { rate, servers, inputs }
+        } else {
+            Self::Evaluated
         }
     }
 }

@@ -52,6 +52,11 @@ impl Layout {
         }))
     }
 
+    pub(super) fn fields_in(&self, word: usize) -> &[Field] {
+        let before = |word| self.fields.partition_point(|field| (field.word as usize) < word);
+        &self.fields[before(word)..before(word + 1)]
+    }
+
     fn with_bits(bits: impl Iterator<Item = u32>) -> Self {
         let (mut word, mut used) = (0, 0);
         let fields = bits

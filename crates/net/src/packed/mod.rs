@@ -6,6 +6,7 @@
 mod compiled;
 mod layout;
 mod net;
+mod sieve;
 mod table;
 
 pub use net::PackedNet;

@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::Word;
-use super::compiled::{Compiled, Screen};
+use super::compiled::{Compiled, Intensity};
 use super::layout::{Layout, MAX_BITS};
+use super::sieve::{MAX_MESHES, Sieve};
 use crate::{FiringError, Marking, Net, PlaceId, TransitionId};
 
 /// A net with a packing of its markings. Cloning is cheap.
@@ -21,8 +22,8 @@ struct Tables {
     layout: Layout,
     transitions: Vec<Compiled>,
     /// The untimed transitions by priority, highest first.
-    untimed: Vec<Vec<Screen>>,
-    timed: Vec<Screen>,
+    untimed: Vec<Vec<Sieve>>,
+    timed: Vec<Sieve>,
 }
 
 impl PackedNet {
@@ -42,11 +43,14 @@ impl PackedNet {
     fn with_layout(net: &Net, layout: Layout) -> Self {
         let transitions: Vec<_> =
             net.transition_ids().map(|id| Compiled::new(net, id, &layout)).collect();
-        let screens = net.transition_ids().map(|id| transitions[id.index()].screen(id));
-        let priority = |screen: &Screen| net[screen.transition].priority();
-        let (timed, mut untimed): (Vec<_>, Vec<_>) = screens.partition(|s| priority(s).is_none());
-        untimed.sort_by_key(|screen| Reverse(priority(screen)));
-        let untimed = untimed.chunk_by(|a, b| priority(a) == priority(b)).map(Vec::from).collect();
+        let (timed, mut untimed): (Vec<_>, Vec<_>) =
+            net.transition_ids().partition(|&id| net[id].is_timed());
+        untimed.sort_by_key(|&id| Reverse(net[id].priority()));
+        let mut budget = MAX_MESHES;
+        let mut sieves = |ids: &[_]| Sieve::for_all(ids, &transitions, &layout, &mut budget);
+        let timed = sieves(&timed);
+        let levels = untimed.chunk_by(|&a, &b| net[a].priority() == net[b].priority());
+        let untimed = levels.map(sieves).collect();
         Self(Arc::new(Tables { net: net.clone(), layout, transitions, untimed, timed }))
     }
 
@@ -126,25 +130,26 @@ impl PackedNet {
     #[inline]
     fn append_enabled(
         &self,
-        screens: &[Screen],
+        sieves: &[Sieve],
         marking: &[Word],
         out: &mut Vec<TransitionId>,
     ) -> Result<(), FiringError> {
-        for group in screens.chunks(u64::BITS as usize) {
-            let mut passed = 0u64;
-            for screen in group.iter().rev() {
-                let [first, second] = &screen.tests;
-                passed = passed << 1 | u64::from(first.holds(marking) & second.holds(marking));
+        for sieve in sieves {
+            let mut passed = sieve.pass(marking);
+            if passed & sieve.unsure != 0 {
+                passed = self.confirm(sieve, passed, marking)?;
             }
-            while passed != 0 {
-                let screen = &group[passed.trailing_zeros() as usize];
-                passed &= passed - 1;
-                if screen.complete || self.is_enabled(marking, screen.transition)? {
-                    out.push(screen.transition);
-                }
-            }
+            positions(passed).for_each(|position| out.push(sieve.transitions[position]));
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn confirm(&self, sieve: &Sieve, passed: u64, marking: &[Word]) -> Result<u64, FiringError> {
+        positions(passed & sieve.unsure).try_fold(passed, |passed, position| {
+            let is_enabled = self.is_enabled(marking, sieve.transitions[position])?;
+            Ok(passed ^ u64::from(!is_enabled) << position)
+        })
     }
 
     /// Whether the arcs, guard and capacities allow `id` to fire. Priorities are not considered.
@@ -163,9 +168,16 @@ impl PackedNet {
     /// The rate or weight of an enabled transition; 1 for a decision.
     #[inline]
     pub fn intensity(&self, marking: &[Word], id: TransitionId) -> Result<f64, FiringError> {
-        match self.0.transitions[id.index()].intensity {
-            Some(value) => Ok(value),
-            None => self.evaluated_intensity(marking, id),
+        match &self.0.transitions[id.index()].intensity {
+            Intensity::Constant(value) => Ok(*value),
+            Intensity::PerServer { rate, servers, inputs } => {
+                let times = |&(place, weight)| match weight {
+                    1 => self.tokens(marking, place),
+                    _ => self.tokens(marking, place) / weight,
+                };
+                Ok(rate * f64::from(inputs.iter().map(times).fold(*servers, u32::min)))
+            }
+            Intensity::Evaluated => self.evaluated_intensity(marking, id),
         }
     }
 
@@ -203,4 +215,14 @@ impl PackedNet {
         let index = fields.position(|f| f.word as usize == word && f.guard() & guards != 0);
         FiringError::Overflow(PlaceId::new(index.expect("a guard bit belongs to a field")))
     }
+}
+
+/// The positions of the set bits, lowest first.
+#[inline]
+fn positions(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let position = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(position)
+    })
 }

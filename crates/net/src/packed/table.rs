@@ -1,85 +1,128 @@
 //! A set of packed markings with dense ids.
-
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
+//!
+//! A general hash table takes two cache misses to find an id, one after the other. This one takes
+//! a single miss, and [`MarkingTable::prefetch`] lets many of those overlap.
 
 use super::Word;
+
+const MIN_SLOTS: usize = 32;
+const EMPTY: u32 = 0;
 
 /// Numbers distinct packed markings 0, 1, 2, … in the order of their insertion.
 #[derive(Clone, Debug)]
 pub struct MarkingTable {
     words: usize,
+    len: usize,
     arena: Vec<Word>,
-    ids: HashTable<u32>,
+    /// Open addressing with linear probing, over a power of two of slots. The bits of a slot that
+    /// would index the table hold an id plus one; the bits above them hold more of its hash.
+    slots: Vec<u32>,
 }
 
 impl MarkingTable {
     /// An empty table for markings of `words` words, at least one.
     pub fn new(words: usize) -> Self {
-        Self { words, arena: Vec::new(), ids: HashTable::new() }
+        Self { words, len: 0, arena: Vec::new(), slots: vec![EMPTY; MIN_SLOTS] }
     }
 
     /// The number of markings.
     #[inline]
     pub fn len(&self) -> usize {
-        self.ids.len()
+        self.len
     }
 
     /// Whether it holds no marking.
     pub fn is_empty(&self) -> bool {
-        self.ids.is_empty()
+        self.len == 0
     }
 
     /// Forgets all markings and keeps the memory.
     pub fn clear(&mut self) {
+        self.len = 0;
         self.arena.clear();
-        self.ids.clear();
+        self.slots.fill(EMPTY);
     }
 
     /// The marking with this id.
     #[inline]
     pub fn get(&self, id: u32) -> &[Word] {
-        slot(&self.arena, self.words, id)
+        &self.arena[id as usize * self.words..][..self.words]
     }
 
     /// The id of `marking`, if it is in the table.
     #[inline]
     pub fn find(&self, marking: &[Word]) -> Option<u32> {
-        self.ids.find(hash(marking), |&id| same(self.get(id), marking)).copied()
+        self.probe(marking).ok()
+    }
+
+    /// Brings the place where `marking` belongs into the processor's cache.
+    #[inline]
+    pub fn prefetch(&self, marking: &[Word]) {
+        std::hint::black_box(self.slots[self.home(marking).0]);
     }
 
     /// The id of `marking`, and whether it is new.
     #[inline]
     pub fn insert(&mut self, marking: &[Word]) -> (u32, bool) {
-        if self.ids.len() == self.ids.capacity() {
+        let (position, tag) = match self.probe(marking) {
+            Ok(id) => return (id, false),
+            Err(vacancy) => vacancy,
+        };
+        self.len += 1;
+        self.slots[position] = tag | self.len as u32;
+        marking.iter().for_each(|&word| self.arena.push(word));
+        if self.len > self.slots.len() / 8 * 5 {
             self.grow();
         }
-        let next = self.ids.len() as u32;
-        let stored = |id: &u32| slot(&self.arena, self.words, *id);
-        match self.ids.entry(hash(marking), |id| same(stored(id), marking), |id| hash(stored(id))) {
-            Entry::Occupied(entry) => (*entry.get(), false),
-            Entry::Vacant(entry) => {
-                entry.insert(next);
-                self.arena.extend_from_slice(marking);
-                (next, true)
+        (self.len as u32 - 1, true)
+    }
+
+    /// The first slot to try, and the tag.
+    #[inline]
+    fn home(&self, marking: &[Word]) -> (usize, u32) {
+        let (hash, mask) = (hash(marking), self.slots.len() - 1);
+        ((hash >> 32) as usize & mask, hash as u32 & !(mask as u32))
+    }
+
+    /// The id of `marking`, or else the empty slot for it and its tag.
+    #[inline]
+    fn probe(&self, marking: &[Word]) -> Result<u32, (usize, u32)> {
+        let mask = self.slots.len() - 1;
+        let (mut position, tag) = self.home(marking);
+        loop {
+            let slot = self.slots[position];
+            if slot == EMPTY {
+                return Err((position, tag));
             }
+            let id = (slot ^ tag).wrapping_sub(1);
+            if (id as usize) < mask && same(self.get(id), marking) {
+                return Ok(id);
+            }
+            position = (position + 1) & mask;
         }
     }
 
     /// Rebuilds the index in arena order; rehashing in place would read the arena at random.
     #[cold]
     fn grow(&mut self) {
-        self.ids = HashTable::with_capacity((self.ids.len() * 2).max(16));
-        let rehash = |id: &u32| hash(slot(&self.arena, self.words, *id));
-        for (id, marking) in self.arena.chunks_exact(self.words).enumerate() {
-            self.ids.insert_unique(hash(marking), id as u32, rehash);
+        const BLOCK: usize = 128;
+        let size = 2 * std::mem::take(&mut self.slots).len();
+        // Written and not just zeroed, or each page would fault twice: when read, then when set.
+        self.slots.resize(size, EMPTY);
+        let mut homes = Vec::with_capacity(BLOCK);
+        let mut number = 0;
+        for block in self.arena.chunks(BLOCK * self.words) {
+            homes.extend(block.chunks_exact(self.words).map(|marking| self.home(marking)));
+            homes.iter().for_each(|home| _ = std::hint::black_box(self.slots[home.0]));
+            for (mut position, tag) in homes.drain(..) {
+                while self.slots[position] != EMPTY {
+                    position = (position + 1) & (size - 1);
+                }
+                number += 1;
+                self.slots[position] = tag | number;
+            }
         }
     }
-}
-
-#[inline]
-fn slot(arena: &[Word], words: usize, id: u32) -> &[Word] {
-    &arena[id as usize * words..][..words]
 }
 
 /// For a few words this beats the call to `memcmp` that `==` makes.
@@ -88,11 +131,12 @@ fn same(a: &[Word], b: &[Word]) -> bool {
     a.iter().zip(b).all(|(a, b)| a == b)
 }
 
-/// A folded multiplication per word, which spreads every field over both ends of the hash.
+/// A folded multiplication per word and one more, as linear probing suffers from any pattern.
 #[inline]
 fn hash(marking: &[Word]) -> u64 {
-    marking.iter().fold(0x243f_6a88_85a3_08d3, |state, &word| {
-        let product = u128::from(state ^ word) * 0x9e37_79b9_7f4a_7c15;
+    let mix = |word: u64| {
+        let product = u128::from(word) * 0x9e37_79b9_7f4a_7c15;
         (product >> 64) as u64 ^ product as u64
-    })
+    };
+    mix(marking.iter().fold(0x243f_6a88_85a3_08d3, |state, &word| mix(state ^ word)))
 }

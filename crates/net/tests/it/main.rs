@@ -2,10 +2,12 @@
 
 mod builder;
 mod control;
+mod file;
 mod fingerprint;
 mod firing;
 mod growth;
 mod packed;
+mod syntax;
 
 use parsched_net::{BinaryOp, Expr, Net, NetBuilder, PlaceId, TransitionId};
 

@@ -1,8 +1,11 @@
 use std::collections::HashMap;
 
 use parsched_net::packed::{MarkingTable, PackedNet, with_packed};
-use parsched_net::{Expr, FiringError, MAX_TOKENS, Marking, Transition};
+use parsched_net::{
+    Expr, FiringError, MAX_TOKENS, Marking, NetBuilder, Place, Servers, Transition,
+};
 use parsched_testkit::{Features, random_net, random_nets, reachable, sketch};
+use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -61,6 +64,33 @@ fn a_transition_may_span_many_words() {
         let mut marking = net.initial_marking();
         marking[empty] = 0;
         compare(&packed, &marking).unwrap();
+    }
+}
+
+#[test]
+fn nets_of_many_words_and_transitions_agree_with_plain_firing() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
+    // The last net needs more look-up tables than a net may have.
+    for (places, transitions, markings) in [(40, 150, 100), (900, 300, 30), (400, 7000, 2)] {
+        let mut builder = NetBuilder::new("wide");
+        let place = |n| builder.place(Place::new(format!("p{n}")).bound_hint(7));
+        let places: Vec<_> = (0..places).map(place).collect();
+        for number in 0..transitions {
+            let name = format!("t{number}");
+            let mut transition = match number % 2 {
+                0 => Transition::served(name, 1.5, Servers::Finite(2)),
+                _ => Transition::decision(name),
+            };
+            for &place in places.choose_multiple(&mut rng, 3) {
+                transition = transition.input(place, *[1, 1, 1, 2, 3].choose(&mut rng).unwrap());
+            }
+            builder.transition(transition);
+        }
+        let packed = PackedNet::new(&builder.build().unwrap());
+        for _ in 0..markings {
+            let most = rng.random_range(1..8);
+            compare(&packed, &places.iter().map(|_| rng.random_range(0..=most)).collect()).unwrap();
+        }
     }
 }
 

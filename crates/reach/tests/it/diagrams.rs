@@ -6,7 +6,7 @@ use parsched_reach::{
     Diagram, Kind, Options, Steering, SwitchCounts, View, census, explore_steered,
 };
 use parsched_refine::{Action, RefineError, Refiner};
-use parsched_testkit::{random_nets, reachable, sketch};
+use parsched_testkit::{Features, random_net, random_nets, reachable, sketch};
 
 use crate::{VIEWS, diagram, line, replay};
 
@@ -101,7 +101,9 @@ fn the_example_of_section_5_1() {
 #[test]
 fn every_view_agrees_with_the_plain_twin() {
     let mut nodes = [0; 3];
-    for net in random_nets(500).chain([line(&[1, 2, 1, 3, 2], &[3, 4, 1])]) {
+    let chance = Features { chance: true, ..Features::default() };
+    let with_chance = (500..600).map(|seed| random_net(seed, chance));
+    for net in random_nets(400).chain(with_chance).chain([line(&[1, 2, 1, 3, 2], &[3, 4, 1])]) {
         for view in VIEWS {
             let diagram = diagram(&net, view).unwrap();
             assert!(graph(&diagram) == plain_graph(&net, view), "{} {view:?}", net.name());

@@ -4,9 +4,9 @@ use parsched_net::file::{NetFile, from_ron, to_ron};
 use parsched_net::{Net, Servers, Timing};
 
 const FIXTURES: [&str; 3] = [
-    include_str!("../../../fixtures/nets/workshop.ron"),
-    include_str!("../../../fixtures/nets/repair.ron"),
-    include_str!("../../../fixtures/nets/oven.ron"),
+    include_str!("../../../../fixtures/nets/workshop.ron"),
+    include_str!("../../../../fixtures/nets/repair.ron"),
+    include_str!("../../../../fixtures/nets/oven.ron"),
 ];
 
 fn with_transition(fields: &str) -> String {
