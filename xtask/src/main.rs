@@ -1,8 +1,10 @@
 //! Regenerates the tables and benchmarks in the docs.
 
+mod corpus;
+mod cross_check;
 mod table3;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::Parser;
 
@@ -12,11 +14,20 @@ use clap::Parser;
 enum Task {
     /// Compute Table 3 of Li and Reveliotis, and compare it with the published counts
     Table3,
+    /// Check a folder of nets against its expected.csv
+    Corpus {
+        /// The folder
+        folder: PathBuf,
+    },
+    /// Compare optima with those that Storm finds on the exported models
+    CrossCheck(cross_check::Arguments),
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Table3 => table3::run(),
+        Task::Corpus { folder } => corpus::run(&folder),
+        Task::CrossCheck(arguments) => cross_check::run(&arguments),
     }
 }
 

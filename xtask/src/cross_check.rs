@@ -1,0 +1,117 @@
+//! Compares the exact optimum with the one that Storm finds on the PRISM export.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use parsched_crl::{Line, LineNet};
+use parsched_formats::write_prism;
+use parsched_net::Net;
+use parsched_net::syntax::parse_reward;
+use parsched_reach::{Diagram, Kind, View, explore};
+use serde::Deserialize;
+
+use crate::corpus::read_net;
+
+const NETS: [&str; 3] = ["oven", "repair", "workshop"];
+const LINES: [&str; 3] = ["example", "line-07", "line-10"];
+/// Ten times Storm's default precision, as a share of the reward or of 1, whichever is larger.
+const TOLERANCE: f64 = 1e-5;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// A Python that has the packages of xtask/storm/requirements.txt
+    #[arg(long, default_value = "python3")]
+    python: PathBuf,
+    /// How many random nets to check after the fixtures
+    #[arg(long, default_value_t = 100)]
+    random: u64,
+    /// Check only this net
+    #[arg(long, requires = "reward")]
+    net: Option<PathBuf>,
+    /// Its page
+    #[arg(long, requires = "net")]
+    page: Option<String>,
+    /// Its reward
+    #[arg(long, requires = "net")]
+    reward: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Solved {
+    value: f64,
+    states: usize,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let nets = match (&arguments.net, &arguments.reward) {
+        (Some(path), Some(reward)) => vec![foreign(path, arguments.page.clone(), reward)?],
+        _ => own(arguments.random)?,
+    };
+    println!("{:<12} {:>8} {:>14} {:>14} {:>10}", "model", "markings", "parsched", "Storm", "gap");
+    let mut failures = 0;
+    for (name, net) in &nets {
+        if let Err(error) = compare(name, net, &arguments.python) {
+            failures += 1;
+            println!("{name:<12} FAILED: {error:#}");
+        }
+    }
+    ensure!(failures == 0, "{failures} of {} models failed", nets.len());
+    Ok(())
+}
+
+fn foreign(path: &Path, page: Option<String>, reward: &str) -> Result<(String, Net)> {
+    let net = read_net(path, page, Vec::new())?;
+    let mut builder = net.to_builder();
+    builder.reward(parse_reward(&net, reward)?);
+    Ok((net.name().to_owned(), builder.build()?))
+}
+
+fn own(random: u64) -> Result<Vec<(String, Net)>> {
+    let fixture = |path: String| crate::root().join("fixtures").join(path);
+    let mut nets = Vec::new();
+    for name in NETS {
+        let net = read_net(&fixture(format!("nets/{name}.ron")), None, Vec::new())?;
+        nets.push((name.to_owned(), net));
+    }
+    for name in LINES {
+        let (line, _) =
+            Line::from_table(&fs::read_to_string(fixture(format!("lines/{name}.csv")))?)?;
+        nets.push((name.to_owned(), LineNet::new(&line).net().clone()));
+    }
+    nets.extend(parsched_testkit::random_nets(random).map(|net| (net.name().to_owned(), net)));
+    Ok(nets)
+}
+
+fn compare(name: &str, net: &Net, python: &Path) -> Result<()> {
+    let whole = explore(net, View::Whole, &parsched_reach::Options::default())?;
+    let (markings, bounds) = markings_and_bounds(net, &whole);
+    let storm = solve(&write_prism(net, &bounds)?.text, python)?;
+    let ours = parsched_exact::optimum(net, &parsched_exact::Options::default())?.reward().value;
+    let gap = (ours - storm.value).abs() / ours.abs().max(1.0);
+    println!("{name:<12} {markings:>8} {ours:>14.9} {:>14.9} {gap:>10.1e}", storm.value);
+    ensure!(storm.states == markings, "Storm has {} states", storm.states);
+    ensure!(gap <= TOLERANCE, "the optima differ");
+    Ok(())
+}
+
+/// The number of markings, and the most tokens in each place.
+fn markings_and_bounds(net: &Net, whole: &Diagram) -> (usize, Vec<u32>) {
+    let nodes = Kind::ALL.into_iter().flat_map(|kind| whole.nodes(kind));
+    // A marking with both decisions and a draw has two nodes.
+    let markings: HashSet<_> = nodes.map(|node| whole.marking(node)).collect();
+    let most = |place| markings.iter().map(|marking| whole.packed().tokens(marking, place)).max();
+    (markings.len(), net.place_ids().map(|place| most(place).unwrap_or(0)).collect())
+}
+
+fn solve(model: &str, python: &Path) -> Result<Solved> {
+    let file = tempfile::Builder::new().suffix(".prism").tempfile()?;
+    fs::write(&file, model)?;
+    let script = crate::root().join("xtask/storm/solve.py");
+    let output = Command::new(python).arg(script).arg(file.path()).output();
+    let output = output.with_context(|| format!("cannot run {}", python.display()))?;
+    ensure!(output.status.success(), "Storm failed: {}", String::from_utf8_lossy(&output.stderr));
+    Ok(serde_json::from_slice(&output.stdout)?)
+}
