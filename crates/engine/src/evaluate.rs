@@ -46,6 +46,16 @@ pub fn evaluate(
     candidate: &Candidate,
     options: &Options,
 ) -> Result<Evaluated, EngineError> {
+    let mut evaluated = measure(model, candidate, options)?;
+    evaluated.warnings.extend(model.starved_products(&evaluated.measures));
+    Ok(evaluated)
+}
+
+fn measure(
+    model: &Model,
+    candidate: &Candidate,
+    options: &Options,
+) -> Result<Evaluated, EngineError> {
     let net = model.net();
     let policy = match candidate {
         Candidate::Uniform => Policy::uniform_for(net),

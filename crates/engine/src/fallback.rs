@@ -21,9 +21,7 @@ pub(crate) fn by_method<T>(
         Some(Method::Simulate) => return simulate(None),
         None => {}
     }
-    let now = std::time::Instant::now();
-    let halfway = |end: std::time::Instant| now + (end - now).mul_f64(TRIAL_SHARE);
-    let control = options.control.clone().until(options.control.deadline().map(halfway));
+    let control = options.control.for_share_of_time(TRIAL_SHARE);
     let reason = match exact(&Options { control, ..options.clone() }) {
         // A simulation would give figures for a place that has no long-run mean.
         Err(error @ EngineError::Reach(ReachError::TooLarge { suspect: Some(_), .. })) => {

@@ -1,21 +1,42 @@
 //! The whole job without any I/O: from a line or a net to a policy, its evidence, its file and a
 //! controller that runs it.
+//!
+//! ```
+//! use parsched_crl::{Jobs, Line, LineNet, LineState};
+//! use parsched_engine::{Controller, Model, OptimizeOptions, PolicyFile, optimize};
+//!
+//! let (line, _warnings) = Line::from_table("station,slots,rate\nWS1,2,1\nWS2,2,1\nWS1,2,1\n")?;
+//! let model = Model::from(LineNet::new(&line));
+//!
+//! let result = optimize(&model, &OptimizeOptions::default())?;
+//! assert!(result.reward.contains(0.48) && result.optimum.unwrap().contains(0.48));
+//!
+//! let text = PolicyFile::new(&model, result.plan)?.to_ron();
+//! let mut controller = Controller::new(&PolicyFile::from_ron(&text)?, 0);
+//! let decision = controller.decide_jobs(&LineState::new(vec![Jobs::default(); 3]))?;
+//! assert_eq!(model.net()[decision.actions[0]].words(), "load a job");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod controller;
 mod error;
 mod evaluate;
+mod explain;
 mod fallback;
 mod model;
+mod optimize;
 mod optimized;
 mod options;
+mod policy_file;
 mod simulated;
+mod solved;
 
+pub use controller::{Controller, Decision};
 pub use error::EngineError;
 pub use evaluate::{Candidate, Evaluated, evaluate};
+pub use explain::{Conflict, Conflicts, Explained, Opening, conflicts, explain};
 pub use model::{Model, Plan};
+pub use optimize::optimize;
 pub use optimized::{Baseline, Optimized};
 pub use options::{Method, OptimizeOptions, Options, Wip};
-
-/// Searches for a short policy with the best long-run reward.
-pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, EngineError> {
-    simulated::optimize(model, options)
-}
+pub use policy_file::PolicyFile;

@@ -85,6 +85,19 @@ impl Model {
         self.line().map(|line| line.performance(mean_tokens, firing_rates, probes))
     }
 
+    /// A warning for each product of which a policy makes next to nothing.
+    pub(crate) fn starved_products(&self, measures: &Measures) -> Vec<String> {
+        let flows = self.performance(measures).map(|all| all.products).unwrap_or_default();
+        let products = self.line().map_or(&[][..], |line| line.line().products());
+        let starved = products.iter().zip(flows).filter(|(_, flow)| flow.starved);
+        let warning = |name| {
+            format!(
+                "Product {name} is starved: set a `mix`, or raise its `value`, to have it made."
+            )
+        };
+        starved.map(|(product, _)| warning(&product.name)).collect()
+    }
+
     pub(crate) fn dispatch(&self, rule: Dispatch) -> Result<Policy, EngineError> {
         let line = self.line().ok_or(EngineError::NeedsLine("a dispatching rule"))?;
         Ok(Policy::ranked(Ranking::from_order(line.net(), &line.order(rule))))

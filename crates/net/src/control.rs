@@ -48,6 +48,12 @@ impl Control {
         Self { deadline, ..self }
     }
 
+    /// The same, but with only `share` of the time that is left until the deadline.
+    pub fn for_share_of_time(&self, share: f64) -> Self {
+        let (now, share) = (Instant::now(), if share > 0.0 { share.min(1.0) } else { 0.0 });
+        self.clone().until(self.deadline.map(|end| now + (end - now).mul_f64(share)))
+    }
+
     /// Calls `observer` as work proceeds, possibly often and from several threads.
     pub fn observe(self, observer: impl Fn(&Progress<'_>) + Send + Sync + 'static) -> Self {
         Self { observer: Some(Arc::new(observer)), ..self }

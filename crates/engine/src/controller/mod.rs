@@ -1,0 +1,146 @@
+//! A policy at work: a state in, the actions to take now out.
+
+mod conservation;
+
+use conservation::Conservation;
+use parsched_crl::{LineNet, LineState};
+use parsched_net::packed::{CausedByFiring, PackedNet};
+use parsched_net::{FiringError, Marking, TransitionId};
+use parsched_policy::{Action, Chooser};
+use parsched_refine::RefineError;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::{EngineError, Model, PolicyFile};
+
+/// The most actions in one answer.
+const MAX_ACTIONS: usize = 100_000;
+
+/// Answers states with actions. It keeps no state of the floor between calls.
+#[derive(Clone, Debug)]
+pub struct Controller {
+    file: PolicyFile,
+    packed: PackedNet,
+    chooser: Chooser,
+    /// Only for a net; a line's states are checked in its own terms.
+    conservation: Option<Conservation>,
+    random: Xoshiro256PlusPlus,
+}
+
+/// What to do now.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Decision {
+    /// The untimed transitions to fire, in this order. Empty if there is nothing to do but wait.
+    pub actions: Vec<TransitionId>,
+    /// The marking after them.
+    pub marking: Marking,
+    /// Whether chance must draw at that marking. Ask again once it has.
+    pub awaits_chance: bool,
+}
+
+impl Controller {
+    /// `seed` matters only to a policy that chooses at random.
+    pub fn new(file: &PolicyFile, seed: u64) -> Self {
+        let model = file.model();
+        let packed = PackedNet::new(model.net());
+        Self {
+            chooser: Chooser::new(&packed, &file.plan().policy).expect("the file was checked"),
+            packed,
+            conservation: model.line().is_none().then(|| Conservation::of(model.net())),
+            random: Xoshiro256PlusPlus::seed_from_u64(seed),
+            file: file.clone(),
+        }
+    }
+
+    /// The model, under the policy's cap.
+    pub fn model(&self) -> &Model {
+        self.file.model()
+    }
+
+    /// The actions for a line with these jobs. They never break the supervisor or the cap.
+    pub fn decide_jobs(&mut self, state: &LineState) -> Result<Decision, EngineError> {
+        let line = self.model().line().ok_or(EngineError::NeedsLine("a state in jobs"))?;
+        let marking = marking_of(line, state)?;
+        self.act(&marking)
+    }
+
+    /// The actions at a marking. The place of a line's cap may be left empty.
+    ///
+    /// # Errors
+    /// The marking breaks a capacity, the supervisor, or a sum of tokens that every firing keeps.
+    pub fn decide(&mut self, marking: &Marking) -> Result<Decision, EngineError> {
+        let net = self.model().net();
+        if marking.len() != net.places().len() {
+            let (given, places) = (marking.len(), net.places().len());
+            return Err(impossible(format!("it has {given} places, and the net has {places}")));
+        }
+        if let Some(line) = self.model().line() {
+            let marking = checked(line, marking)?;
+            return self.act(&marking);
+        }
+        self.conservation
+            .iter()
+            .try_for_each(|laws| laws.check(net, marking))
+            .map_err(impossible)?;
+        self.act(marking)
+    }
+
+    fn act(&mut self, marking: &Marking) -> Result<Decision, EngineError> {
+        loop {
+            let result = self.follow(marking);
+            let cause = result.as_ref().err().and_then(RefineError::firing_error);
+            let Some(&FiringError::Overflow(place)) = cause else { return Ok(result?) };
+            self.packed = self.packed.widened(place)?;
+            self.chooser = Chooser::new(&self.packed, &self.file.plan().policy)?;
+        }
+    }
+
+    fn follow(&mut self, start: &Marking) -> Result<Decision, RefineError> {
+        let mut marking = self.packed.pack(start)?;
+        let mut actions = Vec::new();
+        while actions.len() < MAX_ACTIONS {
+            let options = self.chooser.choose(&marking)?;
+            let mut luck = if options.len() > 1 { self.random.random() } else { 0.0 };
+            let drawn = options.iter().find(|(_, share)| {
+                luck -= share;
+                luck < 0.0
+            });
+            let action = drawn.or(options.last()).map(|&(action, _)| action);
+            let Some(Action::Fire(transition)) = action else {
+                let marking = self.packed.unpack(&marking);
+                return Ok(Decision { actions, marking, awaits_chance: action.is_some() });
+            };
+            self.packed.fire(&mut marking, transition)?;
+            actions.push(transition);
+        }
+        Err(RefineError::endless(self.packed.net(), start))
+    }
+}
+
+fn impossible(cause: impl ToString) -> EngineError {
+    EngineError::ImpossibleState(cause.to_string())
+}
+
+fn marking_of(line: &LineNet, state: &LineState) -> Result<Marking, EngineError> {
+    line.marking_of(state).map_err(impossible)
+}
+
+/// The marking of the jobs in `given`, if its other places agree with them.
+fn checked(line: &LineNet, given: &Marking) -> Result<Marking, EngineError> {
+    let (net, marking) = (line.net(), marking_of(line, &line.jobs_at(given))?);
+    let is_phase = |place| line.steps().iter().any(|step| step.in_service.contains(&place));
+    let unstated_cap =
+        net.place_ids().next_back().filter(|&p| line.cap().is_some() && given[p] == 0);
+    let mut wrong = net.place_ids().filter(|&place| given[place] != marking[place]);
+    match wrong.find(|&place| !is_phase(place) && Some(place) != unstated_cap) {
+        None => Ok(marking),
+        Some(place) => Err(impossible(format!(
+            "with these jobs, {} ({}) must hold {}, not {}",
+            net[place].name,
+            net[place].words(),
+            marking[place],
+            given[place]
+        ))),
+    }
+}

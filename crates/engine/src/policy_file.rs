@@ -1,0 +1,149 @@
+//! The policy file: a plan together with the model that it was made for.
+
+use parsched_crl::{Line, LineFile, LineNet, Supervisor};
+use parsched_net::file::NetFile;
+use parsched_policy::PolicyForm;
+use parsched_text::{Fault, Faults, one_line};
+use serde::{Deserialize, Serialize};
+
+use crate::{EngineError, Model, Plan};
+
+const VERSION: u32 = 1;
+
+/// A plan and its model, which is all that a [`Controller`](crate::Controller) needs.
+#[derive(Clone, Debug)]
+pub struct PolicyFile {
+    /// Under the plan's cap.
+    model: Model,
+    plan: Plan,
+    fingerprint: String,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Policy", deny_unknown_fields)]
+struct Stored {
+    version: u32,
+    /// Of the net without any cap.
+    fingerprint: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    wip: Option<u32>,
+    choices: PolicyForm,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    line: Option<LineFile>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    supervisor: Option<Supervisor>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    net: Option<NetFile>,
+}
+
+impl PolicyFile {
+    /// Puts a plan with its model, after checking that they fit.
+    pub fn new(model: &Model, plan: Plan) -> Result<Self, EngineError> {
+        let fingerprint = model.with_cap(None)?.net().fingerprint();
+        let model = model.with_cap(plan.wip)?;
+        plan.policy.check(model.net())?;
+        Ok(Self { model, plan, fingerprint })
+    }
+
+    /// Reads the form `Policy(version: 1, …)`.
+    pub fn from_ron(text: &str) -> Result<Self, Faults> {
+        let at = |field: &str, message: String| {
+            let line = text.lines().position(|line| line.trim_start().starts_with(field));
+            let fault = Fault::new(message);
+            Faults::from(line.map_or(fault.clone(), |line| fault.at_line(line + 1)))
+        };
+        let stored = parsched_text::from_ron::<Stored>(text);
+        // A newer file may have fields that we do not know; its version is then the cause.
+        let version =
+            stored.as_ref().map(|stored| stored.version).ok().or_else(|| version_of(text));
+        if let Some(version) = version.filter(|&version| version != VERSION) {
+            let message = format!(
+                "this policy has format version {version}, but this program reads version {VERSION}"
+            );
+            return Err(at("version:", message));
+        }
+        let stored = stored?;
+        let model: Model = match (&stored.line, stored.supervisor, &stored.net) {
+            (Some(line), Some(supervisor), None) => {
+                let line = Line::from_file(line).map_err(|why| at("line:", why.to_string()))?;
+                let line = LineNet::with_supervisor(&line, supervisor);
+                line.map_err(|why| at("supervisor:", why.to_string()))?.into()
+            }
+            (None, None, Some(net)) => {
+                net.to_net().map_err(|why| at("net:", why.to_string()))?.into()
+            }
+            _ => {
+                return Err(at(
+                    "Policy",
+                    "a policy holds either `line` and `supervisor`, or `net`".into(),
+                ));
+            }
+        };
+        if model.net().fingerprint() != stored.fingerprint {
+            let message = "the model in this file does not match the fingerprint: its structure \
+                           has been edited, so optimise it anew";
+            return Err(at("fingerprint:", message.into()));
+        }
+        if stored.wip == Some(0) {
+            return Err(at("wip:", "the cap on jobs must be at least 1".into()));
+        }
+        let model = model.with_cap(stored.wip).map_err(|why| at("wip:", why.to_string()))?;
+        let policy = stored.choices.to_policy(model.net());
+        let plan = Plan::new(policy.map_err(|why| at("choices:", why.to_string()))?, stored.wip);
+        Ok(Self { model, plan, fingerprint: stored.fingerprint })
+    }
+
+    /// The file's text. It opens with the policy in plain words, as a comment.
+    pub fn to_ron(&self) -> String {
+        let (line, net) = (self.model.line(), self.model.net());
+        let stored = Stored {
+            version: VERSION,
+            fingerprint: self.fingerprint.clone(),
+            wip: self.plan.wip,
+            choices: PolicyForm::new(&self.plan.policy, net).expect("the policy was checked"),
+            line: line.map(|line| line.line().to_file()),
+            supervisor: line.map(|line| line.supervisor().clone()),
+            net: line.is_none().then(|| net.into()),
+        };
+        let cap = self.plan.wip.map(|cap| format!("Keep at most {cap} jobs in the line."));
+        let words = self.model.describe(&self.plan.policy);
+        let words = cap.into_iter().chain(words.iter().flat_map(|paragraph| paragraph.lines()));
+        let comment: String = words.map(|line| format!("// {}\n", one_line(&line))).collect();
+        format!("{comment}Policy{}", parsched_text::to_ron(&stored))
+    }
+
+    /// The model as it was stored, under the plan's cap.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The policy and its cap.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// `model` as the plan needs it: under the stored supervisor and cap.
+    ///
+    /// # Errors
+    /// Its structure is not that of the stored model. Rates, weights and rewards may differ.
+    pub fn fit(&self, model: &Model) -> Result<Model, EngineError> {
+        // A later release may synthesise other inequalities than those that the policy knows.
+        let supervised = model.line().zip(self.model.line()).and_then(|(given, stored)| {
+            LineNet::with_supervisor(given.line(), stored.supervisor().clone()).ok()
+        });
+        let model = supervised.map_or_else(|| model.with_cap(None), |line| Ok(line.into()))?;
+        let found = model.net().fingerprint();
+        if found != self.fingerprint {
+            return Err(EngineError::ForeignPolicy { stored: self.fingerprint.clone(), found });
+        }
+        model.with_cap(self.plan.wip)
+    }
+}
+
+fn version_of(text: &str) -> Option<u32> {
+    #[derive(Deserialize)]
+    struct Policy {
+        version: u32,
+    }
+    Some(parsched_text::from_ron::<Policy>(text).ok()?.version)
+}
