@@ -69,7 +69,8 @@ fn names(net: &Net) -> impl Iterator<Item = &str> {
 pub(super) fn stem(name: &str) -> String {
     let is_foreign = |character: char| !character.is_ascii_alphanumeric() && character != '_';
     let words: Vec<_> = name.split(is_foreign).filter(|word| !word.is_empty()).collect();
-    let stem = words.join("_");
+    // Storm's parser stops at this keyword even within a word.
+    let stem = words.join("_").replace("endmodule", "end_module");
     if stem.starts_with(|first: char| first.is_ascii_alphabetic()) {
         stem
     } else {

@@ -9,10 +9,11 @@ use parsched_net::{Expr, Net, NetBuilder, Place, Reward, Transition};
 use crate::{assert_says, net};
 
 #[rustfmt::skip]
-const NAMES: [&str; 24] = [
+const NAMES: [&str; 25] = [
     "plain", "two words", "two_words", "two  words", " padded ", " ", "1st", "Größe", "倉庫", "🙂",
     "<a href=\"x\">&amp;'", "]]>", "--> // */", "line\nbreak", "tab\tand\rreturn", "nul\0\u{1b}",
     "back\\slash\\u{41}", "#(a, b)", "$x^2_{}%", "module", "Min", "true", "net", "weights_1",
+    "endmodules",
 ];
 
 /// A ring in which each name is that of a place and of a transition, and is used in expressions.
@@ -58,6 +59,7 @@ fn prism_has_distinct_identifiers_and_the_names_in_comments() {
         "  two_words : [0..30] init 1;\n",
         "  module_2 : [0..30] init 1; // module\n",
         "  line_break : [0..30] init 1; // line\\u{a}break\n",
+        "  end_modules : [0..30] init 1; // endmodules\n",
         "; // 倉庫\n",
     ] {
         assert_says(&text, line);
