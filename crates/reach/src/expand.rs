@@ -59,7 +59,10 @@ impl<S: Steering> Expander<S> {
     }
 
     pub(crate) fn expand_all(&mut self, chunk: &Chunk) -> Successors {
+        // Room for a few steps from each node saves most of the regrowing.
         let mut out = Successors::default();
+        out.markings.reserve(4 * chunk.markings.len());
+        out.steps.reserve(4 * chunk.markings.len() / self.packed.words());
         let (mut given, mut racing) = (&chunk.ways[..], Vec::new());
         let mut markings = chunk.markings.chunks_exact(self.packed.words()).enumerate();
         let outcome = markings.try_for_each(|(index, marking)| {

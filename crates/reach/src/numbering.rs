@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use parsched_net::packed::Word;
+use parsched_net::packed::{MarkingTable, Word};
 use parsched_refine::{Action, RefineError};
 
 use crate::diagram::intern;
@@ -13,8 +13,8 @@ use crate::{Diagram, Edge, Kind, Label, Node};
 /// Nodes that one thread expands at a time, and such chunks in a batch.
 const CHUNK: usize = 512;
 const CHUNKS_PER_BATCH: usize = 16;
-/// Markings whose look-ups wait for memory together.
-const PREFETCHED: usize = 128;
+/// The index of so many markings stays in the processor's cache without help.
+const CACHED: usize = 1 << 15;
 
 pub(crate) struct Numbering {
     keep_edges: bool,
@@ -57,7 +57,7 @@ impl Numbering {
                 }
                 while prefetched < count as usize {
                     prefetch(diagram, steps.clone().skip(prefetched));
-                    prefetched += PREFETCHED;
+                    prefetched += MarkingTable::PREFETCHED;
                 }
                 prefetched -= count as usize;
                 for (step, marking) in steps.by_ref().take(count as usize) {
@@ -119,7 +119,8 @@ impl Numbering {
         self.handed_out[kind as usize] = end;
         let chunk = |start: usize| {
             let nodes = (start..end.min(start + CHUNK)).map(|index| Node::new(kind, index));
-            let markings = nodes.clone().flat_map(|node| diagram.marking(node)).copied().collect();
+            let mut markings = Vec::with_capacity(nodes.len() * diagram.packed.words());
+            nodes.clone().for_each(|node| markings.extend_from_slice(diagram.marking(node)));
             let switches = nodes.map_while(|node| diagram.switch_of(node));
             let sizes: Vec<_> = switches.map(|at| diagram.switches[at].len() as u32).collect();
             let ways = self.ways.drain(..sizes.iter().sum::<u32>() as usize).collect();
@@ -129,8 +130,9 @@ impl Numbering {
     }
 }
 
-fn prefetch<'a>(diagram: &Diagram, steps: impl Iterator<Item = (&'a Step, &'a [Word])>) {
-    for (step, marking) in steps.take(PREFETCHED) {
-        diagram.part(step.reaches).markings.prefetch(marking);
+fn prefetch<'a>(diagram: &Diagram, steps: impl Iterator<Item = (&'a Step, &'a [Word])> + Clone) {
+    for kind in Kind::ALL.into_iter().filter(|&kind| diagram.count(kind) > CACHED) {
+        let own = steps.clone().take(MarkingTable::PREFETCHED).filter(|(s, _)| s.reaches == kind);
+        diagram.part(kind).markings.prefetch(own.map(|(_, marking)| marking));
     }
 }

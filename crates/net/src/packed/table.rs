@@ -20,6 +20,9 @@ pub struct MarkingTable {
 }
 
 impl MarkingTable {
+    /// How many look-ups can wait for memory together.
+    pub const PREFETCHED: usize = 128;
+
     /// An empty table for markings of `words` words, at least one.
     pub fn new(words: usize) -> Self {
         Self { words, len: 0, arena: Vec::new(), slots: vec![EMPTY; MIN_SLOTS] }
@@ -55,10 +58,21 @@ impl MarkingTable {
         self.probe(marking).ok()
     }
 
-    /// Brings the place where `marking` belongs into the processor's cache.
+    /// Brings the slots of the first [`PREFETCHED`](Self::PREFETCHED) of `markings` into the
+    /// processor's cache.
     #[inline]
-    pub fn prefetch(&self, marking: &[Word]) {
-        std::hint::black_box(self.slots[self.home(marking).0]);
+    pub fn prefetch<'a>(&self, markings: impl Iterator<Item = &'a [Word]>) {
+        let (mut positions, mut count) = ([0; Self::PREFETCHED], 0);
+        for (position, marking) in positions.iter_mut().zip(markings) {
+            (*position, count) = (self.home(marking).0, count + 1);
+        }
+        self.touch(positions[..count].iter().copied());
+    }
+
+    /// A loop this short has many loads under way at once.
+    #[inline]
+    fn touch(&self, positions: impl Iterator<Item = usize>) {
+        std::hint::black_box(positions.fold(0, |sum, position| sum ^ self.slots[position]));
     }
 
     /// The id of `marking`, and whether it is new.
@@ -105,15 +119,14 @@ impl MarkingTable {
     /// Rebuilds the index in arena order; rehashing in place would read the arena at random.
     #[cold]
     fn grow(&mut self) {
-        const BLOCK: usize = 128;
         let size = 2 * std::mem::take(&mut self.slots).len();
         // Written and not just zeroed, or each page would fault twice: when read, then when set.
         self.slots.resize(size, EMPTY);
-        let mut homes = Vec::with_capacity(BLOCK);
+        let mut homes = Vec::with_capacity(Self::PREFETCHED);
         let mut number = 0;
-        for block in self.arena.chunks(BLOCK * self.words) {
+        for block in self.arena.chunks(Self::PREFETCHED * self.words) {
             homes.extend(block.chunks_exact(self.words).map(|marking| self.home(marking)));
-            homes.iter().for_each(|home| _ = std::hint::black_box(self.slots[home.0]));
+            self.touch(homes.iter().map(|&(position, _)| position));
             for (mut position, tag) in homes.drain(..) {
                 while self.slots[position] != EMPTY {
                     position = (position + 1) & (size - 1);
