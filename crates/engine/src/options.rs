@@ -92,6 +92,17 @@ impl Options {
         Ok(options)
     }
 
+    /// The limits for building the state space of `model`.
+    ///
+    /// # Errors
+    /// It is a line that is plainly past them.
+    pub fn for_reach(&self, model: &Model) -> Result<parsched_reach::Options, EngineError> {
+        let mut limits = parsched_reach::Options::default();
+        limits.max_states = self.for_exact(model)?.max_states;
+        limits.control = self.control.clone();
+        Ok(limits)
+    }
+
     pub(crate) fn for_simulation(&self, model: &Model) -> parsched_sa::SimulateOptions {
         let mut options = parsched_sa::SimulateOptions::default();
         options.seed = self.seed;

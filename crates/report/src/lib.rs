@@ -21,7 +21,7 @@
 //! and `gain` are in percent. Estimates also have `data-lower` and `data-upper`.
 
 mod data;
-mod number;
+pub mod number;
 mod view;
 
 pub use data::Report;

@@ -6,7 +6,7 @@ use crate::Estimate;
 pub(crate) const MISSING: &str = "–";
 
 /// Rounds to significant digits, but keeps every digit before the point.
-pub(crate) fn significant(value: f64, digits: i32) -> String {
+pub fn significant(value: f64, digits: i32) -> String {
     if !value.is_finite() {
         return MISSING.to_owned();
     }
@@ -22,7 +22,7 @@ pub(crate) fn significant(value: f64, digits: i32) -> String {
 }
 
 /// As [`significant`], without trailing zeros.
-pub(crate) fn short(value: f64, digits: i32) -> String {
+pub fn short(value: f64, digits: i32) -> String {
     let text = significant(value, digits);
     let (mantissa, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
     if !mantissa.contains('.') {
@@ -32,7 +32,7 @@ pub(crate) fn short(value: f64, digits: i32) -> String {
 }
 
 /// A difference that is already in percent.
-pub(crate) fn percent(value: f64) -> String {
+pub fn percent(value: f64) -> String {
     match value.abs() {
         size if !size.is_finite() => MISSING.to_owned(),
         0.0..0.0005 => "0.000%".to_owned(),
@@ -42,17 +42,19 @@ pub(crate) fn percent(value: f64) -> String {
     }
 }
 
-pub(crate) fn signed_percent(value: f64) -> String {
+/// As [`percent`], with a sign.
+pub fn signed_percent(value: f64) -> String {
     let sign = if value.is_finite() && value >= 0.0005 { "+" } else { "" };
     format!("{sign}{}", percent(value).replace('-', "−"))
 }
 
 /// A share of 1, in percent.
-pub(crate) fn share(value: f64) -> String {
+pub fn share(value: f64) -> String {
     if value.is_finite() { format!("{:.1}%", 100.0 * value.max(0.0)) } else { MISSING.to_owned() }
 }
 
-pub(crate) fn grouped(count: u64) -> String {
+/// With commas between the thousands.
+pub fn grouped(count: u64) -> String {
     let mut text = count.to_string();
     for at in (1..text.len()).rev().skip(2).step_by(3) {
         text.insert(at, ',');
@@ -60,20 +62,24 @@ pub(crate) fn grouped(count: u64) -> String {
     text
 }
 
-pub(crate) fn counted(count: usize, noun: &str) -> String {
+/// "1 rule", "2 rules".
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })
 }
 
 /// An estimate, with as many digits as its width supports.
-pub(crate) struct Shown {
+#[derive(Clone, Debug, PartialEq)]
+pub struct Shown {
     pub(crate) estimate: Estimate,
-    pub(crate) value: String,
+    /// The best guess.
+    pub value: String,
     /// The two ends, rounded outward so that they still hold.
-    pub(crate) range: String,
+    pub range: String,
 }
 
 impl Shown {
-    pub(crate) fn new(estimate: Estimate) -> Self {
+    /// Rounds an estimate.
+    pub fn new(estimate: Estimate) -> Self {
         let Estimate { value, lower, upper } = estimate;
         let resolved = magnitude(value) - magnitude((upper - lower) / 2.0) + 2;
         let digits = if upper > lower { resolved.clamp(3, 6) } else { 6 };

@@ -55,12 +55,7 @@ pub fn conflicts(model: &Model, options: &Options) -> Result<Conflicts, EngineEr
     let net = model.net();
     let (sightings, complete) = by_method(
         options,
-        |options| {
-            let mut limits = parsched_reach::Options::default();
-            limits.max_states = options.for_exact(model)?.max_states;
-            limits.control = options.control.clone();
-            Ok((enumerate(net, &limits)?, true))
-        },
+        |options| Ok((enumerate(net, &options.for_reach(model)?)?, true)),
         |_| Ok((with_packed(net, |packed| walk(packed, options))?, false)),
     )?;
     let conflicts = sightings.0.into_iter().map(|(switch, (count, mut examples))| {

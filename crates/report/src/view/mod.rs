@@ -78,14 +78,14 @@ impl Report {
     }
 
     /// By how many percent of the reference a reward is better than it.
-    fn advantage(&self, reward: f64, reference: f64) -> Option<f64> {
+    pub fn advantage(&self, reward: f64, reference: f64) -> Option<f64> {
         let better = if self.minimize { reference - reward } else { reward - reference };
         let percent = if better == 0.0 { 0.0 } else { 100.0 * better / reference.abs() };
         percent.is_finite().then_some(percent)
     }
 
     /// By how many percent a reward falls short of the optimum. Only noise can exceed it.
-    fn gap(&self, reward: f64, optimum: f64) -> Option<f64> {
+    pub fn gap(&self, reward: f64, optimum: f64) -> Option<f64> {
         self.advantage(reward, optimum).map(|percent| percent.min(0.0).abs())
     }
 

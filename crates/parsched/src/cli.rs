@@ -1,0 +1,163 @@
+//! The commands and the arguments that they share.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
+use parsched_engine::Method;
+
+use crate::commands::{check, convert, decide, evaluate, explain, optimize, states};
+
+const EXAMPLES: &str = "Examples:
+  parsched check line.csv
+  parsched optimize line.csv -o policy.ron --report report.html
+  parsched evaluate line.csv --policy lbfs
+  parsched optimize net.pnpro --decide all --reward 'X(ship) - 0.1*#queue'
+
+Exit status: 0 on success, 1 on bad input or a limit, 2 on wrong usage, 130 after Ctrl-C.";
+
+/// Longer than any run, and short enough to add to the clock.
+const MAX_SECONDS: f64 = 1e9;
+
+/// Deadlock-free, near-optimal and readable scheduling policies for cells, lines and GSPNs
+#[derive(Parser)]
+#[command(name = "parsched", version, after_help = EXAMPLES)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Find a short policy, with evidence of how good it is
+    Optimize(optimize::Arguments),
+    /// Measure one policy in the long run
+    Evaluate(evaluate::Arguments),
+    /// Validate a model; show its sizes and its deadlock supervisor
+    Check(check::Arguments),
+    /// Count markings, switches and variables, before and after refinement
+    States(states::Arguments),
+    /// Show the real conflicts, or refinement at one marking
+    Explain(explain::Arguments),
+    /// Run a policy: states in, actions out, as JSON Lines
+    Decide(decide::Arguments),
+    /// Write a model in another format, or as a picture
+    Convert(convert::Arguments),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(parsched completions bash)")]
+    Completions { shell: Shell },
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Output and budgets", next_display_order = 100)]
+pub(crate) struct Common {
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    pub(crate) json: bool,
+    /// The seed of the random numbers
+    #[arg(long, global = true, value_name = "N", default_value_t = 1)]
+    pub(crate) seed: u64,
+    /// The number of threads; it never changes a result [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(crate) threads: Option<u16>,
+    /// The most timed firings to simulate, such as 5e7
+    #[arg(long, global = true, value_name = "N", value_parser = count)]
+    pub(crate) events: Option<u64>,
+    /// Stop after about this long, with the best result so far
+    #[arg(long, global = true, value_name = "S", value_parser = seconds)]
+    pub(crate) seconds: Option<Duration>,
+    /// The most markings to build [default: 3e7; `--method auto` simulates past 6e6]
+    #[arg(long, global = true, value_name = "N", value_parser = count)]
+    pub(crate) max_states: Option<u64>,
+    /// Log what is being done; repeat for more
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    pub(crate) verbose: u8,
+    /// Show no progress and no warnings
+    #[arg(short, long, global = true, conflicts_with = "verbose")]
+    pub(crate) quiet: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct ModelArguments {
+    /// A line (.csv, .ron) or a net (.ron, .pnml, .xml, .pnpro)
+    pub(crate) model: PathBuf,
+    /// The encoding of a .csv or .ron file, such as windows-1251 [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub(crate) encoding: Option<String>,
+    /// Which net to read from a file that holds several
+    #[arg(long, value_name = "NAME", help_heading = "Nets")]
+    pub(crate) page: Option<String>,
+    /// Values for constants and templates
+    #[arg(long, value_name = "N=3", value_delimiter = ',', value_parser = binding, help_heading = "Nets")]
+    pub(crate) set: Vec<(String, f64)>,
+    /// The untimed transitions that the policy chooses, besides those of weight 0
+    #[arg(long, value_name = "t1,t2|all", help_heading = "Nets")]
+    pub(crate) decide: Vec<String>,
+    /// What to maximise, such as 'X(ship) - 0.1*#queue'
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true, help_heading = "Nets")]
+    pub(crate) reward: Option<String>,
+    /// Treat the reward as a cost
+    #[arg(long, help_heading = "Nets")]
+    pub(crate) minimize: bool,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub(crate) enum MethodName {
+    /// Exact while the model fits
+    #[default]
+    Auto,
+    /// Solve the whole state space, with proven bounds
+    Exact,
+    /// Simulate, with 95% intervals
+    Simulate,
+}
+
+impl MethodName {
+    pub(crate) fn method(self) -> Option<Method> {
+        match self {
+            Self::Auto => None,
+            Self::Exact => Some(Method::Exact),
+            Self::Simulate => Some(Method::Simulate),
+        }
+    }
+}
+
+/// A cap on jobs, or none.
+#[derive(Clone, Copy)]
+pub(crate) struct Cap(pub(crate) Option<u32>);
+
+pub(crate) fn cap(text: &str) -> Result<Cap, String> {
+    match text.parse() {
+        Ok(jobs @ 1..=parsched_net::MAX_TOKENS) => Ok(Cap(Some(jobs))),
+        _ if text == "none" => Ok(Cap(None)),
+        _ => Err("a cap is `none`, or a number of jobs from 1 up".into()),
+    }
+}
+
+fn count(text: &str) -> Result<u64, String> {
+    let number = text.replace('_', "").parse::<f64>().ok();
+    let whole = number.filter(|n| (1.0..=1e18).contains(n) && n.fract() == 0.0);
+    whole.map(|n| n as u64).ok_or_else(|| "expected a whole number from 1 to 1e18".into())
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse::<f64>().ok().filter(|&s| s > 0.0 && s <= MAX_SECONDS);
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or_else(|| "expected a number above 0, up to 1e9".into())
+}
+
+fn binding(text: &str) -> Result<(String, f64), String> {
+    let (name, value) = text.rsplit_once('=').ok_or("expected NAME=NUMBER")?;
+    let number = value.trim().parse::<f64>().ok().filter(|number| number.is_finite());
+    Ok((name.trim().to_owned(), number.ok_or_else(|| format!("`{value}` is not a number"))?))
+}
+
+pub(crate) fn completions(shell: Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "parsched", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
+}

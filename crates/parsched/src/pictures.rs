@@ -1,0 +1,153 @@
+//! Pictures of markings and their firings, after Figures 3 and 4 of the paper.
+
+use std::path::Path;
+
+use indexmap::IndexSet;
+use parsched_draw::{Diagram, Edge, Emphasis, Node, Shape};
+use parsched_net::packed::with_packed;
+use parsched_net::{Marking, Net, TransitionId};
+use parsched_refine::{Action, RefineError, Refiner};
+
+use crate::failure::Failure;
+use crate::files::{self, Output};
+
+/// A file for a picture.
+pub(crate) struct Canvas<'a> {
+    output: Output<'a>,
+    is_svg: bool,
+}
+
+/// Which firings to draw.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scope {
+    /// Untimed ones only, with the refined part bold.
+    UntimedReach,
+    /// All, with the refined part bold.
+    Whole,
+    /// Only the refined part.
+    Refined,
+}
+
+/// A firing between two numbered markings.
+struct Firing {
+    from: usize,
+    to: usize,
+    transition: TransitionId,
+    is_kept: bool,
+}
+
+impl<'a> Canvas<'a> {
+    pub(crate) fn new(path: &'a Path, model: &Path) -> Result<Self, Failure> {
+        let is_svg = match files::extension(path).as_str() {
+            "svg" => true,
+            "dot" | "gv" => false,
+            _ => {
+                return Err(Failure::Usage("the name of a picture must end in .svg or .dot".into()));
+            }
+        };
+        Ok(Self { output: Output::new(path, &[model])?, is_svg })
+    }
+
+    pub(crate) fn draw(&self, diagram: &Diagram) -> Result<(), Failure> {
+        let text = if self.is_svg { diagram.to_svg() } else { diagram.to_dot() };
+        self.output.write(&text.map_err(|why| Failure::about(self.output.path, why))?)
+    }
+
+    /// Draws the markings that follow `start`.
+    pub(crate) fn draw_markings(
+        &self,
+        net: &Net,
+        start: &Marking,
+        scope: Scope,
+    ) -> Result<(), Failure> {
+        let limit = if self.is_svg { Diagram::MAX_SVG_NODES } else { Diagram::MAX_DOT_NODES };
+        let refused = |cause: String| Failure::about(self.output.path, cause);
+        let found = unfold(net, start, scope, limit).map_err(|why| refused(why.to_string()))?;
+        let Some((markings, firings)) = found else {
+            let advice = if self.is_svg { "write it as .dot for Graphviz, or " } else { "" };
+            return Err(refused(format!(
+                "a picture of more than {limit} markings is too large to read; {advice}draw less: \
+                 `states --refined`, `explain --marking`, or a smaller model"
+            )));
+        };
+        self.draw(&diagram(net, &markings, &firings, scope))
+    }
+}
+
+/// The markings and firings from `start`; `None` past `limit` markings.
+fn unfold(
+    net: &Net,
+    start: &Marking,
+    scope: Scope,
+    limit: usize,
+) -> Result<Option<(IndexSet<Marking>, Vec<Firing>)>, RefineError> {
+    with_packed(net, |packed| {
+        let mut refiner = Refiner::new(packed);
+        let (mut markings, mut firings) = (IndexSet::from([start.clone()]), Vec::new());
+        for from in 0..=limit {
+            let Some(marking) = markings.get_index(from).cloned() else {
+                return Ok(Some((markings, firings)));
+            };
+            let kept = refiner.refine(&packed.pack(&marking)?)?;
+            for transition in net.enabled(&marking)? {
+                let own = &net[transition];
+                let is_drawn = !own.is_decision() && kept.contains(&Action::Draw);
+                let is_kept =
+                    own.is_timed() || is_drawn || kept.contains(&Action::Fire(transition));
+                let is_left_out = match scope {
+                    Scope::UntimedReach => own.is_timed(),
+                    Scope::Whole => false,
+                    Scope::Refined => !is_kept,
+                };
+                if !is_left_out {
+                    let to = markings.insert_full(net.fire(&marking, transition)?).0;
+                    firings.push(Firing { from, to, transition, is_kept });
+                }
+            }
+        }
+        Ok(None)
+    })
+}
+
+fn diagram(net: &Net, markings: &IndexSet<Marking>, firings: &[Firing], scope: Scope) -> Diagram {
+    let mut is_refined = vec![false; markings.len()];
+    let mut pending = vec![0];
+    while let Some(from) = pending.pop() {
+        if !std::mem::replace(&mut is_refined[from], true) {
+            let own = &firings[firings.partition_point(|firing| firing.from < from)..];
+            let own = own.iter().take_while(|firing| firing.from == from);
+            pending.extend(own.filter(|firing| firing.is_kept).map(|firing| firing.to));
+        }
+    }
+    let emphasis = |is_refined| match (scope, is_refined) {
+        (Scope::Refined, _) => Emphasis::Normal,
+        (_, true) => Emphasis::Bold,
+        (_, false) => Emphasis::Faint,
+    };
+    let title =
+        if scope == Scope::UntimedReach { "Untimed reach" } else { "State transition diagram" };
+    let mut diagram = Diagram::new(title);
+    let nodes = markings.iter().zip(&is_refined).map(|(marking, &is_refined)| {
+        let enabled = net.enabled(marking).unwrap_or_default();
+        let is_tangible = enabled.iter().all(|&transition| net[transition].is_timed());
+        let shape = if is_tangible { Shape::DoubleBox } else { Shape::Box };
+        diagram.add_node(Node::new(shape, multiset(net, marking)).emphasis(emphasis(is_refined)))
+    });
+    let nodes: Vec<_> = nodes.collect();
+    for &Firing { from, to, transition, is_kept } in firings {
+        let edge = Edge::new(nodes[from], nodes[to]).label(&net[transition].name);
+        diagram.add_edge(edge.emphasis(emphasis(is_kept && is_refined[from])));
+    }
+    diagram
+}
+
+/// "p1 2·p4", which is shorter than `p1=1,p4=2` and can wrap.
+fn multiset(net: &Net, marking: &Marking) -> String {
+    let parts = net.place_ids().filter_map(|place| match marking[place] {
+        0 => None,
+        1 => Some(net[place].name.clone()),
+        tokens => Some(format!("{tokens}·{}", net[place].name)),
+    });
+    let parts: Vec<_> = parts.collect();
+    if parts.is_empty() { "no tokens".into() } else { parts.join(" ") }
+}

@@ -1,0 +1,172 @@
+//! From an optimiser's result to the data of a report.
+
+use std::path::Path;
+
+use parsched_crl::{LineNet, Performance};
+use parsched_engine::{Method, Model, Optimized, Options};
+use parsched_policy::Paragraph;
+use parsched_report as page;
+use parsched_report::Report;
+
+use crate::view::{self, for_report};
+
+/// A state space past this size is not built just to say what refinement removed.
+const CENSUS_LIMIT: usize = 5_000_000;
+
+/// The answer and the policy. `model` is under the result's cap.
+pub(crate) fn summary(path: &Path, model: &Model, result: &Optimized) -> Report {
+    let title = path.file_name().unwrap_or_default().to_string_lossy();
+    let method =
+        if result.method == Method::Exact { page::Method::Exact } else { page::Method::Simulate };
+    let mut report = Report::new(title, method, for_report(result.reward));
+    report.objective = view::objective(model);
+    report.minimize = model.net().reward().is_some_and(|reward| reward.minimize);
+    report.optimum = result.optimum.map(for_report);
+    report.optimum_note = optimum_note(model, result);
+    report.rules = Some(result.plan.policy.rules());
+    report.wip = result.plan.wip;
+    report.warnings = result.warnings.clone();
+    report.notes = result.notes.clone();
+    report.notes.extend(result.stopped.filter(|_| result.method == Method::Exact).map(|stop| {
+        format!("The search was cut short ({stop}); this is the best policy found by then.")
+    }));
+    report.policy = model.describe(&result.plan.policy).into_iter().map(outline).collect();
+    report.trade_off =
+        result.trade_off.iter().map(|&(n, reward)| page::TradeOff::new(n, reward)).collect();
+    let baselines = result.baselines.iter();
+    report.baselines =
+        baselines.map(|b| page::Baseline::new(b.title(), for_report(b.reward))).collect();
+    report
+}
+
+/// Adds what only the page shows. A part that cannot be had within `options` is left out.
+pub(crate) fn complete(report: &mut Report, model: &Model, result: &Optimized, options: &Options) {
+    match model.line().zip(model.performance(&result.measures)) {
+        Some((line, performance)) => add_line(report, line, &performance),
+        None => report.net = Some(net_summary(model, result, options)),
+    }
+    report.policy_note = match result.plan.policy.switches.is_empty() {
+        true => String::new(),
+        false => "An action that takes nothing from another is taken at once. Only these \
+                  conflicts need a choice."
+            .into(),
+    };
+    let trace = result.trace.iter();
+    report.convergence =
+        trace.map(|&(n, reward)| page::Checkpoint::new(n, for_report(reward))).collect();
+    report.refinement = refinement(model, result, options);
+    report.command = std::env::args_os().skip(1).fold("parsched".into(), |line, word| {
+        format!("{line} {}", quoted(&word.to_string_lossy()))
+    });
+    report.seed = Some(options.seed);
+    report.version = env!("CARGO_PKG_VERSION").into();
+}
+
+fn optimum_note(model: &Model, result: &Optimized) -> String {
+    let (Some(line), Some(_)) = (model.line(), result.optimum) else {
+        return result
+            .optimum
+            .map_or(String::new(), |_| "The optimum is over all policies.".into());
+    };
+    let cap = result.plan.wip.map_or(String::new(), |cap| format!(" and the cap of {cap} jobs"));
+    let mut note =
+        format!("The optimum is over all policies that act whenever the supervisor{cap} allow");
+    note += if cap.is_empty() { "s." } else { "." };
+    if line.line().has_phases() {
+        note +=
+            " It reads the phases of a service, which nobody can observe, so it is an upper bound.";
+    }
+    note
+}
+
+fn outline(paragraph: Paragraph) -> page::Outline {
+    page::Outline::new(paragraph.text, paragraph.below.into_iter().map(outline).collect())
+}
+
+fn add_line(report: &mut Report, model: &LineNet, performance: &Performance) {
+    let line = model.line();
+    let name = |product: &parsched_crl::Product| match line.products().len() {
+        1 => String::new(),
+        _ => product.name.clone(),
+    };
+    let stations = line.stations().iter().map(|s| page::Station::new(&s.name, s.slots, s.servers));
+    let products = line.products().iter().map(|product| {
+        let steps = line.steps()[product.steps.clone()].iter().zip(1..).map(|(step, number)| {
+            let is_numbered =
+                [format!("stage {number}"), format!("stage {number} of {}", product.name)];
+            let name = if is_numbered.contains(&step.name) { "" } else { &step.name };
+            let next = step.next.iter().map(|next| next - product.steps.start).collect();
+            page::Step::new(name, &line.stations()[step.station].name, 1.0 / step.rate).next(next)
+        });
+        page::Product::new(name(product), steps.collect())
+    });
+    report.line = Some(page::Line::new(stations.collect(), products.collect()));
+
+    let supervisor = model.supervisor();
+    let inequalities = supervisor.inequalities().iter().map(|own| own.describe(line)).collect();
+    report.supervisor = Some(page::Supervisor::new(supervisor.method(), inequalities));
+    let times = line.stations().iter().zip(&performance.stations);
+    report.station_times = times
+        .map(|(s, time)| page::StationTime::new(&s.name, time.busy, time.blocked, time.starved))
+        .collect();
+    let flows = line.products().iter().zip(&performance.products).map(|(product, flow)| {
+        let result = page::ProductResult::new(name(product), flow.throughput, flow.jobs);
+        match line.products().len() {
+            1 => result.bottleneck_bound(performance.bottleneck.bound / product.value),
+            _ => result,
+        }
+    });
+    report.product_results = flows.collect();
+    if line.products().len() > 1 {
+        report.notes.push(view::measures::bottleneck(line));
+    }
+}
+
+fn net_summary(model: &Model, result: &Optimized, options: &Options) -> page::NetSummary {
+    let net = model.net();
+    let mut options = options.clone();
+    (options.method, options.events) = (Some(result.method), None);
+    let conflicts =
+        parsched_engine::conflicts(model, &options).into_iter().flat_map(|c| c.conflicts);
+    let places = net.places().iter().zip(&result.measures.mean_tokens);
+    let transitions = net.transitions().iter().zip(&result.measures.firing_rates);
+    let mut summary = page::NetSummary::default();
+    summary.diagram = Some(parsched_draw::net_diagram(net));
+    summary.conflicts =
+        conflicts.map(|conflict| view::conflicts::sentence(net, &conflict)).collect();
+    summary.mean_tokens =
+        places.map(|(place, &mean)| page::Measure::new(&place.name, mean)).collect();
+    summary.firing_rates =
+        transitions.map(|(own, &rate)| page::Measure::new(&own.name, rate)).collect();
+    summary
+}
+
+fn refinement(model: &Model, result: &Optimized, options: &Options) -> Vec<page::Reduction> {
+    let mut options = options.clone();
+    options.max_states = Some(CENSUS_LIMIT);
+    let limits = options.for_reach(model).ok().filter(|_| result.method == Method::Exact);
+    let census = limits.and_then(|limits| parsched_reach::census(model.net(), &limits).ok());
+    let row = |name, before: Option<usize>, after: usize| {
+        page::Reduction::new(name, before.map(|n| n as u64), Some(after as u64))
+    };
+    match census.map(|census| (census.unrefined, census.refined)) {
+        Some((before, after)) => vec![
+            row("Vanishing markings", Some(before.vanishing), after.vanishing),
+            row("Switches", Some(before.switches), after.switches),
+            row("Variables", Some(before.variables), after.variables),
+        ],
+        None if result.switches == 0 => Vec::new(),
+        None => {
+            vec![row("Switches", None, result.switches), row("Variables", None, result.variables)]
+        }
+    }
+}
+
+/// A word as a POSIX shell needs it.
+fn quoted(word: &str) -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./=,:+".contains(c);
+    match !word.is_empty() && word.chars().all(is_plain) {
+        true => word.to_owned(),
+        false => format!("'{}'", word.replace('\'', r"'\''")),
+    }
+}

@@ -1,0 +1,57 @@
+//! Plain text in blocks and aligned columns. Whatever goes in stays text.
+
+use parsched_text::one_line;
+use unicode_width::UnicodeWidthStr;
+
+#[derive(Default)]
+pub(crate) struct Page(String);
+
+impl Page {
+    pub(crate) fn line(&mut self, text: &str) {
+        self.0 += one_line(text).trim_end();
+        self.0.push('\n');
+    }
+
+    /// Starts a block, if there are any lines for it.
+    pub(crate) fn block(&mut self, lines: impl IntoIterator<Item = impl AsRef<str>>) {
+        for (number, line) in lines.into_iter().enumerate() {
+            if number == 0 && !self.0.is_empty() {
+                self.0.push('\n');
+            }
+            self.line(line.as_ref());
+        }
+    }
+
+    /// A block of columns, the first `left` of them flush left and the others flush right.
+    pub(crate) fn table<const N: usize>(
+        &mut self,
+        left: usize,
+        rows: impl IntoIterator<Item = [String; N]>,
+    ) {
+        let rows: Vec<_> = rows.into_iter().map(|row| row.map(|cell| one_line(&cell))).collect();
+        let widths: [usize; N] = std::array::from_fn(|column| {
+            rows.iter().map(|row| row[column].width()).max().unwrap_or(0)
+        });
+        self.block(rows.iter().map(|row| {
+            let cells = row.iter().zip(widths).enumerate().map(|(column, (cell, width))| {
+                let padding = " ".repeat(width - cell.width());
+                if column < left { format!("{cell}{padding}") } else { format!("{padding}{cell}") }
+            });
+            cells.collect::<Vec<_>>().join("  ")
+        }));
+    }
+
+    /// A [`table`](Self::table) under a row of headings.
+    pub(crate) fn headed<const N: usize>(
+        &mut self,
+        left: usize,
+        headings: [&str; N],
+        rows: impl IntoIterator<Item = [String; N]>,
+    ) {
+        self.table(left, std::iter::once(headings.map(str::to_owned)).chain(rows));
+    }
+
+    pub(crate) fn text(self) -> String {
+        self.0
+    }
+}
