@@ -114,6 +114,11 @@ impl Refiner {
         Ok(self.search(marking)?.len())
     }
 
+    /// The markings that its searches have looked at so far: a measure of their cost.
+    pub fn effort(&self) -> u64 {
+        self.unfolding.effort
+    }
+
     fn search(&mut self, marking: &[Word]) -> Result<Set, RefineError> {
         self.unfolding.trim();
         let set = self.unfolding.reach(&self.rules, marking, None);

@@ -45,6 +45,7 @@ pub(crate) struct Unfolding {
     options: Vec<Action>,
     merged: Vec<u32>,
     pub(crate) closure: Closure,
+    pub(crate) effort: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -81,13 +82,14 @@ impl Unfolding {
             options: Vec::new(),
             merged: Vec::new(),
             closure: Closure::default(),
+            effort: 0,
         }
     }
 
     /// Keeps the cache at its fixed size, and drops what a failed search left. Ends all sets.
     pub(crate) fn trim(&mut self) {
         if self.markings.len() > 8 * CACHED_MARKINGS || !self.frames.is_empty() {
-            *self = Self::new(self.current.len());
+            *self = Self { effort: self.effort, ..Self::new(self.current.len()) };
         } else if self.markings.len() > CACHED_MARKINGS {
             self.markings.clear();
             self.reach.clear();
@@ -132,6 +134,7 @@ impl Unfolding {
     /// Follows forced steps from `current`, then records a known reach or opens a frame.
     fn descend(&mut self, rules: &Rules, mut next: Option<TransitionId>) -> Result<(), Failure> {
         for steps in 0.. {
+            self.effort += 1;
             if let Some(transition) = next {
                 rules.packed.fire(&mut self.current, transition)?;
             }

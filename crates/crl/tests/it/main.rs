@@ -3,6 +3,7 @@
 mod cells;
 mod mangled;
 mod net;
+mod performance;
 mod rejections;
 mod supervisor;
 mod tables;
