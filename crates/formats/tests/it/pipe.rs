@@ -52,6 +52,11 @@ fn a_transition_is_immediate_and_has_one_server_unless_it_says_otherwise() {
 }
 
 #[test]
+fn a_transition_without_any_timing_gets_a_warning() {
+    assert_says(&accepted(&file(&[&transition(&[])])).warnings[0], "read as immediate");
+}
+
+#[test]
 fn storm_puts_a_colour_before_a_priority() {
     let net = net(&file(&[&transition(&[("timed", "false"), ("priority", "Default,2")])]));
     assert_eq!(net.transitions()[0].priority(), Some(2));
@@ -83,7 +88,7 @@ fn an_inhibitor_tests_for_zero_in_pipe_and_for_its_weight_in_storm() {
     let read = |kind| accepted(&file(&[&transition(&[]), &arc("a", "t", "Default,2", kind)]));
     let enabled = |net: &Net| [0, 1, 2].map(|a| intensity(net, "t", &[a, 0]));
     assert_eq!(enabled(&read("inhibitor").net), [1.0, 0.0, 0.0]);
-    assert_says(&read("inhibitor").warnings[0], "tests for zero");
+    assert_says(&read("inhibitor").warnings[1], "tests for zero");
     assert_eq!(enabled(&read("inhibition").net), [1.0, 1.0, 0.0]);
 }
 

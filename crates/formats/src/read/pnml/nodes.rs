@@ -73,10 +73,16 @@ impl Reader<'_, '_> {
 
     fn labelled_timing(&mut self, node: Element<'_>, owner: &str) -> TimingDraft {
         let rate = self.parameters.resolve(node, "rateDefinition", label(node, "rate"), self.notes);
-        if !self.is_pipe && TRANSITION.iter().all(|tag| node.child(tag).is_none()) {
-            let assumed = "it is read as exponential, with rate 1 and infinite servers";
-            self.notes.warn(node.at(), "no timing", format!("{owner} has no timing; {assumed}"));
-            return TimingDraft::Timed { rate, servers: ServersDraft::Infinite };
+        if TRANSITION.iter().all(|tag| node.child(tag).is_none()) {
+            let assumed = match self.is_pipe {
+                true => "immediate, as in PIPE",
+                false => "exponential, with rate 1 and infinite servers",
+            };
+            let message = format!("{owner} has no timing; it is read as {assumed}");
+            self.notes.warn(node.at(), "no timing", message);
+            if !self.is_pipe {
+                return TimingDraft::Timed { rate, servers: ServersDraft::Infinite };
+            }
         }
         if !self.is_pipe {
             let message =
