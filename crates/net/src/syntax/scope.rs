@@ -34,7 +34,7 @@ impl Scope {
     }
 
     /// Lets `X(name)` mean the firing rate of `transition`.
-    pub fn add_transition(&mut self, name: &str, transition: TransitionId) {
+    pub(crate) fn add_transition(&mut self, name: &str, transition: TransitionId) {
         self.transitions.insert(name.to_owned(), transition);
     }
 
