@@ -77,7 +77,15 @@ fn measure_tag(tag: &str) -> (usize, usize) {
 
 fn malformed(text: &str, error: &Error) -> Fault {
     let position = error.pos();
-    let cause = error.to_string().replace(&format!(" at {position}"), "");
+    let cause = match error {
+        Error::UnknownToken(_) => "text cannot stand here".to_owned(),
+        // The parser would show only the first byte of the character.
+        Error::InvalidChar(_, byte, _) | Error::InvalidChar2(_, byte, _) if !byte.is_ascii() => {
+            "a character here, perhaps a no-break space or a curly quote, cannot stand in a tag"
+                .to_owned()
+        }
+        _ => error.to_string().replace(&format!(" at {position}"), ""),
+    };
     match error {
         Error::NodesLimitReached => {
             Fault::new(format!("the XML has more than the limit of {MAX_NODES} nodes"))

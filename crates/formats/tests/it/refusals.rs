@@ -117,6 +117,8 @@ fn files_that_hold_no_net() {
         ("<pnml/>", "holds no net"),
         ("<pnml><net id='n'/></pnml>", "has no places"),
         ("<pnml><net id='n'>", "may be cut off"),
+        ("<pnml/> and more", "text cannot stand here"),
+        ("<pnml\u{a0}id='1'/>", "perhaps a no-break space"),
     ] {
         assert_says(refusal(file), words);
     }
