@@ -74,11 +74,17 @@ fn measure(
         options,
         |options| Ok(solved(parsched_exact::evaluate(net, &policy, &options.for_exact(model)?)?)),
         |reason| {
+            let (policy, note) = match candidate {
+                Candidate::Uniform if net.has_decisions() => {
+                    crate::simulated::uniform(net, &parsched_sa::survey(net)?)
+                }
+                _ => (policy.clone(), None),
+            };
             let run = parsched_sa::simulate(net, &policy, &options.for_simulation(model))?;
             Ok(Evaluated {
                 method: Method::Simulate,
                 events: run.events,
-                notes: reason.into_iter().collect(),
+                notes: reason.into_iter().chain(note).collect(),
                 warnings: warnings_of(&run, net),
                 stopped: run.stopped,
                 measures: run.measures,
@@ -100,5 +106,10 @@ pub(crate) fn warnings_of(run: &Simulated, net: &Net) -> Vec<String> {
     });
     let dead = (run.dead > 0.0)
         .then(|| format!("{:.1}% of the runs ended in a dead marking.", 100.0 * run.dead));
-    growing.chain(dead).collect()
+    let short = run.is_short.then(|| {
+        "The run was too short for a warm-up: the figures may be biased, and the interval too \
+         narrow."
+            .to_owned()
+    });
+    growing.chain(dead).chain(short).collect()
 }

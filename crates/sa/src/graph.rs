@@ -222,13 +222,19 @@ impl Graph {
         self.is_full
     }
 
+    /// Whether most markings have proved to be new.
+    pub(crate) fn is_tight(&self) -> bool {
+        self.capacity == TIGHT
+    }
+
     /// Forgets everything but `node`, and returns its new number.
     pub(crate) fn clear_around(&mut self, node: usize) -> Result<usize, RefineError> {
-        if self.steps < 2 * self.nodes.len() {
+        self.current.copy_from_slice(self.markings.get(node as u32));
+        if !self.is_tight() && self.steps < 2 * self.nodes.len() {
+            self.markings = MarkingTable::new(self.packed.words());
             self.capacity = TIGHT;
         }
-        self.current.copy_from_slice(self.markings.get(node as u32));
-        self.markings = MarkingTable::new(self.packed.words());
+        self.markings.clear();
         self.nodes.clear();
         self.edges.clear();
         self.labels.clear();

@@ -7,7 +7,9 @@ mod search;
 mod simulate;
 mod statistics;
 mod streams;
+mod survey;
 
 pub use error::SaError;
 pub use search::{Family, OptimizeOptions, Optimized, optimize};
-pub use simulate::{SimulateOptions, Simulated, simulate};
+pub use simulate::{SimulateOptions, Simulated, least_events, simulate};
+pub use survey::{Survey, survey};

@@ -25,6 +25,10 @@ impl Sample {
         self.squares += change * (value - self.mean);
     }
 
+    pub(crate) fn size(&self) -> usize {
+        self.size as usize
+    }
+
     pub(crate) fn mean(&self) -> f64 {
         self.mean
     }

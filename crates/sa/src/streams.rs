@@ -8,9 +8,21 @@ pub(crate) type Stream = Xoshiro256PlusPlus;
 /// Work is dealt to this many lanes, each with its own cache, however many threads run them.
 pub(crate) const LANES: usize = 8;
 
-/// Streams that never overlap: each starts 2^128 draws after the one before.
-pub(crate) fn streams(seed: u64) -> impl Iterator<Item = Stream> {
-    std::iter::successors(Some(Stream::seed_from_u64(seed)), |stream| {
+/// Under one seed, each purpose has random numbers of its own.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Purpose {
+    Measuring,
+    Learning,
+    Starts,
+    Survey,
+}
+
+/// Streams that never overlap: each starts 2^128 draws after the one before, and the purposes
+/// are 2^192 draws apart.
+pub(crate) fn streams(seed: u64, purpose: Purpose) -> impl Iterator<Item = Stream> {
+    let mut first = Stream::seed_from_u64(seed);
+    (0..purpose as usize).for_each(|_| first.long_jump());
+    std::iter::successors(Some(first), |stream| {
         let mut next = stream.clone();
         next.jump();
         Some(next)

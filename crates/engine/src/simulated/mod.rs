@@ -1,35 +1,136 @@
-//! Optimising by simulation alone.
+//! Optimising by simulation alone: measure the baselines, search from the best of them, and
+//! deliver whichever plan then does best on fresh random numbers.
 
-use parsched_policy::Policy;
+mod baselines;
+mod bench;
+mod caps;
+mod purse;
+mod search;
+mod terms;
+
+use baselines::Baselines;
+pub(crate) use baselines::uniform;
+use bench::{Bench, Measured, noise};
+use parsched_crl::{Dispatch, LineNet};
+use parsched_net::Stop;
+use parsched_policy::{Policy, Space};
+use purse::Purse;
 
 use crate::evaluate::warnings_of;
-use crate::{Baseline, EngineError, Method, Model, OptimizeOptions, Optimized, Plan};
+use crate::{Baseline, EngineError, Method, Model, OptimizeOptions, Optimized, Plan, Wip};
+
+/// Shares of what is left of the budget, in the order in which they are spent.
+const BASELINES_WITH_CAPS: f64 = 0.2;
+const BASELINES: f64 = 0.06;
+const SEARCH: f64 = 0.84;
+const RESULT: f64 = 0.5;
+
+/// A policy that heeds congestion can use this many times the jobs that suit a dispatching rule.
+const MORE_JOBS: f64 = 1.15;
 
 /// `model` has no cap, and has a reward and decisions.
 pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, EngineError> {
-    let wip = options.wip.fixed();
-    let capped = model.with_cap(wip)?;
-    let net = capped.net();
-    let mut search = parsched_sa::OptimizeOptions::default();
-    search.seed = options.run.seed;
-    search.events = options.run.events;
-    search.rules = options.rules;
-    search.control = options.run.control.clone();
-    search.family = parsched_sa::Family::Switches {
-        space: parsched_policy::Space::Refined,
-        counts: model.counts(),
-    };
-    let found = parsched_sa::optimize(net, &search)?;
+    let mut purse = Purse::new(model.net(), &options.run);
+    let mut bench = Bench::new(model, options.run.seed);
+    let asked = model.with_cap(options.wip.fixed())?;
+    let survey = parsched_sa::survey(asked.net())?;
+    let (uniform, note) = uniform(asked.net(), &survey);
+    let mut notes = Vec::from_iter(note);
 
-    let fresh = options.run.for_simulation(&capped);
-    let run = parsched_sa::simulate(net, &found.policy, &fresh)?;
-    let uniform = parsched_sa::simulate(net, &Policy::uniform_for(net), &fresh)?.measures.reward;
-    let warnings = warnings_of(&run, net);
+    let has_caps = model.line().is_some() && options.wip == Wip::Auto;
+    let share = if has_caps { BASELINES_WITH_CAPS } else { BASELINES };
+    let mut baselines =
+        Baselines::measure(&mut bench, uniform.clone(), options, purse.take(share))?;
+    let given = given_plan(model, options)?;
+    let start = match (&given, model.line()) {
+        (Some(given), _) => given.clone(),
+        (None, Some(line)) => best_rule(model, line, options.wip, &baselines)?,
+        (None, None) => Plan::new(uniform, None),
+    };
+    let found = search::search(&mut bench, start, &survey, options, purse.take(SEARCH))?;
+
+    let overtime = purse.control.unstoppable();
+    let mut best = bench.measure(&found.plan, &purse.take(RESULT), &overtime)?;
+    // Only a rival that may be better is worth a run as long as the result's.
+    let is_close =
+        |rival: &Measured| rival.merit.value + noise(rival.merit, best.merit) > best.merit.value;
+    let baseline = baselines.ranked().into_iter().find(|(_, rival)| is_close(rival));
+    let baseline = baseline.map(|(name, rival)| {
+        (Baseline::new(name, rival.plan.wip, rival.merit).title(), rival.plan.clone())
+    });
+    let given = given.filter(|plan| plan.policy.rules() <= options.rules && *plan != found.plan);
+    let given = given.map(|plan| ("The starting policy".to_owned(), plan));
+    let rivals: Vec<_> = given.into_iter().chain(baseline).collect();
+    let mut winner = None;
+    for (left, (title, plan)) in (1..=rivals.len()).rev().zip(rivals) {
+        let rival = bench.measure(&plan, &purse.take_one_of(left), &overtime)?;
+        baselines.update(&rival);
+        if rival.merit.value > best.merit.value {
+            (best, winner) = (rival, Some(title));
+        }
+    }
+    notes.extend(match winner {
+        Some(title) => Some(format!("{title} did better than the search, and is delivered.")),
+        None => kind_of(&best.plan.policy).map(str::to_owned),
+    });
+
+    let (switches, variables) = match &found.plan.policy {
+        policy if policy.switches.is_empty() => (survey.switches, survey.variables),
+        policy => (policy.switches.len(), policy.variables()),
+    };
+    let mut warnings = warnings_of(&best.run, model.with_cap(best.plan.wip)?.net());
+    warnings.append(&mut baselines.warnings);
     Ok(Optimized {
-        baselines: uniform.map(|reward| Baseline::new("uniform", wip, reward)).into_iter().collect(),
+        switches,
+        variables,
+        baselines: baselines.report(bench.sign()),
         trace: found.trace,
+        notes,
         warnings,
-        stopped: found.stopped,
-        ..Optimized::new(Method::Simulate, Plan::new(found.policy, wip), run.measures)
+        // A deadline is a budget like any other: the search paces itself by it.
+        stopped: purse.is_cancelled().then_some(Stop::Cancelled),
+        ..Optimized::new(Method::Simulate, best.plan, best.run.measures)
     })
+}
+
+/// The caller's start, under the cap that the caller asks for now.
+fn given_plan(model: &Model, options: &OptimizeOptions) -> Result<Option<Plan>, EngineError> {
+    let Some(mut plan) = options.start.clone() else { return Ok(None) };
+    if options.wip != Wip::Auto {
+        plan.wip = options.wip.fixed();
+    }
+    // Single markings count the room under the cap, which may change.
+    plan.policy.markings.clear();
+    plan.policy.check(model.net())?;
+    Ok(Some(plan))
+}
+
+/// The best dispatching rule. It also decides any conflict that the search never meets.
+fn best_rule(
+    model: &Model,
+    line: &LineNet,
+    wip: Wip,
+    baselines: &Baselines,
+) -> Result<Plan, EngineError> {
+    let mut plans = baselines.ranked().into_iter().map(|(_, baseline)| &baseline.plan);
+    let Some(mut plan) = plans.find(|plan| plan.policy.ranking.is_some()).cloned() else {
+        return Ok(Plan::new(model.dispatch(Dispatch::Lbfs)?, wip.fixed()));
+    };
+    if wip == Wip::Auto {
+        let looser = plan.wip.map(|cap| (f64::from(cap) * MORE_JOBS).ceil() as u32);
+        plan.wip = looser.filter(|&cap| cap < line.max_jobs());
+    }
+    Ok(plan)
+}
+
+fn kind_of(policy: &Policy) -> Option<&'static str> {
+    match (policy.space, &policy.ranking) {
+        (Space::Unrefined, Some(_)) => {
+            Some("The policy ranks all possible actions, so it needs no list of conflicts.")
+        }
+        (_, None) => {
+            Some("In a conflict that the search never met, all options are equally likely.")
+        }
+        _ => None,
+    }
 }

@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 
 use super::critic::{Critic, Example};
 use super::walk::{Record, Walk};
-use super::{Actor, Trials, knob};
+use super::{Actor, Trials};
 use crate::SaError;
 use crate::graph::Graph;
 use crate::streams::Stream;
@@ -15,7 +15,10 @@ use crate::streams::Stream;
 const LONGEST_WALK: u64 = 1 << 17;
 /// A lane goes back to the initial marking after this many horizons, so that choices which are
 /// made only once are studied too.
-const LIFETIME: f64 = 2000.0;
+const LIFETIME: f64 = 4000.0;
+/// The critic's first step size, and the examples after which it starts to shrink.
+const LEARNING_RATE: f64 = 0.004;
+const SLOWING: f64 = 20_000.0;
 
 #[derive(Debug)]
 pub(super) struct Lane {
@@ -85,8 +88,7 @@ impl Lane {
             critic.calibrate(packed, examples);
         }
         if critic.is_calibrated() {
-            let rate =
-                knob("LR", 0.004) / (1.0 + self.examples as f64 / knob("LD", 20000.0)).sqrt();
+            let rate = LEARNING_RATE / (1.0 + self.examples as f64 / SLOWING).sqrt();
             critic.fit(packed, examples, rate as f32);
             self.examples += examples.len();
         }

@@ -11,10 +11,12 @@
 //! that sum and the bias of its decay.
 
 mod critic;
+mod follower;
 mod lane;
 mod walk;
 
 use critic::Critic;
+pub(crate) use follower::Follower;
 use lane::Lane;
 use parsched_net::packed::{CausedByFiring, PackedNet, Word};
 use parsched_net::{Control, FiringError, Net};
@@ -24,15 +26,15 @@ use rayon::prelude::*;
 use crate::SaError;
 use crate::graph::Graph;
 use crate::statistics::Sample;
-use crate::streams::{LANES, streams};
+use crate::streams::{LANES, Purpose, streams};
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+/// The horizon in events, for each transition and at least. A longer one is less biased by the
+/// critic's errors, and noisier.
+const HORIZON: (f64, f64) = (0.5, 32.0);
 
 /// A policy under study, as one lane sees it. It gathers the evidence for its own improvement.
 pub(crate) trait Actor: Send {
-    /// Appends the probability of each option at a choice, all above 0, to `shares`.
+    /// Appends the probability of each option at a choice to `shares`.
     fn meet(
         &mut self,
         marking: &[Word],
@@ -83,17 +85,17 @@ impl Sampler {
         like.check(net)?;
         let mut menu = Policy::uniform(like.space);
         menu.paid.clone_from(&like.paid);
-        let (packed, mut streams) = (PackedNet::new(net), streams(seed));
+        let (packed, mut streams) = (PackedNet::new(net), streams(seed, Purpose::Learning));
         let critic = Critic::new(net, &mut streams.next().expect("the streams never end"));
         let graph = Graph::new(&packed, &menu)?;
         let lanes = streams.take(LANES).map(|stream| Lane::new(graph.clone(), stream)).collect();
-        let horizon = (knob("H", 2.0) * net.transitions().len() as f64).max(32.0);
+        let horizon = (HORIZON.0 * net.transitions().len() as f64).max(HORIZON.1);
         Ok(Self { packed, menu, critic, lanes, horizon })
     }
 
     /// The fewest events that make a useful round.
-    pub(crate) fn shortest_round(&self) -> u64 {
-        LANES as u64 * (32 * self.horizon as u64).max(4096)
+    pub(crate) fn usual_round(&self) -> u64 {
+        LANES as u64 * (64 * self.horizon as u64).max(4096)
     }
 
     /// Simulates at most `events` events, or one a lane, with an actor for each lane.

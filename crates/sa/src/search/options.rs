@@ -38,7 +38,7 @@ pub struct OptimizeOptions {
     /// `control` has a deadline.
     pub seed: u64,
     /// The most timed firings. With `None` the limit is the deadline of `control` or, if it has
-    /// none, 5 to 100 million events, fewer for a larger net.
+    /// none, 5 to 50 million events, fewer for a larger net.
     pub events: Option<u64>,
     /// The policies among which to search.
     pub family: Family,
@@ -54,9 +54,11 @@ pub struct OptimizeOptions {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Optimized {
-    /// Deterministic, unless choosing at random is clearly better. [`simulate`](crate::simulate)
-    /// it with another seed to learn its value.
+    /// Deterministic, unless choosing at random is clearly better.
     pub policy: Policy,
+    /// The search's own estimate of its reward, if the budget had room for one. It is sharp, but
+    /// was used to choose the policy: for a figure to report, [`simulate`](crate::simulate) it.
+    pub reward: Option<Estimate>,
     /// The timed firings made.
     pub events: u64,
     /// The events so far and the reward in each round, when the policy was still exploring.

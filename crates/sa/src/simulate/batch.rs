@@ -6,7 +6,8 @@ use parsched_policy::Measures;
 use rayon::prelude::*;
 
 use super::Simulated;
-use super::replication::{Replication, Runner, Totals};
+use super::replication::{Replication, Runner};
+use super::totals::Totals;
 use crate::SaError;
 use crate::statistics::Sample;
 use crate::streams::Stream;
@@ -26,6 +27,7 @@ pub(super) struct Summary {
     totals: Totals,
     reward: Sample,
     dead: u64,
+    short: u64,
     pub(super) replications: u64,
     pub(super) events: u64,
 }
@@ -97,7 +99,7 @@ impl Batch {
 impl Summary {
     pub(super) fn new(packed: &PackedNet, probes: usize) -> Self {
         let totals = Totals::zero(packed, probes);
-        Self { totals, reward: Sample::default(), dead: 0, replications: 0, events: 0 }
+        Self { totals, reward: Sample::default(), dead: 0, short: 0, replications: 0, events: 0 }
     }
 
     pub(super) fn add(&mut self, batch: &Batch) {
@@ -106,6 +108,7 @@ impl Summary {
             self.reward.add(means.reward);
             self.totals.add(means);
             self.dead += u64::from(run.is_dead);
+            self.short += u64::from(run.is_short());
             self.replications += 1;
             self.events += run.events;
         }
@@ -130,6 +133,7 @@ impl Summary {
         measures.firing_rates = means.firings;
         measures.probes = means.probes;
         let dead = self.dead as f64 / self.replications as f64;
-        Simulated { measures, events: self.events, stopped, growing, dead }
+        let is_short = self.short > 0;
+        Simulated { measures, events: self.events, stopped, is_short, growing, dead }
     }
 }

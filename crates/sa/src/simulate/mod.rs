@@ -6,6 +6,7 @@
 
 mod batch;
 mod replication;
+mod totals;
 
 use batch::{Batch, Summary};
 use parsched_net::packed::{PackedNet, with_packed};
@@ -15,7 +16,7 @@ use replication::Runner;
 
 use crate::SaError;
 use crate::graph::Graph;
-use crate::streams::{LANES, streams};
+use crate::streams::{LANES, Purpose, streams};
 
 /// A run without a budget ends once the interval's half-width is this share of the reward.
 const TIGHT: f64 = 3e-4;
@@ -23,7 +24,12 @@ const TIGHT: f64 = 3e-4;
 const SETTLING_EVENTS: u64 = 2000;
 /// The first epoch, which no deadline cuts short, has at least this many events and under twice.
 const FIRST_EPOCH: u64 = 32;
-const MIN_REPLICATIONS: u64 = 2 * LANES as u64;
+/// Events for each transition that a replication needs to forget its start.
+const WARM_UP: u64 = 40;
+/// A net with fewer transitions than this gets the same warm-up.
+const SMALL_NET: usize = 25;
+/// Replications are at least this many, and the second figure if the budget has room.
+const MIN_REPLICATIONS: (u64, u64) = (4, 2 * LANES as u64);
 const MAX_REPLICATIONS: u64 = 1 << 18;
 
 /// How to simulate.
@@ -32,7 +38,7 @@ const MAX_REPLICATIONS: u64 = 1 << 18;
 pub struct SimulateOptions {
     /// The same seed and `events` give the same result on any number of threads.
     pub seed: u64,
-    /// The most timed firings, warm-up included; each of at least 16 replications makes one or
+    /// The most timed firings, warm-up included; each of at least 4 replications makes one or
     /// more. With `None`, the run ends when the interval is within 0.03% of the reward, or after
     /// 4 to 100 million events, fewer for a larger net.
     pub events: Option<u64>,
@@ -52,6 +58,9 @@ pub struct Simulated {
     pub events: u64,
     /// Why the run was cut short, if it was. The measures are then those of the shorter run.
     pub stopped: Option<Stop>,
+    /// Whether the replications were too short to forget their start, so that the figures may be
+    /// biased and the interval too narrow. A run of [`least_events`] is long enough.
+    pub is_short: bool,
     /// Places that were still filling at the end: probably unbounded, so that their mean tokens
     /// say nothing of the long run.
     pub growing: Vec<PlaceId>,
@@ -75,6 +84,15 @@ pub fn simulate(
     with_packed(net, |packed| replicate(packed, policy, options))
 }
 
+/// The events in the shortest simulation of `net` that has room for a warm-up.
+pub fn least_events(net: &Net) -> u64 {
+    MIN_REPLICATIONS.0 * 3 * warm_up(net)
+}
+
+fn warm_up(net: &Net) -> u64 {
+    WARM_UP * net.transitions().len().max(SMALL_NET) as u64
+}
+
 fn replicate(
     packed: &PackedNet,
     policy: &Policy,
@@ -84,13 +102,14 @@ fn replicate(
     let size = net.transitions().len().max(1) as u64;
     let budget = options.events.unwrap_or((1_500_000_000 / size).clamp(4_000_000, 100_000_000));
     let settled = SETTLING_EVENTS * size;
-    let count = (2048 / size).min(budget / settled).clamp(MIN_REPLICATIONS, 256);
-    let count = count - count % LANES as u64;
+    let count = (2048 / size).min(budget / settled).clamp(MIN_REPLICATIONS.1, 256);
+    let count = count.min(budget / (8 * warm_up(net)));
+    let count = (count - count % LANES as u64).max(MIN_REPLICATIONS.0);
     let lengths = doubling_up_to(budget / count);
     let is_enough = |summary: &Summary| options.events.is_none() && summary.is_within(TIGHT);
 
     let mut runners = vec![Runner::new(Graph::new(packed, policy)?, &options.probes); LANES];
-    let mut streams = streams(options.seed);
+    let mut streams = streams(options.seed, Purpose::Measuring);
     let mut batch = Batch::new(packed, streams.by_ref().take(count as usize));
     let mut summary = Summary::new(packed, options.probes.len());
     let (mut epochs, mut wants_more, mut stopped) = (0, false, None);

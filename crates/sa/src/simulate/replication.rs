@@ -6,6 +6,7 @@ use parsched_net::packed::{PackedNet, Word};
 use parsched_net::{Control, Expr, FiringError};
 use rand::Rng;
 
+use super::totals::Totals;
 use crate::SaError;
 use crate::graph::Graph;
 use crate::streams::Stream;
@@ -16,15 +17,9 @@ const MEASURED_EPOCHS: usize = 3;
 /// Events between two looks at the clock and the cancel flag.
 const SLICE: u64 = 2048;
 
-/// Integrals over a stretch of time, or their means.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Totals {
-    time: f64,
-    pub(super) reward: f64,
-    pub(super) tokens: Vec<f64>,
-    pub(super) firings: Vec<f64>,
-    pub(super) probes: Vec<f64>,
-}
+/// Where most markings are new, tokens are counted at one in this many. Neighbours are so alike
+/// that this costs next to no precision.
+const STRIDE: usize = 8;
 
 #[derive(Debug)]
 pub(super) struct Replication {
@@ -32,7 +27,9 @@ pub(super) struct Replication {
     marking: Vec<Word>,
     pub(super) events: u64,
     pub(super) is_dead: bool,
-    epochs: VecDeque<Totals>,
+    warm_up: u64,
+    /// The latest first, each with the events before it.
+    epochs: VecDeque<(u64, Totals)>,
 }
 
 /// Runs replications one after another on one cache.
@@ -72,7 +69,7 @@ impl Runner<'_> {
         let mut pause = events;
         loop {
             if self.graph.is_full() {
-                self.read_out(&mut totals)?;
+                self.read_out(&mut totals, &mut stream)?;
                 node = self.graph.clear_around(node)?;
             }
             let holding = self.graph.holding(node);
@@ -93,28 +90,30 @@ impl Runner<'_> {
             self.passages.add(edge);
             node = next;
         }
-        self.read_out(&mut totals)?;
-        (run.stream, run.events) = (stream, events);
+        self.read_out(&mut totals, &mut stream)?;
+        let before = std::mem::replace(&mut run.events, events);
+        run.stream = stream;
         run.marking.copy_from_slice(self.graph.marking(node));
         if run.is_dead {
             // The run stays here for ever, so nothing that came before counts in the long run.
             totals = Totals::zero(self.graph.packed(), self.probes.len());
-            totals.stay(self.graph.packed(), &run.marking, 1.0, self.probes)?;
+            totals.stay(self.graph.packed(), &run.marking, 1.0)?;
+            totals.count(self.graph.packed(), &run.marking, 1.0, self.probes);
             run.epochs.clear();
         }
-        run.keep(totals);
+        run.keep(before, totals);
         Ok(())
     }
 
-    fn read_out(&mut self, totals: &mut Totals) -> Result<(), FiringError> {
+    fn read_out(&mut self, totals: &mut Totals, stream: &mut Stream) -> Result<(), FiringError> {
         let Self { graph, probes, impulses, visits, passages } = self;
-        for (node, visits) in visits.drain() {
-            totals.stay(
-                graph.packed(),
-                graph.marking(node),
-                visits * graph.holding(node),
-                probes,
-            )?;
+        let stride = if graph.is_tight() && visits.touched.len() >= STRIDE { STRIDE } else { 1 };
+        for (turn, (node, visits)) in (stream.random_range(0..stride)..).zip(visits.drain()) {
+            let (marking, time) = (graph.marking(node), visits * graph.holding(node));
+            totals.stay(graph.packed(), marking, time)?;
+            if turn % stride == 0 {
+                totals.count(graph.packed(), marking, time * stride as f64, probes);
+            }
         }
         for (edge, passages) in passages.drain() {
             for transition in graph.fired(edge) {
@@ -135,15 +134,26 @@ impl<'a> Runner<'a> {
 
 impl Replication {
     pub(super) fn new(packed: &PackedNet, stream: Stream) -> Self {
-        let marking = packed.initial();
-        Self { stream, marking, events: 0, is_dead: false, epochs: VecDeque::new() }
+        let (marking, warm_up) = (packed.initial(), super::warm_up(packed.net()));
+        Self { stream, marking, events: 0, is_dead: false, warm_up, epochs: VecDeque::new() }
     }
 
-    fn keep(&mut self, epoch: Totals) {
+    fn keep(&mut self, before: u64, epoch: Totals) {
         if epoch.time > 0.0 {
-            self.epochs.push_front(epoch);
+            self.epochs.push_front((before, epoch));
             self.epochs.truncate(MEASURED_EPOCHS);
         }
+        // An epoch within the warm-up goes too, if the later ones hold a third of the run.
+        while let Some(&(later, _)) = self.epochs.iter().nth_back(1)
+            && self.epochs.back().is_some_and(|&(before, _)| before < self.warm_up)
+            && 3 * later <= 2 * self.events
+        {
+            self.epochs.pop_back();
+        }
+    }
+
+    pub(super) fn is_short(&self) -> bool {
+        !self.is_dead && self.events < 2 * self.warm_up
     }
 
     /// The means since the warm-up.
@@ -155,61 +165,6 @@ impl Replication {
     pub(super) fn late_and_early(&self) -> [Totals; 2] {
         let early = self.epochs.iter().skip(usize::from(self.epochs.len() > 1));
         [Totals::mean_of(self.epochs.iter().take(1)), Totals::mean_of(early)]
-    }
-}
-
-impl Totals {
-    pub(super) fn zero(packed: &PackedNet, probes: usize) -> Self {
-        Self {
-            tokens: vec![0.0; packed.net().places().len()],
-            firings: vec![0.0; packed.net().transitions().len()],
-            probes: vec![0.0; probes],
-            ..Self::default()
-        }
-    }
-
-    fn stay(
-        &mut self,
-        packed: &PackedNet,
-        marking: &[Word],
-        time: f64,
-        probes: &[Expr],
-    ) -> Result<(), FiringError> {
-        let tokens = |place| packed.tokens(marking, place);
-        self.time += time;
-        self.reward += time * packed.net().reward_rate(&tokens)?;
-        for (total, place) in self.tokens.iter_mut().zip(packed.net().place_ids()) {
-            *total += time * f64::from(tokens(place));
-        }
-        for (total, probe) in self.probes.iter_mut().zip(probes) {
-            *total += time * probe.evaluate(&tokens);
-        }
-        Ok(())
-    }
-
-    fn values_mut(&mut self) -> impl Iterator<Item = &mut f64> {
-        let lists = self.tokens.iter_mut().chain(&mut self.firings).chain(&mut self.probes);
-        lists.chain([&mut self.reward])
-    }
-
-    pub(super) fn add(&mut self, mut other: Self) {
-        self.time += other.time;
-        self.values_mut().zip(other.values_mut()).for_each(|(sum, value)| *sum += *value);
-    }
-
-    /// The means over the time, as totals over one unit of it.
-    pub(super) fn per_time(mut self) -> Self {
-        let time = std::mem::replace(&mut self.time, 1.0);
-        self.values_mut().for_each(|value| *value /= time);
-        self
-    }
-
-    fn mean_of<'a>(epochs: impl Iterator<Item = &'a Self>) -> Self {
-        let sum = epochs.cloned().reduce(|mut sum, epoch| {
-            sum.add(epoch);
-            sum
-        });
-        sum.expect("the first epoch is never cut short").per_time()
     }
 }
 

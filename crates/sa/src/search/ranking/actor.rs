@@ -13,7 +13,7 @@ const FISHER_GAP: f64 = 8.0;
 
 /// Sums over choices. A *score* is the gradient of the logarithm of the share of the option taken.
 #[derive(Clone, Debug)]
-pub(crate) struct Sums {
+pub(in crate::search) struct Sums {
     /// Of score times advantage.
     pub(super) gradient: Vec<f64>,
     /// Of the expected outer product of the score with itself.
@@ -23,7 +23,7 @@ pub(crate) struct Sums {
     pub(super) squares: f64,
 }
 
-pub(crate) struct RankingActor<'a> {
+pub(in crate::search) struct RankingActor<'a> {
     learner: &'a RankingLearner,
     packed: PackedNet,
     /// The number of options of each choice that awaits its trials.
@@ -54,7 +54,9 @@ impl Actor for RankingActor<'_> {
                 counted[term] += f64::from(self.packed.tokens(marking, place));
             }
             let slot = transition.and_then(|index| learner.slots[index]).map(|slot| terms + slot);
-            shares.push(dot(counted, &learner.points) + slot.map_or(0.0, |at| learner.points[at]));
+            let fixed = transition.map_or(0.0, |index| learner.fixed[index]);
+            let added = slot.map_or(0.0, |at| learner.points[at]);
+            shares.push(fixed + added + dot(counted, &learner.points));
             self.slots.push(slot);
         }
         self.sizes.push(options.len());

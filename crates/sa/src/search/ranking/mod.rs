@@ -14,18 +14,38 @@ use parsched_policy::{Policy, Ranking, Term};
 
 use super::{Learner, Verdict};
 use crate::SaError;
-use crate::learn::{Round, knob};
+use crate::learn::Round;
 use crate::statistics::Sample;
 
 /// Delivered points are whole numbers, this many to a unit of the softmax.
 const POINTS_PER_UNIT: f64 = 10.0;
+/// The standard deviation of the fixed points at the start: that of a plain order, and the most
+/// for a ranking with terms. A wider one would seldom try anything else.
+const SPREADS: (f64, f64) = (1.0, 4.0);
+/// The Kullback–Leibler divergence of a sure step, per choice, at the start and at the end.
+const DIVERGENCES: (f64, f64) = (0.06, 0.005);
+/// A step that may be all noise still has this share of that divergence: noise cancels over the
+/// rounds, and the gradient does not.
+const LEAST_SURENESS: f64 = 0.2;
+/// A step is clear if its signal is this many times what noise alone would give.
+const CLEAR: f64 = 3.0;
+/// The ridge on the Fisher matrix, for each choice and parameter.
+const RIDGE: f64 = 0.03;
+/// Terms are dropped between these shares of the search.
+const PRUNING: (f64, f64) = (0.3, 0.6);
+/// The promise of a round is the gain of this many steps like its own.
+const STEPS_AHEAD: f64 = 10.0;
+/// With more decisions than this, only the terms are learned: a step takes cubic time.
+const MAX_FIXED_POINTS: usize = 800;
 
 #[derive(Clone, Debug)]
-pub(crate) struct RankingLearner {
+pub(super) struct RankingLearner {
     terms: Vec<Term>,
-    /// The points of each term, then the fixed points of each untimed transition.
+    /// What is learned: the points of each term, then what each decision adds to its `fixed`.
     points: Vec<f64>,
-    /// For each untimed transition, its position among the fixed points.
+    /// For each transition, its points at the start.
+    fixed: Vec<f64>,
+    /// For each decision, its position in the second part of `points`.
     slots: Vec<Option<usize>>,
     /// For each transition, the places that count for it, each with its term.
     readings: Vec<Vec<(usize, PlaceId)>>,
@@ -39,7 +59,6 @@ impl Learner for RankingLearner {
     type Actor<'a> = RankingActor<'a>;
     /// With the time simulated.
     type Evidence = (Sums, f64);
-    const HAS_FORMS: bool = false;
 
     fn actor(&self, packed: &PackedNet) -> Result<RankingActor<'_>, SaError> {
         Ok(RankingActor::new(self, packed))
@@ -52,51 +71,38 @@ impl Learner for RankingLearner {
     }
 
     fn step(&mut self, (sums, time): Self::Evidence, progress: f64) -> Verdict {
+        let nothing = Verdict { is_clear: false, promise: 0.0 };
         if sums.squares == 0.0 {
-            return Verdict { is_clear: false, promise: 0.0 };
+            return nothing;
         }
         let size = self.points.len();
-        let inverse = sums.fisher.inverse(knob("RI", 0.01) * sums.choices / size as f64);
+        let inverse = sums.fisher.inverse(RIDGE * sums.choices / size as f64);
         let direction = inverse.times(&sums.gradient);
         let signal = dot(&direction, &sums.gradient);
+        if !signal.is_normal() || signal < 0.0 {
+            return nothing;
+        }
         let freedom: f64 = (0..size).map(|i| dot(inverse.row(i), sums.fisher.row(i))).sum();
         let noise = freedom * sums.squares / sums.choices;
-        let divergence = knob("KL", 0.02) * (1.0 - knob("KD", 0.9) * progress);
-        let sureness = (1.0 - noise / signal).max(0.2);
+        let divergence = DIVERGENCES.0 + (DIVERGENCES.1 - DIVERGENCES.0) * progress;
+        let sureness = (1.0 - noise / signal).max(LEAST_SURENESS);
         let length = (2.0 * divergence * sureness * sums.choices / signal).sqrt();
-        let keep = 1.0 - knob("WD", 0.0) * (1.0 - progress);
-        self.points
-            .iter_mut()
-            .zip(&direction)
-            .for_each(|(points, d)| *points = *points * keep + length * d);
-        if knob("V", 0.0) > 0.0 {
-            eprint!(
-                "terms {} var {:.4} s/n {:.1} dof {freedom:.0} len {length:.1} |p| {:.1} ",
-                self.terms.len(),
-                sums.squares / sums.choices,
-                signal / noise,
-                dot(&self.points, &self.points).sqrt()
-            );
-        }
+        self.points.iter_mut().zip(&direction).for_each(|(points, d)| *points += length * d);
         self.inverse = Some(inverse);
-        let (from, to) = (knob("P0", 0.3), knob("P1", 0.6));
         let spare = self.offered.saturating_sub(self.rules) as f64;
-        self.prune(
-            self.rules + (spare * ((to - progress) / (to - from)).clamp(0.0, 1.0).powi(2)) as usize,
-        );
-        Verdict {
-            is_clear: signal > knob("SN", 3.0) * noise,
-            promise: 10.0 * length * signal / time,
-        }
+        let unpruned = ((PRUNING.1 - progress) / (PRUNING.1 - PRUNING.0)).clamp(0.0, 1.0);
+        self.prune(self.rules.saturating_add((spare * unpruned.powi(2)) as usize));
+        Verdict { is_clear: signal > CLEAR * noise, promise: STEPS_AHEAD * length * signal / time }
     }
 
     fn forms(&self) -> Vec<Policy> {
         let mut last = self.clone();
         last.prune(self.rules);
         let whole = |points: f64| (points * POINTS_PER_UNIT).round() + 0.0;
-        let fixed = &last.points[last.terms.len()..];
-        let fixed = last.slots.iter().map(|slot| slot.map_or(0.0, |slot| whole(fixed[slot])));
-        let fixed = fixed.collect();
+        let added =
+            |slot: &Option<usize>| slot.map_or(0.0, |at| last.points[last.terms.len() + at]);
+        let fixed = last.fixed.iter().zip(&last.slots);
+        let fixed = fixed.map(|(fixed, slot)| whole(fixed + added(slot))).collect();
         last.terms.iter_mut().zip(&last.points).for_each(|(term, &p)| term.points = whole(p));
         last.terms.retain(|term| term.points != 0.0);
         vec![Policy::ranked(Ranking::new(fixed, last.terms))]
@@ -104,7 +110,7 @@ impl Learner for RankingLearner {
 }
 
 impl RankingLearner {
-    pub(crate) fn new(net: &Net, start: &Policy, offered: &[Term], rules: usize) -> Self {
+    pub(super) fn new(net: &Net, start: &Policy, offered: &[Term], rules: usize) -> Self {
         let blank = Ranking::new(vec![0.0; net.transitions().len()], Vec::new());
         let start = start.ranking.as_ref().unwrap_or(&blank);
         let mut terms = start.terms.clone();
@@ -116,18 +122,22 @@ impl RankingLearner {
         if rules == 0 {
             terms.clear();
         }
-        let untimed: Vec<_> = net.transition_ids().filter(|&t| !net[t].is_timed()).collect();
-        let fixed = untimed.iter().map(|transition| start.points[transition.index()]);
-        let spread = fixed.clone().collect::<Sample>().variance().sqrt();
-        let scale = if start.terms.is_empty() {
-            knob("SP", 2.0) / spread.max(1e-9)
-        } else {
-            knob("RS", 1.0) / POINTS_PER_UNIT
+        let mut decisions: Vec<_> =
+            net.transition_ids().filter(|&t| net[t].is_decision()).collect();
+        let fixed = decisions.iter().map(|decision| start.points[decision.index()]);
+        let spread = fixed.collect::<Sample>().variance().sqrt();
+        let scale = match start.terms.is_empty() && spread > 0.0 {
+            true => SPREADS.0 / spread,
+            false => (SPREADS.1 / spread).min(1.0 / POINTS_PER_UNIT),
         };
-        let points = terms.iter().map(|term| term.points).chain(fixed).map(|points| points * scale);
+        if decisions.len() > MAX_FIXED_POINTS {
+            decisions.clear();
+        }
+        let points = terms.iter().map(|term| term.points * scale);
         let mut learner = Self {
-            points: points.collect(),
-            slots: net.transition_ids().map(|t| untimed.binary_search(&t).ok()).collect(),
+            points: points.chain(decisions.iter().map(|_| 0.0)).collect(),
+            fixed: start.points.iter().map(|points| points * scale).collect(),
+            slots: net.transition_ids().map(|t| decisions.binary_search(&t).ok()).collect(),
             readings: Vec::new(),
             rules,
             offered: terms.len(),

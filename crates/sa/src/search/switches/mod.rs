@@ -6,20 +6,25 @@ mod leaf;
 mod rules;
 
 use branch::Branch;
-pub(crate) use evidence::Evidence;
-use evidence::Worth;
+use evidence::{Evidence, Worth};
 use indexmap::IndexMap;
 use leaf::{Form, Leaf, Outlook};
 use parsched_net::packed::{PackedNet, Word};
 use parsched_net::{Count, Marking};
-use parsched_policy::{Action, Chooser, Policy, Switch, project};
+use parsched_policy::{Action, Policy, Switch, Tree, project};
+use rand::Rng;
 
 use super::{Learner, NEGLIGIBLE, Verdict};
 use crate::SaError;
-use crate::learn::{Actor, Round, Trials, knob};
+use crate::learn::{Actor, Follower, Round, Trials};
+use crate::streams::Stream;
 
 /// The paper's δ at the start of a search, and at its end.
 const FLOORS: (f64, f64) = (0.15, 0.03);
+/// The most steps that δ takes to fall.
+const FALLING_STEPS: f64 = 40.0;
+/// A step is clear if it gains this many times what noise alone would seem to.
+const CLEAR: f64 = 5.0;
 /// The δ of a delivered policy that is better for keeping one.
 const LAST_FLOOR: f64 = 0.005;
 /// Switches and markings beyond these numbers keep the choice of the starting policy.
@@ -29,7 +34,7 @@ const MAX_MARKINGS: usize = 100_000;
 const SETTLING: f64 = 0.1;
 
 #[derive(Debug)]
-pub(crate) struct SwitchLearner<'a> {
+pub(super) struct SwitchLearner<'a> {
     /// Chooses wherever nothing has been learned yet.
     start: Policy,
     branches: IndexMap<Switch, Branch>,
@@ -43,16 +48,16 @@ pub(crate) struct SwitchLearner<'a> {
     steps: usize,
 }
 
-pub(crate) struct SwitchActor<'a> {
+pub(super) struct SwitchActor<'a> {
     learner: &'a SwitchLearner<'a>,
-    start: Chooser,
-    pub(crate) evidence: Evidence,
+    start: Follower,
+    evidence: Evidence,
     /// The row and the number of options of each choice that awaits its trials.
     met: Vec<(Option<usize>, usize)>,
 }
 
 impl<'a> SwitchLearner<'a> {
-    pub(crate) fn of_switches(start: Policy, counts: &'a [Count], rules: usize) -> Self {
+    pub(super) fn of_switches(start: Policy, counts: &'a [Count], rules: usize) -> Self {
         let mut learner = Self::fixed(start);
         let start = &learner.start;
         let fits = start.rules() <= rules;
@@ -63,14 +68,14 @@ impl<'a> SwitchLearner<'a> {
         Self { counts, rules: rules - terms, floor: FLOORS.0, keeps_terms: fits, ..learner }
     }
 
-    pub(crate) fn of_markings(start: Policy) -> Self {
+    pub(super) fn of_markings(start: Policy) -> Self {
         let listed =
             start.markings.iter().map(|(m, shares)| (m.clone(), Leaf::new(shares.clone())));
         Self { markings: Some(listed.collect()), floor: FLOORS.0, ..Self::fixed(start) }
     }
 
-    /// Follows `policy` as it is, but for the lowest of floors.
-    pub(crate) fn fixed(start: Policy) -> Self {
+    /// Follows `start` as it is, but for the lowest of floors.
+    fn fixed(start: Policy) -> Self {
         let branches = IndexMap::new();
         Self {
             start,
@@ -156,10 +161,9 @@ impl Learner for SwitchLearner<'_> {
         Self: 'a;
     /// With the time simulated and the reward per unit of it.
     type Evidence = (Evidence, f64, f64);
-    const HAS_FORMS: bool = true;
 
     fn actor(&self, packed: &PackedNet) -> Result<SwitchActor<'_>, SaError> {
-        let (start, evidence) = (Chooser::new(packed, &self.start)?, Evidence::new(packed));
+        let (start, evidence) = (Follower::new(packed, &self.start)?, Evidence::new(packed));
         Ok(SwitchActor { learner: self, start, evidence, met: Vec::new() })
     }
 
@@ -175,19 +179,16 @@ impl Learner for SwitchLearner<'_> {
 
     fn step(&mut self, (evidence, time, reward): Self::Evidence, progress: f64) -> Verdict {
         self.steps += 1;
-        let late = progress.max(self.steps as f64 / knob("FS", 40.0)).min(1.0);
-        self.floor = FLOORS.0 * (knob("FL", FLOORS.1) / FLOORS.0).powf(late);
-        let (mut outlook, mut is_revised) = (Outlook::default(), false);
+        let late = progress.max(self.steps as f64 / FALLING_STEPS).min(1.0);
+        self.floor = FLOORS.0 * (FLOORS.1 / FLOORS.0).powf(late);
+        let mut outlook = Outlook::default();
         if let Some(markings) = &mut self.markings {
             step_markings(markings, &evidence, self.floor, &mut outlook);
         } else {
             self.discover(&evidence);
-            if self.rules > 0
-                && progress < 1.0 - SETTLING
-                && self.steps % knob("EV", 2.0) as usize == 0
-            {
+            if self.rules > 0 && progress < 1.0 - SETTLING && self.steps.is_multiple_of(2) {
                 let negligible = 0.2 * NEGLIGIBLE * reward.abs() * time;
-                (outlook.promise, is_revised) = rules::revise(
+                outlook.promise = rules::revise(
                     &mut self.branches,
                     &evidence,
                     self.counts,
@@ -197,21 +198,7 @@ impl Learner for SwitchLearner<'_> {
             }
             self.step_switches(&evidence, &mut outlook);
         }
-        if knob("V", 0.0) > 0.0 {
-            let w: Vec<_> = (0..evidence.switches.len())
-                .flat_map(|s| evidence.rows_of(s))
-                .flat_map(|&r| evidence.worths(r))
-                .collect();
-            eprint!(
-                "rules {} n {} var {:.4} ",
-                self.branches.values().map(Branch::rules).sum::<usize>(),
-                w.len(),
-                w.iter().map(|w| w.variance).sum::<f64>() / w.iter().map(|w| w.taken).sum::<f64>()
-                    * self.floor
-            );
-        }
-        let _ = is_revised;
-        let is_clear = outlook.gain > knob("CL", 5.0) * outlook.noise;
+        let is_clear = outlook.gain > CLEAR * outlook.noise;
         Verdict {
             is_clear,
             promise: if late < 0.5 { f64::INFINITY } else { outlook.promise / time },
@@ -220,6 +207,20 @@ impl Learner for SwitchLearner<'_> {
 
     fn forms(&self) -> Vec<Policy> {
         [Form::Pure, Form::Mixed, Form::Floored].map(|form| self.form(form)).into()
+    }
+
+    /// Rules lead out of the local optima of static switches, and per marking there are none.
+    fn has_local_optima(&self) -> bool {
+        self.markings.is_none() && (self.rules == 0 || self.counts.is_empty())
+    }
+
+    fn scatter(&mut self, stream: &mut Stream) {
+        for (switch, root) in &mut self.branches {
+            let pure = Tree::pure(stream.random_range(0..switch.len()), switch.len());
+            *root = Branch::from_tree(&pure);
+        }
+        // A high δ would soon wash the start out.
+        (self.floor, self.steps) = (FLOORS.1, FALLING_STEPS as usize);
     }
 }
 
@@ -239,9 +240,7 @@ impl Actor for SwitchActor<'_> {
         if let Some(leaf) = leaf.filter(|leaf| leaf.shares.len() == options.len()) {
             shares.extend_from_slice(&leaf.shares);
         } else {
-            let chosen = self.start.choose(marking)?;
-            let share = |option| chosen.iter().find(|(a, _)| a == option).map_or(0.0, |c| c.1);
-            shares.extend(options.iter().map(share));
+            self.start.meet(marking, options, shares)?;
         }
         let floor = floor_for(learner.floor, options.len());
         if shares[first..].iter().any(|&share| share < 0.99 * floor) {

@@ -30,71 +30,64 @@ struct Twig {
     held: Option<Gain>,
 }
 
+/// A rule to put in the place of a twig.
+struct Offer<'a> {
+    twig: &'a Twig,
+    test: Test,
+    gain: Gain,
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 struct Gain {
     value: f64,
     error: f64,
 }
 
-/// Revises the rules. Returns the best gain that was open to it, sure or not, and whether it
-/// added a rule.
+/// Revises the rules. Returns the best gain that was open to it, sure or not.
 pub(super) fn revise(
     branches: &mut IndexMap<Switch, Branch>,
     evidence: &Evidence,
     counts: &[Count],
     limit: usize,
     negligible: f64,
-) -> (f64, bool) {
+) -> f64 {
     let (mut rules, leaves): (Vec<_>, Vec<_>) =
         twigs(branches, evidence).into_iter().partition(|twig| twig.held.is_some());
-    let offers = leaves.par_iter().chain(&rules).filter_map(|twig| {
-        let (test, gain) = best_test(evidence, twig, counts)?;
-        Some((twig, test, gain))
-    });
-    let mut offers: Vec<_> =
-        offers.map(|(t, test, g)| (t.switch, t.path.clone(), t.held, test, g)).collect();
-    let sure = |held: Option<Gain>, gain: Gain| gain.least() - held.map_or(0.0, |held| held.value);
-    offers.sort_by(|a, b| sure(b.2, b.4).total_cmp(&sure(a.2, a.4)));
     rules.sort_by(|a, b| b.worth().total_cmp(&a.worth()));
+    let mut offers: Vec<_> = (leaves.par_iter().chain(&rules))
+        .filter_map(|twig| best_offer(evidence, twig, counts))
+        .collect();
+    offers.sort_by(|a, b| b.sure_gain().total_cmp(&a.sure_gain()));
 
     let mut room = limit.saturating_sub(branches.values().map(Branch::rules).sum());
     let price =
         if room > 0 { 0.0 } else { rules.last().map_or(f64::INFINITY, |r| EXCHANGE * r.worth()) };
-    let open = offers.iter().map(|o| o.4.value - o.2.map_or(price, |held| held.value));
+    let open = offers.iter().map(|o| o.gain.value - o.twig.held.map_or(price, |held| held.value));
     let promise = open.fold(0.0, f64::max);
-    let least = offers.first().map_or(0.0, |o| NEAR_BEST * sure(o.2, o.4)).max(negligible);
-    let mut changed: Vec<(usize, Vec<usize>)> = Vec::new();
-    for (switch, path, held, test, gain) in offers {
-        let overlaps = |changed: &[(usize, Vec<usize>)], switch: usize, path: &[usize]| {
-            changed
-                .iter()
-                .any(|(s, p)| *s == switch && (p.starts_with(path) || path.starts_with(p)))
-        };
-        if sure(held, gain) <= least || overlaps(&changed, switch, &path) {
+    let least = offers.first().map_or(0.0, |offer| NEAR_BEST * offer.sure_gain()).max(negligible);
+    let mut changed: Vec<&Twig> = Vec::new();
+    for Offer { twig, test, gain } in offers.into_iter().filter(|o| o.sure_gain() > least) {
+        let is_free = |twig: &Twig| changed.iter().all(|other| !other.overlaps(twig));
+        if !is_free(twig) {
             continue;
         }
-        let mut touched = changed.clone();
-        touched.push((switch, path.clone()));
-        if held.is_none() && room == 0 {
-            let weakest = rules.iter().rev().find(|r| !overlaps(&touched, r.switch, &r.path));
+        if twig.held.is_none() && room == 0 {
+            let weakest = rules.iter().rev().find(|rule| is_free(rule) && !rule.overlaps(twig));
             let Some(weakest) = weakest.filter(|r| EXCHANGE * r.worth() < gain.least()) else {
                 continue;
             };
             let leaf = likeness(&evidence.total(&weakest.rows, weakest.options));
             *branches[weakest.switch].at(&weakest.path) = leaf;
-            touched.push((weakest.switch, weakest.path.clone()));
-        } else if held.is_none() {
+            changed.push(weakest);
+        } else if twig.held.is_none() {
             room -= 1;
         }
-        let twig =
-            leaves.iter().chain(&rules).find(|t| t.switch == switch && t.path == path).unwrap();
-        let sides = test
-            .divide(evidence, &twig.rows)
-            .map(|rows| likeness(&evidence.total(&rows, twig.options)));
-        *branches[switch].at(&path) = Branch::Split(test, Box::new(sides));
-        changed = touched;
+        let sides = test.divide(evidence, &twig.rows);
+        let sides = sides.map(|rows| likeness(&evidence.total(&rows, twig.options)));
+        *branches[twig.switch].at(&twig.path) = Branch::Split(test, Box::new(sides));
+        changed.push(twig);
     }
-    (promise, !changed.is_empty())
+    promise
 }
 
 fn likeness(worths: &[Worth]) -> Branch {
@@ -134,7 +127,7 @@ fn twigs(branches: &mut IndexMap<Switch, Branch>, evidence: &Evidence) -> Vec<Tw
 }
 
 /// The test that most surely gains by giving each side its own option.
-fn best_test(evidence: &Evidence, twig: &Twig, counts: &[Count]) -> Option<(Test, Gain)> {
+fn best_offer<'a>(evidence: &Evidence, twig: &'a Twig, counts: &[Count]) -> Option<Offer<'a>> {
     let total = evidence.total(&twig.rows, twig.options);
     let mut best: Option<(&Count, u64, Gain)> = None;
     for count in counts {
@@ -161,10 +154,22 @@ fn best_test(evidence: &Evidence, twig: &Twig, counts: &[Count]) -> Option<(Test
         }
     }
     let (count, at_most, gain) = best?;
-    Some((Test { count: count.clone(), at_most: u32::try_from(at_most).ok()? }, gain))
+    let test = Test { count: count.clone(), at_most: u32::try_from(at_most).ok()? };
+    Some(Offer { twig, test, gain })
+}
+
+impl Offer<'_> {
+    fn sure_gain(&self) -> f64 {
+        self.gain.least() - self.twig.held.map_or(0.0, |held| held.value)
+    }
 }
 
 impl Twig {
+    fn overlaps(&self, other: &Self) -> bool {
+        let is_nested = self.path.starts_with(&other.path) || other.path.starts_with(&self.path);
+        self.switch == other.switch && is_nested
+    }
+
     fn worth(&self) -> f64 {
         self.held.map_or(0.0, |gain| gain.value + gain.error)
     }

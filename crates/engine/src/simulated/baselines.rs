@@ -1,0 +1,99 @@
+//! The policies that a search must beat.
+
+use parsched_crl::Dispatch;
+use parsched_net::Net;
+use parsched_policy::{Policy, Space};
+use parsched_sa::{SaError, Survey};
+
+use super::bench::{Bench, Measured};
+use super::caps::{Grid, best_cap};
+use super::purse::Purse;
+use crate::{Baseline, EngineError, OptimizeOptions, Plan, Wip};
+
+/// The share of the purse that goes on finding the best caps.
+const FOR_CAPS: f64 = 0.6;
+
+const RULES: [(&str, Dispatch); 2] = [("fbfs", Dispatch::Fbfs), ("lbfs", Dispatch::Lbfs)];
+
+/// The baselines that were measured, in the order of the report.
+#[derive(Default)]
+pub(super) struct Baselines {
+    pub(super) measured: Vec<(String, Measured)>,
+    pub(super) warnings: Vec<String>,
+}
+
+/// The uniform policy as far as it can be simulated, with a sentence if that is not the usual one.
+pub(crate) fn uniform(net: &Net, survey: &Survey) -> (Policy, Option<String>) {
+    let mut policy = Policy::uniform_for(net);
+    if !survey.is_tangled {
+        return (policy, None);
+    }
+    policy.space = Space::Unrefined;
+    let note = "Refining would take too long here, so the uniform policy picks among all \
+                possible actions.";
+    (policy, Some(note.to_owned()))
+}
+
+impl Baselines {
+    /// Measures them all, or those that there was time for before a cancel.
+    pub(super) fn measure(
+        bench: &mut Bench<'_>,
+        uniform: Policy,
+        options: &OptimizeOptions,
+        mut purse: Purse,
+    ) -> Result<Self, EngineError> {
+        let (model, wip) = (bench.model, options.wip.fixed());
+        let mut plans = vec![("uniform".to_owned(), Plan::new(uniform, wip))];
+        for (name, rule) in RULES.into_iter().filter(|_| model.line().is_some()) {
+            plans.push((name.to_owned(), Plan::new(model.dispatch(rule)?, wip)));
+        }
+        if let Some(line) = model.line().filter(|_| options.wip == Wip::Auto) {
+            let mut purse = purse.take(FOR_CAPS);
+            for (done, (name, rule)) in RULES.into_iter().enumerate() {
+                let (policy, purse) =
+                    (model.dispatch(rule)?, purse.take_one_of(RULES.len() - done));
+                let cap = best_cap(bench, &policy, Grid::wide(line), None, purse)?;
+                plans.push((format!("{name}_best_cap"), Plan::new(policy, cap)));
+            }
+        }
+
+        let (mut baselines, overtime) = (Self::default(), purse.control.clone().until(None));
+        for (left, (name, plan)) in (1..=plans.len()).rev().zip(plans) {
+            let known = baselines.measured.iter().find(|(_, known)| known.plan == plan);
+            let measured = match known {
+                Some((_, known)) => Ok(known.clone()),
+                None => bench.measure(&plan, &purse.take_one_of(left), &overtime),
+            };
+            match measured {
+                Ok(measured) if measured.run.is_short && purse.is_cancelled() => break,
+                Ok(measured) => baselines.measured.push((name, measured)),
+                // A better policy may still keep the net stable.
+                Err(EngineError::Simulation(error @ SaError::Unbounded(_))) => {
+                    baselines.warnings.push(format!("Under the {name} policy, {error}."));
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(baselines)
+    }
+
+    /// Each with its name, the best first.
+    pub(super) fn ranked(&self) -> Vec<&(String, Measured)> {
+        let mut ranked: Vec<_> = self.measured.iter().collect();
+        ranked.sort_by(|a, b| b.1.merit.value.total_cmp(&a.1.merit.value));
+        ranked
+    }
+
+    /// Takes a longer run of a plan in place of the earlier one.
+    pub(super) fn update(&mut self, longer: &Measured) {
+        let same = self.measured.iter_mut().filter(|(_, known)| known.plan == longer.plan);
+        same.for_each(|(_, known)| known.clone_from(longer));
+    }
+
+    pub(super) fn report(&self, sign: f64) -> Vec<Baseline> {
+        let entry = |(name, own): &(String, Measured)| {
+            Baseline::new(name, own.plan.wip, own.merit.scaled(sign))
+        };
+        self.measured.iter().map(entry).collect()
+    }
+}

@@ -1,0 +1,97 @@
+//! The best cap on jobs for a policy, from ever finer grids on common random numbers.
+
+use std::collections::BTreeMap;
+
+use parsched_crl::LineNet;
+use parsched_policy::{Estimate, Policy};
+use parsched_sa::least_events;
+
+use super::bench::{Bench, noise};
+use super::purse::Purse;
+use crate::{EngineError, Plan};
+
+/// The gaps of the first grid, when nothing is known of the cap.
+const GAPS: i32 = 7;
+/// The ratio between neighbours in the first grid, when a good cap is known.
+const NEAR: f64 = 1.14;
+/// A cap that gains this share of the reward is taken even if noise could explain the gain.
+const LARGE_GAIN: f64 = 0.01;
+
+/// The caps to try first. The line's number of slots stands for no cap.
+pub(super) struct Grid {
+    caps: Vec<u32>,
+    ratio: f64,
+    none: u32,
+}
+
+impl Grid {
+    pub(super) fn wide(line: &LineNet) -> Self {
+        let none = line.max_jobs();
+        let lowest = (none / 4).min(line.stations().len() as u32).max(1);
+        let ratio = (f64::from(none) / f64::from(lowest)).powf(1.0 / f64::from(GAPS));
+        let caps = (0..=GAPS).map(|gaps| (f64::from(lowest) * ratio.powi(gaps)).round() as u32);
+        Self { caps: caps.collect(), ratio, none }
+    }
+
+    pub(super) fn around(line: &LineNet, cap: Option<u32>) -> Self {
+        let none = line.max_jobs();
+        let cap = cap.map_or(none, |cap| cap.min(none));
+        let caps = (-2..=2).map(|gaps| shifted(cap, NEAR, gaps));
+        Self { caps: caps.collect(), ratio: NEAR, none }
+    }
+}
+
+/// The best cap for `policy`, which is `None` unless a cap clearly helps. If `purse` is too small
+/// to find out, the answer is `otherwise`.
+pub(super) fn best_cap(
+    bench: &mut Bench<'_>,
+    policy: &Policy,
+    Grid { mut caps, mut ratio, none }: Grid,
+    otherwise: Option<u32>,
+    mut purse: Purse,
+) -> Result<Option<u32>, EngineError> {
+    let as_wip = |cap: u32| (cap < none).then_some(cap);
+    let mut plan = Plan::new(policy.clone(), None);
+    // A small purse goes on fewer grids, so that each run is long enough.
+    let first_grid = 2 * (caps.len() as u64 + 1) * least_events(bench.model.net());
+    let grids = bench.events_in(&purse).div_ceil(first_grid).clamp(1, 3) as usize;
+    let (mut merits, mut answer) = (BTreeMap::<u32, Vec<Estimate>>::new(), otherwise);
+    for grid in 0..grids {
+        caps.push(none);
+        caps.iter_mut().for_each(|cap| *cap = (*cap).clamp(1, none));
+        caps.sort_unstable();
+        caps.dedup();
+        let (seed, mut purse) = (bench.fresh_seed(), purse.take_one_of(grids - grid));
+        for (done, &cap) in caps.iter().enumerate() {
+            plan.wip = as_wip(cap);
+            match bench.try_out(&plan, seed, &purse.take_one_of(caps.len() - done))? {
+                Some(merit) => merits.entry(cap).or_default().push(merit),
+                None => return Ok(answer),
+            }
+        }
+        let merit = |cap: &u32| pooled(&merits[cap]);
+        let best = caps.iter().max_by(|a, b| merit(a).value.total_cmp(&merit(b).value));
+        let best = *best.expect("no cap is always tried");
+        let (capped, free) = (merit(&best), merit(&none));
+        let needed = noise(capped, free).min(LARGE_GAIN * free.value.abs());
+        answer = as_wip(best).filter(|_| capped.value - free.value > needed);
+        ratio = ratio.sqrt();
+        caps = (-1..=1).map(|gaps| shifted(best, ratio, gaps)).collect();
+    }
+    Ok(answer)
+}
+
+/// `cap` moved by some gaps of this ratio, each at least one job wide.
+fn shifted(cap: u32, ratio: f64, gaps: i32) -> u32 {
+    let moved = (f64::from(cap) * ratio.powi(gaps)).round() as u32;
+    let least = cap.saturating_add_signed(gaps);
+    if gaps < 0 { moved.min(least) } else { moved.max(least) }
+}
+
+/// The mean of independent estimates.
+fn pooled(estimates: &[Estimate]) -> Estimate {
+    let count = estimates.len() as f64;
+    let value = estimates.iter().map(|estimate| estimate.value).sum::<f64>() / count;
+    let half = estimates.iter().fold(0.0, |sum, e| (e.upper - e.value).hypot(sum)) / count;
+    Estimate::between(value - half, value + half)
+}

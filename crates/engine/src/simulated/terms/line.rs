@@ -1,0 +1,133 @@
+//! Terms for a line: what a dispatcher sees when looking along the route of a job.
+
+use parsched_crl::{LineNet, Role, StepNodes};
+use parsched_net::{Count, PlaceId, TransitionId};
+use parsched_policy::Term;
+
+/// The steps around a start, from the one before it.
+const AROUND_A_START: [&str; 6] = [
+    "the step before",
+    "the same step",
+    "the next step",
+    "the second step ahead",
+    "the third step ahead",
+    "the fourth step ahead",
+];
+/// The steps around a move, from the one that it leaves.
+const AROUND_A_MOVE: [&str; 5] = [
+    "the step that it leaves",
+    "the step that it enters",
+    "the step after the one that it enters",
+    "the second step after the one that it enters",
+    "the third step after the one that it enters",
+];
+/// Within this many steps of those lists, finished and unfinished jobs are told apart.
+const NEAR: usize = 4;
+
+/// Which jobs a term counts.
+#[derive(Clone, Copy, Debug)]
+enum Jobs {
+    All,
+    Unfinished,
+    Finished,
+}
+
+/// A decision, with the steps that its job may have come from, is at, and may go to in turn.
+type Route = (TransitionId, Vec<Vec<usize>>);
+
+pub(super) fn terms(line: &LineNet) -> Vec<Term> {
+    let (mut starts, mut moves, mut loads) = (Vec::new(), Vec::new(), Vec::new());
+    for transition in line.net().transition_ids() {
+        match line.role(transition) {
+            Role::Move { from, to } => moves.push((transition, route(line, vec![from], to))),
+            Role::Start { step } => {
+                let before = line.steps()[step].moves.iter().map(|&(from, _)| from).collect();
+                starts.push((transition, route(line, before, step)));
+            }
+            Role::Load { step } => {
+                starts.push((transition, route(line, Vec::new(), step)));
+                loads.push((transition, step));
+            }
+            _ => {}
+        }
+    }
+    let mut terms = along(line, "a start or load", &starts, &AROUND_A_START);
+    terms.extend(along(line, "a move", &moves, &AROUND_A_MOVE));
+    terms.extend(of_loads(line, &loads));
+    terms
+}
+
+fn route(line: &LineNet, before: Vec<usize>, step: usize) -> Vec<Vec<usize>> {
+    let onward = std::iter::successors(Some(vec![step]), |steps| {
+        let next = steps.iter().flat_map(|&step| &line.line().steps()[step].next);
+        let mut next: Vec<_> = next.copied().collect();
+        next.sort_unstable();
+        next.dedup();
+        Some(next)
+    });
+    std::iter::once(before).chain(onward).take(AROUND_A_START.len()).collect()
+}
+
+/// The jobs at each of `sites`, and at its station.
+fn along(line: &LineNet, subject: &str, routes: &[Route], sites: &[&str]) -> Vec<Term> {
+    let steps = line.line().steps();
+    let at_their_stations = |own: &[usize]| -> Vec<usize> {
+        let shares = |other: &usize| own.iter().any(|&s| steps[s].station == steps[*other].station);
+        (0..steps.len()).filter(shares).collect()
+    };
+    let mut terms = Vec::new();
+    for (position, site) in sites.iter().enumerate() {
+        let kinds =
+            if position < NEAR { &[Jobs::Unfinished, Jobs::Finished][..] } else { &[Jobs::All] };
+        for &jobs in kinds {
+            let own = routes.iter().map(|(t, route)| (*t, route[position].clone()));
+            terms.push(term(line, subject, jobs, &format!("at {site}"), own.clone()));
+            let wide = own.map(|(transition, own)| (transition, at_their_stations(&own)));
+            terms.push(term(line, subject, jobs, &format!("at the station of {site}"), wide));
+        }
+    }
+    terms
+}
+
+fn of_loads(line: &LineNet, loads: &[(TransitionId, usize)]) -> [Term; 2] {
+    let (steps, products) = (line.line().steps(), line.line().products());
+    let all = loads.iter().map(|&(load, _)| (load, (0..steps.len()).collect()));
+    let own = |step: usize| products[steps[step].product].steps.clone().collect();
+    let own = loads.iter().map(|&(load, step)| (load, own(step)));
+    [
+        term(line, "a load", Jobs::All, "in the line", all),
+        term(line, "a load", Jobs::All, "of its product in the line", own),
+    ]
+}
+
+fn term(
+    line: &LineNet,
+    subject: &str,
+    jobs: Jobs,
+    site: &str,
+    steps: impl Iterator<Item = (TransitionId, Vec<usize>)>,
+) -> Term {
+    let counts = steps.map(|(transition, steps)| {
+        let places = steps.into_iter().flat_map(|step| jobs.places(&line.steps()[step]));
+        (transition, Count::new(format!("{}s {site}", jobs.noun()), places))
+    });
+    Term::new(subject, format!("{} {site}", jobs.noun()), 0.0, counts.collect())
+}
+
+impl Jobs {
+    fn noun(self) -> &'static str {
+        match self {
+            Self::All => "job",
+            Self::Unfinished => "unfinished job",
+            Self::Finished => "finished job",
+        }
+    }
+
+    fn places(self, step: &StepNodes) -> impl Iterator<Item = PlaceId> {
+        step.places().filter(move |&place| match self {
+            Self::All => true,
+            Self::Unfinished => step.done != Some(place),
+            Self::Finished => step.done == Some(place),
+        })
+    }
+}
