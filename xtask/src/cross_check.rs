@@ -8,8 +8,8 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use parsched_crl::{Line, LineNet};
 use parsched_formats::write_prism;
-use parsched_net::Net;
 use parsched_net::syntax::parse_reward;
+use parsched_net::{BinaryOp, Expr, Net};
 use parsched_reach::{Diagram, Kind, View, explore};
 use serde::Deserialize;
 
@@ -81,8 +81,19 @@ fn own(random: u64) -> Result<Vec<(String, Net)>> {
             Line::from_table(&fs::read_to_string(fixture(format!("lines/{name}.csv")))?)?;
         nets.push((name.to_owned(), LineNet::new(&line).net().clone()));
     }
-    nets.extend(parsched_testkit::random_nets(random).map(|net| (net.name().to_owned(), net)));
+    for net in parsched_testkit::random_nets(random) {
+        nets.push((net.name().to_owned(), earning_one_more(&net)?));
+    }
     Ok(nets)
+}
+
+/// Storm gets stuck on some nets unless every marking earns something.
+fn earning_one_more(net: &Net) -> Result<Net> {
+    let mut reward = net.reward().cloned().unwrap_or_default();
+    reward.rate = Some(Expr::binary(BinaryOp::Add, reward.rate.unwrap_or(0.into()), 1.into()));
+    let mut builder = net.to_builder();
+    builder.reward(reward);
+    Ok(builder.build()?)
 }
 
 fn compare(name: &str, net: &Net, python: &Path) -> Result<()> {
