@@ -19,6 +19,9 @@ const ROOMY: usize = 10 << 20;
 /// Its bytes once most markings prove to be new: few enough to stay close to the processor.
 const TIGHT: usize = 128 << 10;
 
+/// With this many nodes, the cache is judged at once if next to none has been met twice.
+const TRIAL_NODES: usize = 4096;
+
 const UNKNOWN: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
@@ -156,7 +159,8 @@ impl Graph {
         let bytes = self.nodes.len() * (size_of::<Node>() + 8 * (1 + self.packed.words()))
             + self.edges.len() * (size_of::<Edge>() + size_of::<Label>())
             + self.fired.len() * size_of::<TransitionId>();
-        self.is_full = bytes > self.capacity;
+        let is_in_vain = self.nodes.len() == TRIAL_NODES && self.steps < TRIAL_NODES * 65 / 64;
+        self.is_full = bytes > self.capacity || is_in_vain;
         Ok(node as usize)
     }
 
@@ -222,6 +226,10 @@ impl Graph {
         self.is_full
     }
 
+    pub(crate) fn nodes(&self) -> usize {
+        self.nodes.len()
+    }
+
     /// Whether most markings have proved to be new.
     pub(crate) fn is_tight(&self) -> bool {
         self.capacity == TIGHT
@@ -232,6 +240,7 @@ impl Graph {
         self.current.copy_from_slice(self.markings.get(node as u32));
         if !self.is_tight() && self.steps < 2 * self.nodes.len() {
             self.markings = MarkingTable::new(self.packed.words());
+            (self.nodes, self.edges, self.labels, self.fired) = Default::default();
             self.capacity = TIGHT;
         }
         self.markings.clear();

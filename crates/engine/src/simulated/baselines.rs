@@ -52,8 +52,8 @@ impl Baselines {
             for (done, (name, rule)) in RULES.into_iter().enumerate() {
                 let (policy, purse) =
                     (model.dispatch(rule)?, purse.take_one_of(RULES.len() - done));
-                let cap = best_cap(bench, &policy, Grid::wide(line), None, purse)?;
-                plans.push((format!("{name}_best_cap"), Plan::new(policy, cap)));
+                let best = best_cap(bench, &policy, Grid::wide(line), purse)?;
+                plans.extend(best.map(|plan| (format!("{name}_best_cap"), plan)));
             }
         }
 

@@ -14,6 +14,9 @@ use crate::{EngineError, Plan};
 const GAPS: i32 = 7;
 /// The ratio between neighbours in the first grid, when a good cap is known.
 const NEAR: f64 = 1.14;
+/// A grid of this many caps is not thinned further.
+const FEWEST_CAPS: usize = 3;
+const MOST_GRIDS: usize = 3;
 /// A cap that gains this share of the reward is taken even if noise could explain the gain.
 const LARGE_GAIN: f64 = 0.01;
 
@@ -29,7 +32,7 @@ impl Grid {
         let none = line.max_jobs();
         let lowest = (none / 4).min(line.stations().len() as u32).max(1);
         let ratio = (f64::from(none) / f64::from(lowest)).powf(1.0 / f64::from(GAPS));
-        let caps = (0..=GAPS).map(|gaps| (f64::from(lowest) * ratio.powi(gaps)).round() as u32);
+        let caps = (0..GAPS).map(|gaps| (f64::from(lowest) * ratio.powi(gaps)).round() as u32);
         Self { caps: caps.collect(), ratio, none }
     }
 
@@ -41,21 +44,26 @@ impl Grid {
     }
 }
 
-/// The best cap for `policy`, which is `None` unless a cap clearly helps. If `purse` is too small
-/// to find out, the answer is `otherwise`.
+/// `policy` under its best cap, which is none unless one clearly helps. There is no answer if
+/// `purse` is too small to find out.
 pub(super) fn best_cap(
     bench: &mut Bench<'_>,
     policy: &Policy,
     Grid { mut caps, mut ratio, none }: Grid,
-    otherwise: Option<u32>,
     mut purse: Purse,
-) -> Result<Option<u32>, EngineError> {
+) -> Result<Option<Plan>, EngineError> {
     let as_wip = |cap: u32| (cap < none).then_some(cap);
     let mut plan = Plan::new(policy.clone(), None);
-    // A small purse goes on fewer grids, so that each run is long enough.
-    let first_grid = 2 * (caps.len() as u64 + 1) * least_events(bench.model.net());
-    let grids = bench.events_in(&purse).div_ceil(first_grid).clamp(1, 3) as usize;
-    let (mut merits, mut answer) = (BTreeMap::<u32, Vec<Estimate>>::new(), otherwise);
+    // A small purse goes on fewer and coarser grids, so that each run is long enough.
+    let runs = (bench.events_in(&purse) / least_events(bench.model.net()) * 9 / 10) as usize;
+    caps.retain(|&cap| cap < none);
+    while caps.len() >= runs.max(FEWEST_CAPS + 1) {
+        caps = caps.into_iter().rev().skip(1).step_by(2).collect();
+        ratio *= ratio;
+        caps.reverse();
+    }
+    let grids = (runs / (2 * caps.len() + 2)).clamp(1, MOST_GRIDS);
+    let (mut merits, mut answer) = (BTreeMap::<u32, Vec<Estimate>>::new(), None);
     for grid in 0..grids {
         caps.push(none);
         caps.iter_mut().for_each(|cap| *cap = (*cap).clamp(1, none));
@@ -74,7 +82,8 @@ pub(super) fn best_cap(
         let best = *best.expect("no cap is always tried");
         let (capped, free) = (merit(&best), merit(&none));
         let needed = noise(capped, free).min(LARGE_GAIN * free.value.abs());
-        answer = as_wip(best).filter(|_| capped.value - free.value > needed);
+        plan.wip = as_wip(best).filter(|_| capped.value - free.value > needed);
+        answer = Some(plan.clone());
         ratio = ratio.sqrt();
         caps = (-1..=1).map(|gaps| shifted(best, ratio, gaps)).collect();
     }

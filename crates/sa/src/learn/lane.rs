@@ -13,9 +13,10 @@ use crate::streams::Stream;
 
 /// The most events in one walk, which bounds the memory.
 const LONGEST_WALK: u64 = 1 << 17;
-/// A lane goes back to the initial marking after this many horizons, so that choices which are
-/// made only once are studied too.
-const LIFETIME: f64 = 4000.0;
+/// The fewest and the most horizons after which a lane goes back to the initial marking.
+const LIFETIMES: (f64, f64) = (8.0, 4000.0);
+/// A restless lane does so after this many events for each node that it knows.
+const EVENTS_PER_NODE: f64 = 8.0;
 /// The critic's first step size, and the examples after which it starts to shrink.
 const LEARNING_RATE: f64 = 0.004;
 const SLOWING: f64 = 20_000.0;
@@ -27,8 +28,19 @@ pub(super) struct Lane {
     marking: Vec<Word>,
     /// Events since the initial marking.
     age: u64,
+    /// Whether it goes back there early, so that choices which are made only once are studied too.
+    is_restless: bool,
     /// Examples that the critic has been fitted to.
     examples: usize,
+}
+
+/// How the lanes judge what follows a choice.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Yardstick {
+    /// The events over which the sum of residuals decays by a factor of e.
+    pub(super) horizon: f64,
+    /// The mean of all lanes in the last round.
+    pub(super) reward_rate: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,14 +54,15 @@ impl Lane {
     pub(super) fn run(
         &mut self,
         events: u64,
-        horizon: f64,
+        Yardstick { horizon, reward_rate }: Yardstick,
         critic: &mut Critic,
         actor: &mut impl Actor,
         control: &Control,
     ) -> Result<Totals, SaError> {
         let (mut totals, mut record) = (Totals::default(), Record::default());
         while totals.events < events && control.check().is_ok() {
-            let length = LONGEST_WALK.min(events - totals.events);
+            let lifetime = self.lifetime(horizon);
+            let length = LONGEST_WALK.min(events - totals.events).min(lifetime);
             let potential = critic.potential();
             let walk = Walk::new(&mut self.graph, &potential, horizon, &mut record);
             walk.run(&mut self.marking, length, actor, &mut self.stream, control)?;
@@ -57,15 +70,26 @@ impl Lane {
             totals.events += record.events.len() as u64;
             totals.reward += reward;
             totals.time += time;
+            // A first walk may enter one of several recurrent classes. Its own rate would hide
+            // how good that class is.
+            let rate = reward_rate.filter(|_| self.age == 0).unwrap_or(reward / time);
             self.age += record.events.len() as u64;
-            if self.age as f64 > LIFETIME * horizon {
-                (self.marking, self.age) = (self.graph.packed().initial(), 0);
+            if self.age >= lifetime {
+                self.restart();
             }
-            let returns = record.returns(reward / time, horizon);
+            let returns = record.returns(rate, horizon);
             actor.digest(&record.shares, &trials(&record, &returns));
             self.teach(critic, &record, &returns);
         }
         Ok(totals)
+    }
+
+    fn lifetime(&self, horizon: f64) -> u64 {
+        let (shortest, longest) = (LIFETIMES.0 * horizon, LIFETIMES.1 * horizon);
+        match self.is_restless && !self.graph.is_tight() {
+            true => (EVENTS_PER_NODE * self.graph.nodes() as f64).clamp(shortest, longest) as u64,
+            false => longest as u64,
+        }
     }
 
     fn teach(&mut self, critic: &mut Critic, record: &Record, returns: &[f64]) {
@@ -94,14 +118,18 @@ impl Lane {
         }
     }
 
-    pub(super) fn new(graph: Graph, stream: Stream) -> Self {
-        Self { marking: graph.packed().initial(), graph, stream, age: 0, examples: 0 }
+    pub(super) fn new(graph: Graph, stream: Stream, is_restless: bool) -> Self {
+        Self { marking: graph.packed().initial(), graph, stream, age: 0, is_restless, examples: 0 }
+    }
+
+    pub(super) fn restart(&mut self) {
+        (self.marking, self.age) = (self.graph.packed().initial(), 0);
     }
 
     /// Starts again on a graph with another packing.
     pub(super) fn move_to(&mut self, graph: Graph) {
-        (self.marking, self.age) = (graph.packed().initial(), 0);
         self.graph = graph;
+        self.restart();
     }
 }
 

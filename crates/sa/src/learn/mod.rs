@@ -17,7 +17,7 @@ mod walk;
 
 use critic::Critic;
 pub(crate) use follower::Follower;
-use lane::Lane;
+use lane::{Lane, Yardstick};
 use parsched_net::packed::{CausedByFiring, PackedNet, Word};
 use parsched_net::{Control, FiringError, Net};
 use parsched_policy::{Action, Policy};
@@ -28,9 +28,12 @@ use crate::graph::Graph;
 use crate::statistics::Sample;
 use crate::streams::{LANES, Purpose, streams};
 
-/// The horizon in events, for each transition and at least. A longer one is less biased by the
-/// critic's errors, and noisier.
-const HORIZON: (f64, f64) = (0.5, 32.0);
+/// A long horizon is less biased by the critic's errors, and noisier, so it grows with the round:
+/// one event for this many of the round's, within bounds.
+const ROUND_PER_HORIZON: f64 = 6000.0;
+/// Those bounds, for each transition.
+const HORIZONS: (f64, f64) = (0.5, 2.0);
+const SHORTEST_HORIZON: f64 = 32.0;
 
 /// A policy under study, as one lane sees it. It gathers the evidence for its own improvement.
 pub(crate) trait Actor: Send {
@@ -74,8 +77,8 @@ pub(crate) struct Sampler {
     menu: Policy,
     critic: Critic,
     lanes: Vec<Lane>,
-    /// The events over which the sum of residuals decays by a factor of e.
-    horizon: f64,
+    /// The mean of the last round.
+    reward_rate: Option<f64>,
 }
 
 impl Sampler {
@@ -88,14 +91,25 @@ impl Sampler {
         let (packed, mut streams) = (PackedNet::new(net), streams(seed, Purpose::Learning));
         let critic = Critic::new(net, &mut streams.next().expect("the streams never end"));
         let graph = Graph::new(&packed, &menu)?;
-        let lanes = streams.take(LANES).map(|stream| Lane::new(graph.clone(), stream)).collect();
-        let horizon = (HORIZON.0 * net.transitions().len() as f64).max(HORIZON.1);
-        Ok(Self { packed, menu, critic, lanes, horizon })
+        let lanes =
+            (0..LANES).zip(streams).map(|(i, own)| Lane::new(graph.clone(), own, i % 2 == 0));
+        Ok(Self { lanes: lanes.collect(), packed, menu, critic, reward_rate: None })
+    }
+
+    fn horizon(&self, round: u64) -> f64 {
+        let size = self.packed.net().transitions().len() as f64;
+        let horizon = round as f64 / ROUND_PER_HORIZON;
+        horizon.clamp(HORIZONS.0 * size, HORIZONS.1 * size).max(SHORTEST_HORIZON)
+    }
+
+    /// Sends every lane back to the initial marking.
+    pub(crate) fn restart(&mut self) {
+        self.lanes.iter_mut().for_each(Lane::restart);
     }
 
     /// The fewest events that make a useful round.
     pub(crate) fn usual_round(&self) -> u64 {
-        LANES as u64 * (64 * self.horizon as u64).max(4096)
+        LANES as u64 * (64 * self.horizon(0) as u64).max(4096)
     }
 
     /// Simulates at most `events` events, or one a lane, with an actor for each lane.
@@ -106,7 +120,7 @@ impl Sampler {
         actor: impl Fn(&PackedNet) -> Result<A, SaError> + Sync,
     ) -> Result<Round<A>, SaError> {
         loop {
-            let result = self.try_round((events / LANES as u64).max(1), control, &actor);
+            let result = self.try_round(events, control, &actor);
             let Some(&FiringError::Overflow(place)) =
                 result.as_ref().err().and_then(SaError::firing_error)
             else {
@@ -124,10 +138,12 @@ impl Sampler {
         control: &Control,
         actor: &(impl Fn(&PackedNet) -> Result<A, SaError> + Sync),
     ) -> Result<Round<A>, SaError> {
-        let Self { packed, critic, lanes, horizon, .. } = self;
+        let yardstick = Yardstick { horizon: self.horizon(events), reward_rate: self.reward_rate };
+        let events = (events / LANES as u64).max(1);
+        let Self { packed, critic, lanes, .. } = self;
         let results = lanes.par_iter_mut().with_max_len(1).map(|lane| {
             let (mut actor, mut critic) = (actor(packed)?, critic.clone());
-            let totals = lane.run(events, *horizon, &mut critic, &mut actor, control)?;
+            let totals = lane.run(events, yardstick, &mut critic, &mut actor, control)?;
             Ok((actor, critic, totals))
         });
         let results: Vec<Result<_, SaError>> = results.collect();
@@ -139,8 +155,10 @@ impl Sampler {
         }
         *critic = Critic::mean(&critics);
         let timed = results.iter().map(|(.., totals)| totals).filter(|totals| totals.time > 0.0);
+        let reward: Sample = timed.map(|totals| totals.reward / totals.time).collect();
+        self.reward_rate = Some(reward.mean());
         Ok(Round {
-            reward: timed.map(|totals| totals.reward / totals.time).collect(),
+            reward,
             events: results.iter().map(|(.., totals)| totals.events).sum(),
             lanes: results.into_iter().map(|(actor, _, totals)| (actor, totals.time)).collect(),
         })

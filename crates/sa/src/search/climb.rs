@@ -21,6 +21,8 @@ const FEWEST_ROUNDS: u64 = 40;
 const QUIET_ROUNDS: usize = 3;
 /// A tight budget shortens the rounds to one part in this many of their usual least length.
 const HASTE: u64 = 8;
+/// A gain of this share of the reward is taken even if noise could explain it.
+const LARGE_GAIN: f64 = 0.02;
 
 pub(super) struct Climber<'a> {
     pub(super) sampler: Sampler,
@@ -93,6 +95,7 @@ impl Climber<'_> {
             return Ok(best);
         }
         for policy in forms {
+            self.sampler.restart();
             let round = self.sampler.round(length, self.control, |p| Follower::new(p, &policy))?;
             self.budget.spent += round.events;
             if round.events < length / 2 {
@@ -115,6 +118,7 @@ impl Summit {
             return self.reward.is_some();
         };
         let noise = (own.upper - own.value).hypot(other.upper - other.value);
-        own.value - other.value > noise.max(NEGLIGIBLE * other.value.abs())
+        let scale = other.value.abs();
+        own.value - other.value > noise.min(LARGE_GAIN * scale).max(NEGLIGIBLE * scale)
     }
 }

@@ -70,8 +70,8 @@ impl Actor for RankingActor<'_> {
             self.add(first, &shares[first..][..size], &trials[first..][..size]);
             first += size;
         }
-        self.slots.clear();
-        self.counted.clear();
+        // All the actors of a round outlive it, so they give their memory back.
+        (self.slots, self.counted) = Default::default();
     }
 }
 

@@ -4,6 +4,8 @@ mod branch;
 mod evidence;
 mod leaf;
 mod rules;
+#[cfg(test)]
+mod tests;
 
 use branch::Branch;
 use evidence::{Evidence, Worth};
