@@ -25,7 +25,7 @@ pub struct SwitchGradient {
 /// The gradient at `policy` for every reachable refined switch, in the order of the switches.
 ///
 /// It is a sum over the choice markings of their rate of visits times the relative value of each
-/// option. With several recurrent classes it is accurate to about 1e-6 of the reward.
+/// option. With several recurrent classes it is that of a chain which restarts very rarely.
 pub fn gradient(
     net: &Net,
     policy: &Policy,

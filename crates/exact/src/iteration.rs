@@ -8,9 +8,10 @@ use std::sync::Arc;
 
 use parsched_policy::Estimate;
 
-use crate::chain::{Chain, Effort, Goal};
+use crate::chain::{Chain, Effort, Goal, SMALL};
 use crate::graph::{Graph, Shares};
 use crate::layout::Layout;
+use crate::relaxation::relax;
 use crate::{ExactError, Options};
 
 /// Rounds without narrower bounds after which solves become exact, and after which all is given
@@ -20,7 +21,7 @@ const SETTLED_AFTER: usize = 10;
 const HOPELESS_AFTER: usize = 300;
 
 /// A gain below this share of the largest reward rate counts as that large, for the precision.
-const SMALLEST_GAIN: f64 = 1e-4;
+pub(crate) const SMALLEST_GAIN: f64 = 1e-4;
 
 /// The best gain, and a pure policy that attains its lower bound.
 #[derive(Debug)]
@@ -44,7 +45,10 @@ pub(crate) fn iterate(
     let slowest = rates().fold(f64::INFINITY, f64::min);
     let mut restart = if graph.choices == 0 { 0.0 } else { 1e-4 * slowest };
     let mut effort = Effort::new(&options.control);
-    let mut values = vec![0.0; layout.states()];
+    let mut values = match graph.choices == 0 || layout.states() <= SMALL {
+        true => vec![0.0; layout.states()],
+        false => relax(&layout, precision, &options.control)?,
+    };
     let mut shares = graph.shares();
     graph.choice_nodes().for_each(|node| shares.take(graph, node, 0));
     let mut best = Best {
@@ -52,7 +56,7 @@ pub(crate) fn iterate(
         shares: shares.clone(),
         converged: false,
     };
-    let (mut scale, mut idle) = (None, 0);
+    let (mut scale, mut idle) = (graph.largest_earning(), 0);
     loop {
         let round = improve(&layout, &values, instant_rate, &mut shares);
         let width_before = best.gain.upper - best.gain.lower;
@@ -61,7 +65,8 @@ pub(crate) fn iterate(
         }
         let (lower, upper) = (round.lower.max(best.gain.lower), round.upper.min(best.gain.upper));
         best.gain = Estimate::between(lower, upper);
-        let scale = *scale.get_or_insert(lower.abs().max(upper.abs()));
+        let ends = [lower, upper].into_iter().filter(|end| end.is_finite());
+        scale = ends.fold(scale, |scale, end| scale.max(end.abs()));
         tracing::trace!(lower, upper, round.changed, restart, effort.work, "policy iteration");
         options.control.report("solving", format_args!("bounds {:.1e} apart", upper - lower));
         idle = if upper - lower < 0.9 * width_before { 0 } else { idle + 1 };

@@ -133,8 +133,8 @@ impl Layout {
                 inflow[graph.target(arc)] += flow * weight;
             }
         };
-        for node in 0..graph.timed {
-            send(node, Some(all[node]), &graph.weights[graph.arcs(node)]);
+        for (node, &time) in all[..graph.timed].iter().enumerate() {
+            send(node, Some(time), &graph.weights[graph.arcs(node)]);
         }
         for node in self.instants.iter().map(|&node| node as usize) {
             send(node, Some(all[node]), shares.of(graph, node));

@@ -38,6 +38,7 @@ mod layout;
 mod long_run;
 mod optimum;
 mod options;
+mod relaxation;
 mod search;
 mod trial;
 

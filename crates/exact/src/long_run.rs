@@ -6,7 +6,7 @@ use parsched_policy::Estimate;
 
 use crate::chain::{Chain, Effort, Goal};
 use crate::graph::{Components, Graph, Quotient};
-use crate::iteration::{Best, iterate};
+use crate::iteration::{Best, SMALLEST_GAIN, iterate};
 use crate::layout::Layout;
 use crate::{ExactError, Options};
 
@@ -40,7 +40,8 @@ pub(crate) fn best(graph: &Arc<Graph>, options: &Options) -> Result<Best, ExactE
     let (quotient, lower) = ending(|gain| gain.lower)?;
     quotient.route(&lower.shares, graph, &components, &mut shares);
     let gain = Estimate::between(lower.gain.lower, upper);
-    converged |= gain.upper - gain.lower <= options.precision * gain.value.abs();
+    let size = gain.value.abs().max(SMALLEST_GAIN * graph.largest_earning());
+    converged |= gain.upper - gain.lower <= options.precision * size;
     Ok(Best { gain, shares, converged })
 }
 

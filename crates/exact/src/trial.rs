@@ -8,9 +8,12 @@ use crate::chain::{Chain, Effort, Goal};
 use crate::graph::{Components, Graph, Shares};
 use crate::layout::Layout;
 
-/// The rate of restarts as a share of the slowest marking's rate. It biases a gain by about as
-/// much, so it is larger only where the choice among end components must be felt.
+/// The rate of restarts as a share of the slowest marking's rate. It biases a gain by that rate
+/// times the time that the chain takes to settle.
 const RESTART: f64 = 1e-9;
+/// Iteration cannot feel so rare a choice among end components. Such chains are solved by
+/// elimination up to this size, and past it with more restarts.
+const MAX_ELIMINATED: usize = 5000;
 const RESTART_AMONG_COMPONENTS: f64 = 1e-6;
 
 /// Building a chain costs as much as visiting each arc this often.
@@ -19,6 +22,7 @@ const BUILD_WORK: u64 = 10;
 pub(crate) struct Bench {
     pub(crate) layout: Layout,
     restart: f64,
+    eliminates: bool,
 }
 
 /// A policy's solution over the states, perhaps rough.
@@ -42,8 +46,9 @@ impl Bench {
         let rates = (0..graph.timed).map(|node| graph.total_rate(node));
         let slowest = rates.filter(|&rate| rate > 0.0).reduce(f64::min).unwrap_or(1.0);
         let is_split = Components::new(&graph).len() > 1;
-        let restart = slowest * if is_split { RESTART_AMONG_COMPONENTS } else { RESTART };
-        Self { layout: Layout::new(graph), restart }
+        let eliminates = is_split && graph.timed <= MAX_ELIMINATED;
+        let share = if is_split && !eliminates { RESTART_AMONG_COMPONENTS } else { RESTART };
+        Self { layout: Layout::new(graph), restart: share * slowest, eliminates }
     }
 
     pub(crate) fn graph(&self) -> &Graph {
@@ -58,6 +63,9 @@ impl Bench {
 
     fn chain(&self, shares: &Shares, effort: &mut Effort) -> Result<Chain, Stop> {
         effort.control.check()?;
+        if self.eliminates {
+            effort.prefer_elimination();
+        }
         effort.work += BUILD_WORK * self.graph().targets.len() as u64;
         Ok(Chain::new(&self.layout, shares, self.restart))
     }

@@ -6,13 +6,13 @@ use std::collections::BinaryHeap;
 
 use parsched_net::Stop;
 
-use super::{Chain, Effort};
+use super::{Chain, Effort, SMALL};
 
 /// Elimination gives up past this many stored entries, or this many updates.
 const MAX_ENTRIES: usize = 20_000_000;
 const MAX_WORK: u64 = 3_000_000_000;
 
-/// States whose stay has grown by this factor are kept for last. Values are then measured from
+/// States whose stay is this many typical ones are kept for last. Values are then measured from
 /// where the chain spends its time, which keeps them from cancelling.
 const LONG_STAY: f64 = 1e3;
 
@@ -72,6 +72,13 @@ pub(super) fn factor(chain: &Chain, effort: &mut Effort) -> Result<Option<Factor
     Ok(last.map(|last| Factors { pivots, last, times: chain.times.clone() }))
 }
 
+/// The median of the times above 0.
+fn typical(times: &[f64]) -> f64 {
+    let mut times: Vec<_> = times.iter().copied().filter(|&time| time > 0.0).collect();
+    let middle = times.len() / 2;
+    *times.select_nth_unstable_by(middle, f64::total_cmp).1
+}
+
 impl Elimination {
     fn new(chain: &Chain) -> Self {
         let mut sources = vec![Vec::new(); chain.len()];
@@ -95,7 +102,8 @@ impl Elimination {
             sources,
             times: chain.times.clone(),
             is_gone: vec![false; chain.len()],
-            long_stay: LONG_STAY * chain.times.iter().copied().fold(0.0, f64::max),
+            // A small chain has no fill to fear.
+            long_stay: if chain.len() <= SMALL { 0.0 } else { LONG_STAY * typical(&chain.times) },
             entries: chain.columns.len(),
             work: 0,
         }
@@ -103,7 +111,8 @@ impl Elimination {
 
     /// Lower goes first: short stays by Markowitz's count of fill, then long ones by length.
     fn rank(&self, state: usize) -> (bool, u64) {
-        let stay = self.times[state] / self.rows[state].iter().map(|&(_, p)| p).sum::<f64>();
+        // An empty `sum` is -0, which would rank an absorbing state first.
+        let stay = self.times[state] / self.rows[state].iter().fold(0.0, |sum, &(_, p)| sum + p);
         match stay <= self.long_stay {
             true => (false, self.degrees[state] * self.rows[state].len() as u64),
             false => (true, stay.to_bits()),

@@ -87,7 +87,7 @@ fn add(x: &mut [f64], factor: f64, y: &[f64]) {
 }
 
 /// Eight running sums let the compiler use vector instructions, in a fixed order.
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, rest_of_a), (b, rest_of_b)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
     let mut sums = [0.0; 8];
     for (a, b) in a.iter().zip(b) {

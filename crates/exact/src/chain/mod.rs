@@ -8,13 +8,14 @@ mod direct;
 mod krylov;
 mod sweeps;
 
+pub(crate) use krylov::dot;
 use parsched_net::{Control, Stop};
 
 use crate::graph::Shares;
 use crate::layout::Layout;
 
 /// Chains up to this size are solved by elimination at once.
-const SMALL: usize = 48;
+pub(crate) const SMALL: usize = 48;
 
 /// Rounds of iteration that are tried if elimination would be too dense.
 const PERSISTENCE: usize = 30;
@@ -67,6 +68,12 @@ impl Effort {
     /// An account for work that runs beside this one, to [`join`](Self::join) afterwards.
     pub(crate) fn fork(&self) -> Self {
         Self { work: 0, ..self.clone() }
+    }
+
+    pub(crate) fn prefer_elimination(&mut self) {
+        if self.method == Method::IterationFirst {
+            self.method = Method::Elimination;
+        }
     }
 
     pub(crate) fn join(&mut self, fork: Self) {
@@ -237,7 +244,7 @@ impl<'a> Endings<'a> {
             }
         });
         let from = self.entries.len() as u32;
-        self.entries.extend(merged.drain(..));
+        self.entries.append(&mut merged);
         self.of[branch - self.layout.graph.timed] = (from, self.entries.len() as u32, paid);
         self.merged = merged;
     }

@@ -140,6 +140,13 @@ impl Graph {
         self.pays.is_empty() && self.len() == self.timed + self.choices
     }
 
+    /// About the largest reward rate of any timed node, with what is paid on leaving it.
+    pub(crate) fn largest_earning(&self) -> f64 {
+        let largest = |all: &[f64]| all.iter().fold(0.0, |most, own| own.abs().max(most));
+        largest(&self.earnings)
+            + largest(&self.pays) * largest(&self.weights[..self.starts[self.timed] as usize])
+    }
+
     pub(crate) fn total_rate(&self, node: usize) -> f64 {
         self.weights[self.arcs(node)].iter().sum()
     }

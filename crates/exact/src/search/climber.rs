@@ -10,7 +10,6 @@ use rustc_hash::FxHashSet;
 
 use super::archive::Archive;
 use super::edits::{Edit, Editor};
-use super::knob;
 use super::problem::Problem;
 use super::rule::{Forest, Rule, size};
 use super::table::Table;
@@ -18,8 +17,18 @@ use crate::chain::{Effort, Goal};
 use crate::graph::Shares;
 use crate::trial::Trial;
 
-/// An edit must gain this share of a rule's price.
+/// An edit must gain this share of a rule's price, or of a twentieth of the gap.
 const WORTHWHILE: f64 = 0.02;
+/// The edits that are solved together, and the batches tried before a step gives up.
+const BATCH: usize = 3;
+const BATCHES: usize = 2;
+/// The residual that is left when an edit is solved roughly, as a share of what it caused.
+const ROUGH: f64 = 0.1;
+/// A rebuild makes up to this many random changes, and misjudges tests by up to this share.
+const MOST_RUINS: usize = 4;
+const MOST_NOISE: f32 = 0.5;
+/// The share of the gap by which a rebuilt forest may be worse, and still be gone on from.
+const SLACK: f64 = 0.1;
 
 pub(super) struct Climber<'a> {
     problem: &'a Problem,
@@ -76,11 +85,11 @@ impl<'a> Climber<'a> {
     /// or, so that the search can leave a summit, a new one that is not much worse.
     pub(super) fn rebuild(&mut self, at: Point) -> Result<Point, Stop> {
         let mut forest = at.forest.clone();
-        for _ in 0..self.random.random_range(1..=knob("RUIN", 4.0) as usize) {
+        for _ in 0..self.random.random_range(1..=MOST_RUINS) {
             self.ruin(&mut forest);
         }
-        self.optimism = [0.0, 0.0, 0.3, knob("OPT", 0.7)][self.random.random_range(0..4)];
-        self.noise = self.random.random::<f32>() * knob("NOISE", 0.5) as f32;
+        self.optimism = [0.0, 0.0, 0.3, 1.0][self.random.random_range(0..4)];
+        self.noise = self.random.random::<f32>() * MOST_NOISE;
         let ruined = self.solve(forest, &at.trial)?;
         let spare = self.random.random_range(0..=2).min(self.limit);
         let built = self.build(ruined, spare)?;
@@ -88,8 +97,7 @@ impl<'a> Climber<'a> {
         self.refuted.clear();
         let built = self.solve(built.forest, &built.trial)?;
         let built = self.improve(built)?;
-        let slack =
-            knob("SLACK", 0.1) * self.problem.gap(at.trial.gain) * self.random.random::<f64>();
+        let slack = SLACK * self.problem.gap(at.trial.gain) * self.random.random::<f64>();
         Ok(if self.score(&built) > self.score(&at) - slack { built } else { at })
     }
 
@@ -137,7 +145,7 @@ impl<'a> Climber<'a> {
         let merit = |edit: &Edit, gain: f64| {
             (gain - price * edit.growth as f64) / edit.growth.abs().max(1) as f64
         };
-        let least = WORTHWHILE * price.max(knob("REL", 0.05) * self.problem.gap(at.trial.gain));
+        let least = WORTHWHILE * price.max(self.problem.gap(at.trial.gain) / 20.0);
         let least = if is_forced { f64::NEG_INFINITY } else { least };
         let is_fresh = |edit: &Edit| !self.refuted.contains(&(edit.site, edit.rule.clone()));
         let mut edits: Vec<_> = (at.edits.iter())
@@ -149,7 +157,7 @@ impl<'a> Climber<'a> {
         let mut seen = FxHashSet::default();
         edits.retain(|(_, edit)| seen.insert((edit.site, &edit.rule)));
 
-        for batch in edits.chunks(knob("BATCH", 3.0) as usize).take(knob("TRIES", 2.0) as usize) {
+        for batch in edits.chunks(BATCH).take(BATCHES) {
             let trials = self.try_all(at, batch)?;
             let mut judged: Vec<_> = (batch.iter().zip(trials))
                 .map(|(&(_, edit), trial)| (merit(edit, trial.gain - at.trial.gain), edit, trial))
@@ -172,7 +180,7 @@ impl<'a> Climber<'a> {
 
     /// A rough solution for each edit.
     fn try_all(&mut self, at: &Point, batch: &[(f64, &Edit)]) -> Result<Vec<Trial>, Stop> {
-        let (problem, goal) = (self.problem, Goal { reduction: knob("RED", 0.1), tolerance: 0.0 });
+        let (problem, goal) = (self.problem, Goal { reduction: ROUGH, tolerance: 0.0 });
         let attempts = batch.par_iter().map(|(_, edit)| {
             let (mut shares, mut effort) = (at.shares.clone(), self.effort.fork());
             edit.rule.apply(&problem.sites[edit.site], problem.graph(), &mut shares);

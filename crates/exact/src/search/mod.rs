@@ -29,21 +29,14 @@ use crate::Optimum;
 use crate::chain::Effort;
 use crate::trial::Bench;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    ALL.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
-}
-
 /// Searches that run side by side. The number is fixed so that threads do not change the result.
 const LANES: usize = 2;
 /// The budget in matrix entries visited: a base, a part for each arc, and the most.
 const BASE_WORK: f64 = 2e9;
 const WORK_PER_ARC: f64 = 2e4;
 const MOST_WORK: f64 = 2e10;
+/// The gap, as a share of the reward, that deserves just the budget.
+const USUAL_GAP: f64 = 1e-3;
 /// Rounds of rebuilding without progress after which the search ends.
 const PATIENCE: usize = 100;
 /// A static policy that flips coins must be better by this many times a rule's price.
@@ -102,8 +95,7 @@ pub fn search(optimum: &Optimum, options: &SearchOptions) -> Result<Found, Stop>
     let problem = Problem::new(Bench::new(optimum.graph.clone()), sites, &optimum.shares, effort)?;
 
     let arcs = optimum.graph.targets.len() as f64;
-    let budget =
-        (BASE_WORK + WORK_PER_ARC * arcs).min(MOST_WORK) * options.effort * knob("EFFORT", 1.0);
+    let budget = (BASE_WORK + WORK_PER_ARC * arcs).min(MOST_WORK) * options.effort;
     let seed = |lane: usize| options.seed.wrapping_mul(LANES as u64).wrapping_add(lane as u64);
     let climber = |lane| Climber::new(&problem, options.rules, seed(lane), effort.fork());
     let mut search = Search {
@@ -157,7 +149,8 @@ impl<'a> Search<'a> {
         }
         let rounded = self.optimise_static(&first.forest)?;
         tracing::debug!(work = self.work(), "static policy");
-        self.climbers[1].optimism = knob("OPT1", 0.3);
+        // One lane trusts the current values, and the other those of the optimum.
+        self.climbers[1].optimism = 1.0;
         let mut points =
             self.in_lanes(vec![rounded, start.unwrap_or(first.forest)], |lane, forest| {
                 let point = lane.solve(forest, &first.trial)?;
@@ -166,8 +159,7 @@ impl<'a> Search<'a> {
         tracing::debug!(work = self.work(), score = self.score(), "first rules");
 
         let (mut record, mut idle) = (self.score(), 0);
-        while self.work() < self.budget && idle < PATIENCE && problem.gap(record) > problem.price()
-        {
+        while idle < PATIENCE && self.is_worth_going_on() {
             points = self.in_lanes(points, Climber::rebuild)?;
             idle = if self.score() > record + 0.1 * problem.price() { 0 } else { idle + 1 };
             record = record.max(self.score());
@@ -181,6 +173,13 @@ impl<'a> Search<'a> {
         }
         tracing::debug!(work = self.work(), score = self.score(), "rules");
         Ok(())
+    }
+
+    /// The wider the gap that is left, the more work it deserves.
+    fn is_worth_going_on(&self) -> bool {
+        let gap = self.problem.gap(self.score());
+        let need = (gap / self.problem.scale / USUAL_GAP).clamp(0.25, 1.5);
+        gap > self.problem.price() && (self.work() as f64) < need * self.budget as f64
     }
 
     /// Sets `mixed`, and returns its likeliest options.

@@ -46,7 +46,7 @@ impl Problem {
         near: &Trial,
         effort: &mut Effort,
     ) -> Result<(Trial, Slopes), Stop> {
-        self.bench.slopes(shares, near, super::knob("TOL", TOLERANCE), effort)
+        self.bench.slopes(shares, near, TOLERANCE, effort)
     }
 
     /// What a rule must gain.

@@ -1,0 +1,65 @@
+//! Gauss-Seidel value iteration with Anderson acceleration: a quick way to nearly optimal values.
+//!
+//! Policy iteration alone creeps on a line, because the policies on its way trap jobs for very
+//! long times. Sweeps do not see such traps. They prove nothing and need not converge; policy
+//! iteration takes over from whatever they reach.
+
+mod anderson;
+mod sweep;
+
+use anderson::Anderson;
+use parsched_net::{Control, Stop};
+use sweep::Sweep;
+
+use crate::layout::Layout;
+
+/// Sweeps between two accelerations. They double whenever the acceleration stalls.
+const FEWEST_SWEEPS: usize = 5;
+const MOST_SWEEPS: usize = 80;
+/// It has stalled if this many rounds do not halve the drift.
+const PATIENCE: usize = 10;
+
+/// Values for the states of one end component: the best that the sweeps reach.
+pub(crate) fn relax(layout: &Layout, precision: f64, control: &Control) -> Result<Vec<f64>, Stop> {
+    let mut sweep = Sweep::new(layout);
+    let mut total_of_first_sweep = |gain| {
+        sweep.run(gain);
+        let total: f64 = sweep.values().iter().sum();
+        sweep.values().fill(0.0);
+        total
+    };
+    let earned = total_of_first_sweep(0.0);
+    let time = total_of_first_sweep(-1.0) - earned;
+    let mut point = vec![0.0; layout.states()];
+    let mut best = (f64::INFINITY, point.clone());
+    let (mut sweeps, mut mixer) = (FEWEST_SWEEPS, Anderson::default());
+    let (mut milestone, mut idle) = (f64::INFINITY, 0);
+    while sweeps <= MOST_SWEEPS && time.is_normal() {
+        let (mut gain, mut drift) = (0.0, 0.0);
+        for _ in 0..sweeps {
+            control.check()?;
+            // The sum of the values stands in for the gain, which removes the free constant.
+            gain = (earned + sweep.values().iter().sum::<f64>()) / time;
+            drift = sweep.run(gain);
+        }
+        tracing::trace!(sweeps, gain, drift, "value iteration");
+        control.report("solving", format_args!("bounds about {drift:.1e} apart"));
+        if !sweep.values().iter().sum::<f64>().is_finite() {
+            break;
+        }
+        if drift < best.0 {
+            best.0 = drift;
+            best.1.copy_from_slice(sweep.values());
+        }
+        if drift <= 0.5 * precision * gain.abs() {
+            break;
+        }
+        (milestone, idle) =
+            if drift < 0.5 * milestone { (drift, 0) } else { (milestone, idle + 1) };
+        if idle == PATIENCE {
+            (sweeps, idle, mixer) = (2 * sweeps, 0, Anderson::default());
+        }
+        mixer.mix(&mut point, sweep.values());
+    }
+    Ok(best.1)
+}
