@@ -3,28 +3,25 @@
 use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use parsched_crl::{Line, LineNet};
 use parsched_formats::write_prism;
 use parsched_net::syntax::parse_reward;
 use parsched_net::{BinaryOp, Expr, Net};
 use parsched_reach::{Diagram, Kind, View, explore};
-use serde::Deserialize;
 
 use crate::corpus::read_net;
+use crate::storm::{Storm, TOLERANCE};
 
 const NETS: [&str; 3] = ["oven", "repair", "workshop"];
 const LINES: [&str; 3] = ["example", "line-07", "line-10"];
-/// Ten times Storm's default precision, as a share of the reward or of 1, whichever is larger.
-const TOLERANCE: f64 = 1e-5;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// A Python that has the packages of xtask/storm/requirements.txt
-    #[arg(long, default_value = "python3")]
-    python: PathBuf,
+    /// A Python that has stormpy [default: one that is set up under target/]
+    #[arg(long)]
+    python: Option<PathBuf>,
     /// How many random nets to check after the fixtures
     #[arg(long, default_value_t = 100)]
     random: u64,
@@ -39,21 +36,15 @@ pub(crate) struct Arguments {
     reward: Option<String>,
 }
 
-#[derive(Deserialize)]
-struct Solved {
-    value: f64,
-    states: usize,
-}
-
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let nets = match (&arguments.net, &arguments.reward) {
         (Some(path), Some(reward)) => vec![foreign(path, arguments.page.clone(), reward)?],
         _ => own(arguments.random)?,
     };
     println!("{:<12} {:>8} {:>14} {:>14} {:>10}", "model", "markings", "parsched", "Storm", "gap");
-    let mut failures = 0;
+    let (storm, mut failures) = (Storm::find(arguments.python.clone())?, 0);
     for (name, net) in &nets {
-        if let Err(error) = compare(name, net, &arguments.python) {
+        if let Err(error) = compare(name, net, &storm) {
             failures += 1;
             println!("{name:<12} FAILED: {error:#}");
         }
@@ -96,13 +87,16 @@ fn earning_one_more(net: &Net) -> Result<Net> {
     Ok(builder.build()?)
 }
 
-fn compare(name: &str, net: &Net, python: &Path) -> Result<()> {
+fn compare(name: &str, net: &Net, storm: &Storm) -> Result<()> {
     let whole = explore(net, View::Whole, &parsched_reach::Options::default())?;
     let (markings, bounds) = markings_and_bounds(net, &whole);
-    let storm = solve(&write_prism(net, &bounds)?.text, python)?;
+    let file = tempfile::Builder::new().suffix(".prism").tempfile()?;
+    fs::write(&file, write_prism(net, &bounds)?.text)?;
+    let storm = storm.solve(file.path())?;
+    let theirs = storm.value.unwrap_or(f64::NAN);
     let ours = parsched_exact::optimum(net, &parsched_exact::Options::default())?.reward().value;
-    let gap = (ours - storm.value).abs() / ours.abs().max(1.0);
-    println!("{name:<12} {markings:>8} {ours:>14.9} {:>14.9} {gap:>10.1e}", storm.value);
+    let gap = (ours - theirs).abs() / ours.abs().max(1.0);
+    println!("{name:<12} {markings:>8} {ours:>14.9} {theirs:>14.9} {gap:>10.1e}");
     ensure!(storm.states == markings, "Storm has {} states", storm.states);
     ensure!(gap <= TOLERANCE, "the optima differ");
     Ok(())
@@ -115,14 +109,4 @@ fn markings_and_bounds(net: &Net, whole: &Diagram) -> (usize, Vec<u32>) {
     let markings: HashSet<_> = nodes.map(|node| whole.marking(node)).collect();
     let most = |place| markings.iter().map(|marking| whole.packed().tokens(marking, place)).max();
     (markings.len(), net.place_ids().map(|place| most(place).unwrap_or(0)).collect())
-}
-
-fn solve(model: &str, python: &Path) -> Result<Solved> {
-    let file = tempfile::Builder::new().suffix(".prism").tempfile()?;
-    fs::write(&file, model)?;
-    let script = crate::root().join("xtask/storm/solve.py");
-    let output = Command::new(python).arg(script).arg(file.path()).output();
-    let output = output.with_context(|| format!("cannot run {}", python.display()))?;
-    ensure!(output.status.success(), "Storm failed: {}", String::from_utf8_lossy(&output.stderr));
-    Ok(serde_json::from_slice(&output.stdout)?)
 }

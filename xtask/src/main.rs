@@ -1,7 +1,10 @@
 //! Regenerates the tables and benchmarks in the docs.
 
+mod bench;
 mod corpus;
 mod cross_check;
+mod quality;
+mod storm;
 mod table3;
 
 use std::path::{Path, PathBuf};
@@ -14,6 +17,10 @@ use clap::Parser;
 enum Task {
     /// Compute Table 3 of Li and Reveliotis, and compare it with the published counts
     Table3,
+    /// Measure the gaps of optimised policies on the reference lines
+    Quality(quality::Arguments),
+    /// Measure time and memory, beside Storm
+    Bench(bench::Arguments),
     /// Check a folder of nets against its expected.csv
     Corpus {
         /// The folder
@@ -26,6 +33,8 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Table3 => table3::run(),
+        Task::Quality(arguments) => quality::run(&arguments),
+        Task::Bench(arguments) => bench::run(&arguments),
         Task::Corpus { folder } => corpus::run(&folder),
         Task::CrossCheck(arguments) => cross_check::run(&arguments),
     }

@@ -1,0 +1,86 @@
+//! The command and Storm side by side: time, peak memory, and whether their values agree.
+
+mod decisions;
+mod product;
+mod simulation;
+mod solving;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::ValueEnum;
+use product::Product;
+
+use crate::storm::Storm;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The parts to run [default: all]
+    #[arg(value_enum)]
+    parts: Vec<Part>,
+    /// Further nets for `states`, each as FILE or FILE,N=21
+    #[arg(long = "net", value_name = "FILE")]
+    nets: Vec<String>,
+    /// A Python that has stormpy [default: one that is set up under target/]
+    #[arg(long)]
+    python: Option<PathBuf>,
+    /// Measure only parsched
+    #[arg(long, conflicts_with = "python")]
+    no_storm: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    /// The optimum of lines 17 to 20, and the whole of `optimize` on line 20
+    Optimum,
+    /// Building state spaces
+    States,
+    /// Line 20, and a line with ten times its markings
+    Scale,
+    /// Table 3, with the time of each refinement
+    Refinement,
+    /// Timed events a second
+    Simulation,
+    /// The latency of `decide`
+    Decide,
+    /// Optimising large-24 by simulation, which takes five minutes
+    Large,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let parts = if arguments.parts.is_empty() { Part::value_variants() } else { &arguments.parts };
+    let product = Product::build()?;
+    let needs_storm =
+        !arguments.no_storm && parts.iter().any(|p| matches!(p, Part::Optimum | Part::States));
+    let storm = match needs_storm.then(|| Storm::find(arguments.python.clone())) {
+        Some(Ok(storm)) => Some(storm),
+        Some(Err(why)) => {
+            println!("Storm is not available ({why:#}); measuring only parsched.");
+            None
+        }
+        None => None,
+    };
+    println!("{} threads.", rayon::current_num_threads());
+    for part in parts {
+        println!();
+        match part {
+            Part::Optimum => solving::optimum(&product, storm.as_ref())?,
+            Part::States => solving::states(&product, storm.as_ref(), &arguments.nets)?,
+            Part::Scale => solving::scale(&product)?,
+            Part::Refinement => crate::table3::run()?,
+            Part::Simulation => simulation::speed(&product)?,
+            Part::Decide => decisions::latency(&product)?,
+            Part::Large => simulation::large(&product)?,
+        }
+    }
+    Ok(())
+}
+
+/// The path of a line among the fixtures.
+fn line(name: &str) -> String {
+    crate::root().join(format!("fixtures/lines/{name}.csv")).display().to_string()
+}
+
+fn heading(columns: &[&str]) {
+    println!("| {} |\n|---|{}", columns.join(" | "), "--:|".repeat(columns.len() - 1));
+}

@@ -1,0 +1,71 @@
+//! The `parsched` command, run as a user would.
+
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use serde_json::Value;
+use tempfile::TempDir;
+use wait4::Wait4;
+
+pub(super) struct Product {
+    pub(super) program: PathBuf,
+    scratch: TempDir,
+}
+
+/// One run, from its start to its exit.
+pub(super) struct Run {
+    pub(super) json: Value,
+    pub(super) seconds: f64,
+    pub(super) megabytes: f64,
+}
+
+impl Product {
+    pub(super) fn build() -> Result<Self> {
+        let mut cargo = Command::new(env!("CARGO"));
+        // Building the workspace keeps the features, and so the compiled crates, of this program.
+        cargo.args(["build", "--quiet", "--release", "--workspace", "--bin", "parsched"]);
+        ensure!(cargo.current_dir(crate::root()).status()?.success(), "the build failed");
+        let name = format!("parsched{}", std::env::consts::EXE_SUFFIX);
+        Ok(Self {
+            program: std::env::current_exe()?.with_file_name(name),
+            scratch: TempDir::new()?,
+        })
+    }
+
+    /// A path for a file that lasts until the benchmark ends.
+    pub(super) fn scratch(&self, name: &str) -> String {
+        self.scratch.path().join(name).display().to_string()
+    }
+
+    pub(super) fn run(&self, arguments: &[&str]) -> Result<Run> {
+        let started = Instant::now();
+        let mut command = Command::new(&self.program);
+        let mut child =
+            command.args(arguments).args(["--json", "-q"]).stdout(Stdio::piped()).spawn()?;
+        let output = std::io::read_to_string(child.stdout.take().context("no output")?)?;
+        let used = child.wait4()?;
+        let seconds = started.elapsed().as_secs_f64();
+        ensure!(used.status.success(), "parsched {} failed", arguments.join(" "));
+        Ok(Run {
+            json: serde_json::from_str(&output)?,
+            seconds,
+            megabytes: used.rusage.maxrss as f64 / 1e6,
+        })
+    }
+
+    /// The middle one of three runs, by time.
+    pub(super) fn median(&self, arguments: &[&str]) -> Result<Run> {
+        let mut runs = (0..3).map(|_| self.run(arguments)).collect::<Result<Vec<_>>>()?;
+        runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        Ok(runs.swap_remove(1))
+    }
+}
+
+impl Run {
+    /// The number at a JSON pointer such as `/reward/value`.
+    pub(super) fn number(&self, pointer: &str) -> f64 {
+        self.json.pointer(pointer).and_then(Value::as_f64).unwrap_or(f64::NAN)
+    }
+}

@@ -1,0 +1,93 @@
+//! State spaces and optima.
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+use super::product::{Product, Run};
+use super::{heading, line};
+use crate::storm::{Solved, Storm, TOLERANCE};
+
+const COLUMNS: [&str; 5] = ["parsched, s", "MB", "Storm, s", "MB", "times faster"];
+
+pub(super) fn optimum(product: &Product, storm: Option<&Storm>) -> Result<()> {
+    heading(&[&["job"], &COLUMNS[..], &["reward", "Storm's"]].concat());
+    for name in ["line-17", "line-18", "line-19", "line-20"] {
+        let model = line(name);
+        let ours = product.median(&["evaluate", &model, "--policy", "optimal"])?;
+        let theirs =
+            storm.map(|storm| storm.solve(export(product, &[&model])?.as_ref())).transpose()?;
+        let row = |job: &str, ours: &Run| {
+            let value = theirs.as_ref().and_then(|solved| solved.value);
+            let (reward, value) =
+                (ours.number("/reward/value"), value.map_or("–".into(), |v| format!("{v:.7}")));
+            println!(
+                "| {name}, {job} | {} | {reward:.7} | {value} |",
+                compared(ours, theirs.as_ref())
+            );
+        };
+        row("optimum", &ours);
+        let difference =
+            theirs.as_ref().and_then(|solved| Some(solved.value? - ours.number("/reward/value")));
+        ensure!(
+            difference.is_none_or(|difference| difference.abs() <= TOLERANCE),
+            "the optima differ"
+        );
+        if name == "line-20" {
+            row("all of `optimize`", &product.run(&["optimize", &model])?);
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn states(product: &Product, storm: Option<&Storm>, nets: &[String]) -> Result<()> {
+    heading(&[&["`states`", "markings"], &COLUMNS[..]].concat());
+    for entry in nets.iter().chain([&line("line-20")]) {
+        let model: Vec<_> = match entry.split_once(',') {
+            Some((path, set)) => vec![path, "--set", set],
+            None => vec![entry],
+        };
+        let ours = product.median(&[&["states"], &model[..]].concat())?;
+        let theirs =
+            storm.map(|storm| storm.build(export(product, &model)?.as_ref())).transpose()?;
+        let (name, markings) =
+            (Path::new(entry).file_name().unwrap_or_default(), ours.number("/markings"));
+        println!("| {} | {markings} | {} |", name.display(), compared(&ours, theirs.as_ref()));
+        ensure!(theirs.is_none_or(|solved| solved.states as f64 == markings), "the counts differ");
+    }
+    Ok(())
+}
+
+pub(super) fn scale(product: &Product) -> Result<()> {
+    heading(&["line", "markings", "`states`, ns a marking", "bytes a marking", "optimum, s", "MB"]);
+    for name in ["line-20", "line-20-x10"] {
+        let states = product.median(&["states", &line(name)])?;
+        let solved = product.run(&["evaluate", &line(name), "--policy", "optimal"])?;
+        let markings = states.number("/markings");
+        let (time, memory) = (1e9 * states.seconds / markings, 1e6 * states.megabytes / markings);
+        println!(
+            "| {name} | {markings} | {time:.0} | {memory:.0} | {:.1} | {:.0} |",
+            solved.seconds, solved.megabytes
+        );
+    }
+    Ok(())
+}
+
+fn export(product: &Product, model: &[&str]) -> Result<String> {
+    let path = product.scratch("model.prism");
+    product.run(&[&["convert", "-o", &path], model].concat())?;
+    Ok(path)
+}
+
+/// The cells of [`COLUMNS`]. Storm's time leaves out its start and the export; ours does not.
+fn compared(ours: &Run, theirs: Option<&Solved>) -> String {
+    let theirs = theirs.map_or("– | – | –".into(), |solved| {
+        let seconds = solved.build_seconds + solved.solve_seconds.unwrap_or(0.0);
+        format!(
+            "{seconds:.1} | {:.0} | {:.1}",
+            solved.peak_bytes as f64 / 1e6,
+            seconds / ours.seconds
+        )
+    });
+    format!("{:.2} | {:.0} | {theirs}", ours.seconds, ours.megabytes)
+}
