@@ -1,9 +1,9 @@
 //! What a search delivers.
 
 use parsched_net::Stop;
-use parsched_policy::{Estimate, Measures};
+use parsched_policy::{Estimate, Measures, Paragraph};
 
-use crate::{Method, Plan};
+use crate::{Method, Model, Plan};
 
 /// A policy with the evidence of how good it is.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +51,22 @@ pub struct Baseline {
 }
 
 impl Optimized {
+    /// The policy in plain words, without a default order that no reachable conflict needs.
+    pub fn describe(&self, model: &Model) -> Vec<Paragraph> {
+        let mut policy = self.plan.policy.clone();
+        if !self.trade_off.is_empty() && policy.switches.len() == self.switches {
+            policy.ranking = None;
+        }
+        let paragraphs = model.describe(&policy);
+        match paragraphs.is_empty() {
+            true if self.switches == 0 && self.method == Method::Exact => {
+                vec![Paragraph::new("No actions conflict: take each at once.", Vec::new())]
+            }
+            true => vec![Paragraph::new("In any conflict, choose at random.", Vec::new())],
+            false => paragraphs,
+        }
+    }
+
     /// A result with no evidence but the plan's own measures, which must have a reward.
     pub(crate) fn new(method: Method, plan: Plan, measures: Measures) -> Self {
         Self {

@@ -36,13 +36,17 @@ struct Firing {
     is_kept: bool,
 }
 
+type Unfolded = (IndexSet<Marking>, Vec<Firing>);
+
 impl<'a> Canvas<'a> {
     pub(crate) fn new(path: &'a Path, model: &Path) -> Result<Self, Failure> {
         let is_svg = match files::extension(path).as_str() {
             "svg" => true,
             "dot" | "gv" => false,
             _ => {
-                return Err(Failure::Usage("the name of a picture must end in .svg or .dot".into()));
+                return Err(Failure::Usage(
+                    "the name of a picture must end in .svg or .dot".into(),
+                ));
             }
         };
         Ok(Self { output: Output::new(path, &[model])?, is_svg })
@@ -80,7 +84,7 @@ fn unfold(
     start: &Marking,
     scope: Scope,
     limit: usize,
-) -> Result<Option<(IndexSet<Marking>, Vec<Firing>)>, RefineError> {
+) -> Result<Option<Unfolded>, RefineError> {
     with_packed(net, |packed| {
         let mut refiner = Refiner::new(packed);
         let (mut markings, mut firings) = (IndexSet::from([start.clone()]), Vec::new());

@@ -30,7 +30,7 @@ pub(crate) fn summary(path: &Path, model: &Model, result: &Optimized) -> Report 
     report.notes.extend(result.stopped.filter(|_| result.method == Method::Exact).map(|stop| {
         format!("The search was cut short ({stop}); this is the best policy found by then.")
     }));
-    report.policy = model.describe(&result.plan.policy).into_iter().map(outline).collect();
+    report.policy = result.describe(model).into_iter().map(outline).collect();
     report.trade_off =
         result.trade_off.iter().map(|&(n, reward)| page::TradeOff::new(n, reward)).collect();
     let baselines = result.baselines.iter();

@@ -87,6 +87,8 @@ fn branch(lead: String, tree: &Tree, options: &[String]) -> Paragraph {
         // Going on with the larger branch keeps the nesting shallow.
         let (condition, first, second) = match (then.rules() <= otherwise.rules(), at_most) {
             (true, 0) => ("no".to_owned(), then, otherwise),
+            // The label is a plural.
+            (true, 1) => ("fewer than 2".to_owned(), then, otherwise),
             (true, _) => (format!("at most {at_most}"), then, otherwise),
             (false, 0) => ("any".to_owned(), otherwise, then),
             (false, _) => (format!("at least {}", u64::from(*at_most) + 1), otherwise, then),

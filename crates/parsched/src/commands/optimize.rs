@@ -153,7 +153,7 @@ fn json(model: &Model, result: &Optimized, summary: &Report) -> Value {
 }
 
 fn policy_lines(model: &Model, result: &Optimized) -> Vec<String> {
-    model.describe(&result.plan.policy).iter().flat_map(|paragraph| paragraph.lines()).collect()
+    result.describe(model).iter().flat_map(|paragraph| paragraph.lines()).collect()
 }
 
 fn text(model: &Model, result: &Optimized, summary: &Report) -> String {

@@ -1,0 +1,90 @@
+//! Random cells with several products, alternative routes, servers and phases.
+
+use parsched_crl::{Line, LineNet};
+use parsched_engine::{
+    Candidate, Controller, Method, Model, OptimizeOptions, Options, PolicyFile, evaluate, optimize,
+};
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+fn random_cell(seed: u64) -> Model {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let slots = [(); 3].map(|()| random.random_range(1..=2));
+    let servers = slots.map(|slots| random.random_range(1..=slots));
+    let mut table = "product,mix,value,step,station,slots,servers,time,scv,next\n".to_owned();
+    for product in ["A", "B"] {
+        let mix = if seed.is_multiple_of(2) {
+            random.random_range(1..=2).to_string()
+        } else {
+            String::new()
+        };
+        let (value, forks) = (random.random_range(1..=3), random.random_bool(0.5));
+        for step in 1..=3 {
+            let (station, time) = (random.random_range(0..3), random.random_range(1..=4));
+            let scv = [0.5, 2.0, 1.0, 1.0, 1.0, 1.0][random.random_range(0..6)];
+            let next =
+                if forks && step == 1 { format!("{product}2|{product}3") } else { String::new() };
+            let (slots, servers) = (slots[station], servers[station]);
+            table += &format!(
+                "{product},{mix},{value},{product}{step},S{station},{slots},{servers},{time},{scv},{next}\n"
+            );
+        }
+    }
+    LineNet::new(&Line::from_table(&table).unwrap().0).into()
+}
+
+#[test]
+fn simulation_agrees_with_the_exact_solver() {
+    for seed in 0..16 {
+        let model = random_cell(seed);
+        let [exact, simulated] = [Method::Exact, Method::Simulate].map(|method| {
+            let mut options = Options::default();
+            (options.method, options.events) = (Some(method), Some(400_000));
+            evaluate(&model, &Candidate::Uniform, &options).unwrap().measures
+        });
+        let (truth, estimate) = (exact.reward.unwrap().value, simulated.reward.unwrap());
+        assert!(
+            (truth - estimate.value).abs() <= estimate.upper - estimate.lower,
+            "{seed}: {truth}, {estimate:?}"
+        );
+        let [exact, simulated] = [exact, simulated].map(|own| model.performance(&own).unwrap());
+        assert!((exact.jobs / simulated.jobs - 1.0).abs() < 0.02, "{seed}");
+        let mut stations = exact.stations.iter().zip(&simulated.stations);
+        assert!(
+            stations.all(
+                |(a, b)| (a.blocked - b.blocked).abs() < 0.01 && (a.busy - b.busy).abs() < 0.01
+            ),
+            "{seed}"
+        );
+    }
+}
+
+#[test]
+fn a_policy_lies_between_the_baselines_and_the_optimum_and_runs_from_its_file() {
+    for seed in 0..6 {
+        let model = random_cell(seed);
+        let mut options = OptimizeOptions::default();
+        options.rules = seed as usize % 3;
+        let found = optimize(&model, &options).unwrap();
+        assert!(found.plan.policy.rules() <= options.rules);
+        assert!(found.baselines.iter().all(|baseline| baseline.reward.lower <= found.reward.upper));
+        assert!(found.reward.lower <= found.optimum.unwrap().upper);
+        assert!(found.optimum.unwrap().lower <= model.line().unwrap().line().bottleneck().bound);
+
+        let file =
+            PolicyFile::from_ron(&PolicyFile::new(&model, found.plan.clone()).unwrap().to_ron())
+                .unwrap();
+        assert_eq!(file.plan(), &found.plan);
+        let (net, mut controller) = (file.model().net(), Controller::new(&file, 0));
+        let (mut marking, mut random) =
+            (net.initial_marking(), Xoshiro256PlusPlus::seed_from_u64(seed));
+        for _ in 0..2000 {
+            for action in controller.decide(&marking).unwrap().actions {
+                marking = net.fire(&marking, action).unwrap();
+            }
+            let enabled = net.enabled(&marking).unwrap();
+            assert!(!enabled.is_empty() && enabled.iter().all(|&t| net[t].is_timed()));
+            marking = net.fire(&marking, enabled[random.random_range(0..enabled.len())]).unwrap();
+        }
+    }
+}
