@@ -46,6 +46,23 @@ impl Chooser {
         Ok(choice)
     }
 
+    /// As [`choose`](Self::choose), but quicker for a caller that knows all the `options` at
+    /// `marking`, unrefined and sorted.
+    #[inline]
+    pub fn choose_among(
+        &mut self,
+        marking: &[Word],
+        options: &[Action],
+    ) -> Result<&[(Action, f64)], RefineError> {
+        self.choice.clear();
+        match (options, self.tables.space) {
+            ([] | [_], _) => self.choice.extend(options.first().map(|&only| (only, 1.0))),
+            (_, Space::Unrefined) => self.tables.choose(marking, options, &mut self.choice)?,
+            (_, Space::Refined) => return self.choose(marking),
+        }
+        Ok(&self.choice)
+    }
+
     /// Prepares `policy` for markings packed by `packed`, after [`Policy::check`].
     pub fn new(packed: &PackedNet, policy: &Policy) -> Result<Self, InvalidPolicy> {
         policy.check(packed.net())?;

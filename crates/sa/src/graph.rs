@@ -12,6 +12,7 @@ use parsched_refine::{MAX_UNTIMED_RUN, RefineError};
 use rand::Rng;
 
 use crate::SaError;
+use crate::agenda::Agenda;
 use crate::streams::Stream;
 
 /// The bytes that the cache may take while it pays.
@@ -28,6 +29,7 @@ const UNKNOWN: u32 = u32::MAX;
 pub(crate) struct Graph {
     packed: PackedNet,
     chooser: Chooser,
+    agenda: Option<Agenda>,
     markings: MarkingTable,
     nodes: Vec<Node>,
     edges: Vec<Edge>,
@@ -79,6 +81,7 @@ impl Graph {
         Ok(Self {
             packed: packed.clone(),
             chooser: Chooser::new(packed, policy)?,
+            agenda: Agenda::new(packed.net()),
             markings: MarkingTable::new(packed.words()),
             nodes: Vec::new(),
             edges: Vec::new(),
@@ -98,7 +101,7 @@ impl Graph {
     pub(crate) fn enter(&mut self, marking: &[Word]) -> Result<usize, RefineError> {
         self.current.copy_from_slice(marking);
         self.untimed_run = 0;
-        self.settle()
+        self.settle(None)
     }
 
     /// Draws an edge out of a node that is not dead. Returns it, and the node that it leads to.
@@ -131,16 +134,28 @@ impl Graph {
         self.current.copy_from_slice(self.markings.get(node as u32));
         self.packed.fire(&mut self.current, transition)?;
         self.fired.push(transition);
-        self.edges[edge].target = self.settle()? as u32;
+        let timed = (self.holding(node) > 0.0).then_some(transition);
+        self.edges[edge].target = self.settle(timed)? as u32;
         self.edges[edge].firings = (self.fired.len() - first_fired) as u32;
         self.labels[edge].first_fired = first_fired as u32;
         Ok(())
     }
 
     /// Makes the forced firings from `current`, and finds or adds the node where they end.
-    fn settle(&mut self) -> Result<usize, RefineError> {
+    /// `timed` is the firing that has led there from a tangible marking, if one has.
+    fn settle(&mut self, timed: Option<TransitionId>) -> Result<usize, RefineError> {
+        let mut last = timed;
+        self.agenda.iter_mut().for_each(Agenda::clear);
         for forced in 0.. {
-            let offer = self.chooser.choose(&self.current)?;
+            let offer = if let Some(agenda) = &mut self.agenda {
+                match last {
+                    Some(fired) => agenda.follow(&self.packed, fired, &self.current)?,
+                    None => agenda.scan(&self.packed, &self.current)?,
+                }
+                self.chooser.choose_among(&self.current, agenda.options())?
+            } else {
+                self.chooser.choose(&self.current)?
+            };
             let &[(Action::Fire(transition), _)] = offer else {
                 self.offer.clear();
                 self.offer.extend_from_slice(offer);
@@ -151,6 +166,7 @@ impl Graph {
             }
             self.packed.fire(&mut self.current, transition)?;
             self.fired.push(transition);
+            last = Some(transition);
         }
         let (node, is_new) = self.markings.insert(&self.current);
         if is_new {
@@ -249,7 +265,7 @@ impl Graph {
         self.labels.clear();
         self.fired.clear();
         self.steps = 0;
-        self.settle()
+        self.settle(None)
     }
 
     pub(crate) fn packed(&self) -> &PackedNet {

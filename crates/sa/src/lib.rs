@@ -45,6 +45,7 @@
 //! [`Space::Refined`]: parsched_policy::Space::Refined
 //! [`Space::Unrefined`]: parsched_policy::Space::Unrefined
 
+mod agenda;
 mod error;
 mod graph;
 mod learn;

@@ -22,6 +22,8 @@ pub(super) struct Bench<'a> {
     seed: u64,
     /// Events a second in the last run, to fit the next one to its deadline.
     speed: f64,
+    /// Whether a reported figure has had no more than the shortest run.
+    pub(super) was_pinched: bool,
 }
 
 /// A plan with a simulation of it.
@@ -35,7 +37,12 @@ pub(super) struct Measured {
 
 impl<'a> Bench<'a> {
     pub(super) fn new(model: &'a Model, seed: u64) -> Self {
-        Self { model, seed, speed: WORK_PER_SECOND / cost_of_event(model.net()) }
+        Self {
+            model,
+            seed,
+            speed: WORK_PER_SECOND / cost_of_event(model.net()),
+            was_pinched: false,
+        }
     }
 
     pub(super) fn fresh_seed(&mut self) -> u64 {
@@ -80,6 +87,7 @@ impl<'a> Bench<'a> {
                 return Ok(measured);
             }
         }
+        self.was_pinched |= !purse.is_cancelled();
         (options.events, options.control) = (least, overtime.clone());
         self.run(plan, &options)
     }

@@ -7,23 +7,23 @@ mod caps;
 mod purse;
 mod search;
 mod terms;
+mod verdict;
 
 use baselines::Baselines;
 pub(crate) use baselines::uniform;
-use bench::{Bench, Measured, noise};
+use bench::Bench;
 use parsched_crl::{Dispatch, LineNet};
 use parsched_net::Stop;
 use parsched_policy::{Policy, Space};
 use purse::Purse;
 
 use crate::evaluate::warnings_of;
-use crate::{Baseline, EngineError, Method, Model, OptimizeOptions, Optimized, Plan, Wip};
+use crate::{EngineError, Method, Model, OptimizeOptions, Optimized, Plan, Wip};
 
 /// Shares of what is left of the budget, in the order in which they are spent.
 const BASELINES_WITH_CAPS: f64 = 0.2;
 const BASELINES: f64 = 0.06;
 const SEARCH: f64 = 0.84;
-const RESULT: f64 = 0.5;
 
 /// A policy that heeds congestion can use this many times the jobs that suit a dispatching rule.
 const MORE_JOBS: f64 = 1.15;
@@ -39,8 +39,12 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
 
     let has_caps = model.line().is_some() && options.wip == Wip::Auto;
     let share = if has_caps { BASELINES_WITH_CAPS } else { BASELINES };
-    let mut baselines =
-        Baselines::measure(&mut bench, uniform.clone(), options, purse.take(share))?;
+    let mut baselines = Baselines::measure(
+        &mut bench,
+        uniform.clone(),
+        options,
+        purse.take(share).named("measuring baselines"),
+    )?;
     let given = given_plan(model, options)?;
     let start = match (&given, model.line()) {
         (Some(given), _) => given.clone(),
@@ -49,28 +53,14 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
     };
     let found = search::search(&mut bench, start, &survey, options, purse.take(SEARCH))?;
 
-    let overtime = purse.control.unstoppable();
-    let mut best = bench.measure(&found.plan, &purse.take(RESULT), &overtime)?;
-    // Only a rival that may be better is worth a run as long as the result's.
-    let is_close =
-        |rival: &Measured| rival.merit.value + noise(rival.merit, best.merit) > best.merit.value;
-    let baseline = baselines.ranked().into_iter().find(|(_, rival)| is_close(rival));
-    let baseline = baseline.map(|(name, rival)| {
-        (Baseline::new(name, rival.plan.wip, rival.merit).title(), rival.plan.clone())
-    });
     let given = given.filter(|plan| plan.policy.rules() <= options.rules && *plan != found.plan);
-    let given = given.map(|plan| ("The starting policy".to_owned(), plan));
-    let rivals: Vec<_> = given.into_iter().chain(baseline).collect();
-    let mut winner = None;
-    for (left, (title, plan)) in (1..=rivals.len()).rev().zip(rivals) {
-        let rival = bench.measure(&plan, &purse.take_one_of(left), &overtime)?;
-        baselines.update(&rival);
-        if rival.merit.value > best.merit.value {
-            (best, winner) = (rival, Some(title));
-        }
-    }
+    let purse = purse.named("checking the result");
+    let (best, winner) = verdict::best(&mut bench, &found.plan, given, &mut baselines, &purse)?;
     notes.extend(match winner {
         Some(title) => Some(format!("{title} did better than the search, and is delivered.")),
+        None if found.trace.is_empty() => {
+            Some("There was no time to search, so this is the policy to start from.".to_owned())
+        }
         None => kind_of(&best.plan.policy).map(str::to_owned),
     });
 
@@ -80,6 +70,9 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
     };
     let mut warnings = warnings_of(&best.run, model.with_cap(best.plan.wip)?.net());
     warnings.append(&mut baselines.warnings);
+    if bench.was_pinched {
+        warnings.push("The budget is too small for this model, so some figures are rough.".into());
+    }
     Ok(Optimized {
         switches,
         variables,

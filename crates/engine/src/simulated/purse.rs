@@ -10,6 +10,8 @@ use crate::Options;
 const MOST_EVENTS: f64 = 60e6;
 /// That of a large one, times the cost of an event.
 const WORK: f64 = 2.5e10;
+/// The same for a fraction of a second.
+const MOMENT: f64 = 2e8;
 
 /// What is left of a budget.
 #[derive(Clone, Debug)]
@@ -41,6 +43,19 @@ impl Purse {
     /// Takes out an equal share for the first of `parts` that remain.
     pub(super) fn take_one_of(&mut self, parts: usize) -> Self {
         self.take(1.0 / parts as f64)
+    }
+
+    /// Reports all the progress made with it under this name.
+    pub(super) fn named(self, stage: &'static str) -> Self {
+        let outer = self.control.clone();
+        let control = self.control.observe(move |progress| outer.report(stage, progress.detail));
+        Self { control, ..self }
+    }
+
+    /// A moment's work that nothing stops, for when the rest has been cancelled.
+    pub(super) fn moment(&self, net: &Net) -> Self {
+        let events = Some((MOMENT / cost_of_event(net)) as u64);
+        Self { events, control: self.control.unstoppable() }
     }
 
     pub(super) fn seconds(&self) -> Option<f64> {

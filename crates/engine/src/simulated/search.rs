@@ -41,7 +41,9 @@ pub(super) fn search(
     let tune = |bench: &mut Bench<'_>, plan: &mut Plan, purse: &mut Purse, share| {
         let Some(line) = tuned else { return Ok(()) };
         let grid = Grid::around(line, plan.wip);
-        if let Some(best) = best_cap(bench, &plan.policy, grid, purse.take(share))? {
+        if let Some(best) =
+            best_cap(bench, &plan.policy, grid, purse.take(share).named("choosing the cap"))?
+        {
             *plan = best;
         }
         Ok::<_, EngineError>(())

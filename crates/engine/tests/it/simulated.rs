@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use parsched_crl::{Line, LineNet};
+use parsched_crl::{Dispatch, Line, LineNet};
 use parsched_engine::{
     Candidate, Method, Model, OptimizeOptions, Optimized, Options, Plan, Wip, evaluate, optimize,
 };
 use parsched_net::{Control, Expr, Reward, Stop, Transition};
+use parsched_policy::{Policy, Ranking};
 use parsched_testkit::sketch;
 
 fn line(route: &[usize], slots: &[u32]) -> Model {
@@ -107,9 +108,8 @@ fn a_baseline_that_beats_the_search_is_delivered() {
     // Too few events for a single step, from a start that is the worst there is.
     let (model, mut options) = (example(), with_events(100));
     let line = model.line().unwrap();
-    let order = line.order(parsched_crl::Dispatch::Lbfs);
-    let lbfs =
-        parsched_policy::Policy::ranked(parsched_policy::Ranking::from_order(line.net(), &order));
+    let order = line.order(Dispatch::Lbfs);
+    let lbfs = Policy::ranked(Ranking::from_order(line.net(), &order));
     options.start = Some(Plan::new(lbfs, Some(1)));
     let result = optimize(&model, &options).unwrap();
     assert_eq!(result.plan.wip, None);
@@ -133,17 +133,27 @@ fn a_search_goes_on_from_a_given_policy() {
 
 #[test]
 fn a_cancel_at_any_stage_gives_a_policy_with_its_estimate() {
-    for stage in ["", "simulating", "searching"] {
-        let flag = Arc::new(AtomicBool::new(stage.is_empty()));
-        let mut options = with_events(if stage == "searching" { 2_000_000 } else { u64::MAX });
+    let model = line(&[1, 2, 3, 1], &[3, 2, 2]);
+    let stages = ["measuring baselines", "searching", "choosing the cap", "checking the result"];
+    for stage in stages {
+        let (flag, mut options) = (Arc::new(AtomicBool::new(false)), with_events(2_000_000));
         options.run.control = Control::default().cancel_on(flag.clone()).observe(move |progress| {
             flag.fetch_or(progress.stage == stage, Ordering::Relaxed);
         });
-        let result = optimize(&large(), &options).unwrap();
-        assert_eq!(result.stopped, Some(Stop::Cancelled));
-        assert!(result.reward.value > 0.23 && result.warnings.is_empty(), "{:?}", result.reward);
-        assert!(result.plan.policy.rules() <= 16);
+        let result = optimize(&model, &options).unwrap();
+        assert_eq!(result.stopped, Some(Stop::Cancelled), "{stage}");
+        assert_honest(&model, &result);
     }
+}
+
+#[test]
+fn a_cancel_before_the_start_ends_an_endless_search_of_a_large_line() {
+    let mut options = with_events(u64::MAX);
+    options.run.control = Control::default().cancel_on(Arc::new(AtomicBool::new(true)));
+    let result = optimize(&large(), &options).unwrap();
+    // The throughput of LBFS.
+    assert!((result.reward.value - 0.2567).abs() < 0.005, "{:?}", result.reward);
+    assert!(result.notes.last().unwrap().starts_with("There was no time to search"));
 }
 
 #[test]
@@ -152,6 +162,7 @@ fn a_deadline_that_has_passed_still_gives_sound_figures() {
     options.run.control = Control::default().until(Some(Instant::now()));
     let result = optimize(&example(), &options).unwrap();
     assert_eq!((names(&result), result.stopped), (vec!["uniform", "fbfs", "lbfs"], None));
+    assert!(result.warnings[0].contains("rough") && result.trace.is_empty());
     assert_honest(&example(), &result);
 }
 

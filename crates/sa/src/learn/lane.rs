@@ -19,7 +19,9 @@ const LIFETIMES: (f64, f64) = (8.0, 4000.0);
 const EVENTS_PER_NODE: f64 = 8.0;
 /// The critic's first step size, and the examples after which it starts to shrink.
 const LEARNING_RATE: f64 = 0.004;
-const SLOWING: f64 = 20_000.0;
+const SLOWING: usize = 20_000;
+/// The critic sees one event in this many: at first, when it holds the search back, and in the end.
+const GAPS: (usize, usize) = (4, 16);
 
 #[derive(Debug)]
 pub(super) struct Lane {
@@ -65,7 +67,8 @@ impl Lane {
             let length = LONGEST_WALK.min(events - totals.events).min(lifetime);
             let potential = critic.potential();
             let walk = Walk::new(&mut self.graph, &potential, horizon, &mut record);
-            walk.run(&mut self.marking, length, actor, &mut self.stream, control)?;
+            let gap = (GAPS.0 + self.examples / SLOWING).min(GAPS.1);
+            walk.run(&mut self.marking, length, gap, actor, &mut self.stream, control)?;
             let (reward, time) = record.reward_and_time();
             totals.events += record.events.len() as u64;
             totals.reward += reward;
@@ -112,7 +115,7 @@ impl Lane {
             critic.calibrate(packed, examples);
         }
         if critic.is_calibrated() {
-            let rate = LEARNING_RATE / (1.0 + self.examples as f64 / SLOWING).sqrt();
+            let rate = LEARNING_RATE / (1.0 + self.examples as f64 / SLOWING as f64).sqrt();
             critic.fit(packed, examples, rate as f32);
             self.examples += examples.len();
         }

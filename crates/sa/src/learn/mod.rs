@@ -29,10 +29,10 @@ use crate::statistics::Sample;
 use crate::streams::{LANES, Purpose, streams};
 
 /// A long horizon is less biased by the critic's errors, and noisier, so it grows with the round:
-/// one event for this many of the round's, within bounds.
+/// one event for this many of the round's, up to twice its least length.
 const ROUND_PER_HORIZON: f64 = 6000.0;
-/// Those bounds, for each transition.
-const HORIZONS: (f64, f64) = (0.5, 2.0);
+/// That least length is this many times the root of the number of transitions.
+const HORIZON_PER_ROOT: f64 = 8.0;
 const SHORTEST_HORIZON: f64 = 32.0;
 
 /// A policy under study, as one lane sees it. It gathers the evidence for its own improvement.
@@ -98,8 +98,8 @@ impl Sampler {
 
     fn horizon(&self, round: u64) -> f64 {
         let size = self.packed.net().transitions().len() as f64;
-        let horizon = round as f64 / ROUND_PER_HORIZON;
-        horizon.clamp(HORIZONS.0 * size, HORIZONS.1 * size).max(SHORTEST_HORIZON)
+        let shortest = (HORIZON_PER_ROOT * size.sqrt()).max(SHORTEST_HORIZON);
+        (round as f64 / ROUND_PER_HORIZON).min(2.0 * shortest.min(size)).max(shortest)
     }
 
     /// Sends every lane back to the initial marking.

@@ -13,8 +13,6 @@ use crate::streams::Stream;
 
 /// A walk of some length ends once it has met this many options, which bounds the memory.
 const MANY_OPTIONS: usize = 1 << 15;
-/// The critic sees one event in about this many.
-const SNAPSHOT_GAP: usize = 16;
 /// A dead marking counts as a stay of this many horizons, after which the net starts again.
 const DEAD_STAY: f64 = 10.0;
 /// New nodes between two looks at the clock and the cancel flag.
@@ -91,16 +89,18 @@ pub(super) struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     /// Walks from `marking` for up to `length` events, at least one, and leaves it at the end.
+    /// One event in about `gap` is kept for the critic.
     pub(super) fn run(
         mut self,
         marking: &mut [Word],
         length: u64,
+        gap: usize,
         actor: &mut impl Actor,
         stream: &mut Stream,
         control: &Control,
     ) -> Result<(), SaError> {
         let (mut length, mut met) = (length as usize, 0);
-        let mut next_snapshot = stream.random_range(0..SNAPSHOT_GAP);
+        let mut next_snapshot = stream.random_range(0..gap);
         let mut node = self.graph.enter(marking)?;
         // The impulses since the last timed firing, less the potential just after it.
         let mut settling =
@@ -142,7 +142,7 @@ impl<'a> Walk<'a> {
                         let snapshot = Snapshot { event: events, fired, before: value, after };
                         self.record.snapshots.push(snapshot);
                         self.record.markings.extend_from_slice(self.graph.marking(node));
-                        next_snapshot = events + stream.random_range(1..2 * SNAPSHOT_GAP);
+                        next_snapshot = events + stream.random_range(1..2 * gap);
                     }
                 }
                 Note::Choice { first_option } => {

@@ -22,9 +22,9 @@ use crate::streams::{Purpose, Stream, streams};
 /// A gain below this share of the reward does not matter.
 const NEGLIGIBLE: f64 = 1e-4;
 /// A family with local optima is climbed up to this many times, from different starts.
-const MAX_CLIMBS: usize = 16;
+const MAX_CLIMBS: usize = 32;
 /// The length of each of those climbs, in rounds of the usual least length.
-const CLIMB_ROUNDS: u64 = 600;
+const CLIMB_ROUNDS: u64 = 300;
 
 /// A family of policies, with the current one and the way to improve it.
 trait Learner: Sync {
