@@ -17,7 +17,9 @@ use crate::{Baseline, EngineError, Method, Model, OptimizeOptions, Optimized, Op
 const PRICE_OF_CAP: f64 = 5e-5;
 /// A policy this far below the optimum may gain from a cap even where the optimum does not.
 const WIDE_GAP: f64 = 1e-3;
-/// The effort of a search that goes on from the uncapped result.
+/// The share of the time allowed that goes on trying caps.
+const SCAN_SHARE: f64 = 0.4;
+/// The effort of a search that goes on from the result under another cap.
 const FOLLOW_UP_EFFORT: f64 = 0.5;
 
 /// A plan that could be delivered.
@@ -88,9 +90,10 @@ impl Contest<'_> {
             self.enter_rival(Entry { plan, reward, origin: Origin::Start });
         }
         let start = start.map(|start| start.policy.clone());
-        let share = if chooses_cap { 0.5 } else { 1.0 };
-        let stopped = self.search(wip, optimum, start, 1.0, share)?;
-        if chooses_cap { Ok(self.try_caps(&rules)?.or(stopped)) } else { Ok(stopped) }
+        match chooses_cap {
+            true => self.search_with_caps(optimum, start, &rules),
+            false => self.search(wip, optimum, start, 1.0, 1.0),
+        }
     }
 
     /// Returns the dispatching rules among them.
@@ -153,42 +156,70 @@ impl Contest<'_> {
         Ok(found.stopped)
     }
 
-    /// Finds the best caps of the dispatching rules and of the optimum, and searches under those
-    /// that could beat the best result so far.
-    fn try_caps(&mut self, rules: &[(Baseline, Policy)]) -> Result<Option<Stop>, EngineError> {
-        let found = self.found.as_ref().expect("the uncapped search has ended");
-        let (policy, reward) = (found.plan.policy.clone(), found.reward);
-        let scan = |policy: &Policy, uncapped| {
-            Series::scan(self.model, uncapped, |model| self.reward(policy, model))
+    /// Searches under the cap with the best optimum, then under others that could do better.
+    fn search_with_caps(
+        &mut self,
+        uncapped: Optimum,
+        start: Option<Policy>,
+        rules: &[(Baseline, Policy)],
+    ) -> Result<Option<Stop>, EngineError> {
+        let free = uncapped.reward();
+        let ((first, promise), mut stopped) = match self.scan_caps(free, rules) {
+            Ok(best) => (best, None),
+            Err(EngineError::Stopped(stop @ Stop::Deadline)) => ((None, free), Some(stop)),
+            Err(error) => return Err(error),
         };
-        let scans = rules.par_iter().map(|(baseline, policy)| scan(policy, baseline.reward));
-        let scans: Vec<_> = scans.collect::<Result<_, _>>()?;
-        let uncapped = self.spaces[0].optimum;
-        let own =
-            self.beats(uncapped, reward, WIDE_GAP).then(|| scan(&policy, reward)).transpose()?;
-        for ((baseline, policy), series) in rules.iter().zip(scans) {
-            let (wip, reward) = series.best();
-            let name = format!("{}_best_cap", baseline.name);
-            self.enter_baseline(Baseline::new(name, wip, reward), policy);
-        }
-        let optimum =
-            |model: &Model| Ok(parsched_exact::optimum(model.net(), &self.solver)?.reward());
-        let optima = Series::scan(self.model, uncapped, optimum)?;
+        let first = first.filter(|_| self.beats(promise, free, PRICE_OF_CAP));
+        let optimum = if first.is_none() { uncapped } else { self.solve(first)? };
+        let ceiling = optimum.reward();
+        stopped = self.search(first, optimum, start, 1.0, 0.7)?.or(stopped);
 
-        let rival = self.rival.as_ref().map(|rival| (rival.plan.wip, rival.reward));
-        let leads = [Some(optima.best()), own.as_ref().map(Series::best), rival];
-        let mut stopped = None;
-        for (wip, promise) in leads.into_iter().flatten() {
+        let found = self.found.as_ref().expect("a search has ended");
+        let (policy, reward) = (found.plan.policy.clone(), found.reward);
+        let mut leads = Vec::from_iter(self.rival.as_ref().map(|own| (own.plan.wip, own.reward)));
+        if self.beats(ceiling, reward, WIDE_GAP) {
+            let under = |model: &Model| self.reward(&policy, model);
+            leads.push(Series::scan(self.model, under(self.model)?, under)?.best());
+        }
+        // Without a cap, the search would hardly come twice as close to its optimum.
+        leads.push((None, free.scaled(reward.value.midpoint(ceiling.value) / ceiling.value)));
+        let mut searched = vec![first];
+        for (wip, promise) in leads {
             let best = self.found.as_ref().map_or(reward, |found| found.reward);
-            let is_new = self.spaces.iter().all(|space| space.wip != wip);
-            let needs = if (wip, promise) == optima.best() { uncapped } else { best };
-            if is_new && self.beats(promise, needs, PRICE_OF_CAP) {
-                let optimum = self.solve(wip)?;
-                let start = Some(policy.clone());
+            if !searched.contains(&wip) && self.beats(promise, best, PRICE_OF_CAP) {
+                searched.push(wip);
+                let (optimum, start) = (self.solve(wip)?, Some(policy.clone()));
                 stopped = self.search(wip, optimum, start, FOLLOW_UP_EFFORT, 0.7)?.or(stopped);
             }
         }
         Ok(stopped)
+    }
+
+    /// Enters the dispatching rules under their best caps, and returns that of the optimum.
+    fn scan_caps(
+        &mut self,
+        uncapped: Estimate,
+        rules: &[(Baseline, Policy)],
+    ) -> Result<(Option<u32>, Estimate), EngineError> {
+        let mut solver = self.solver.clone();
+        solver.control = solver.control.for_share_of_time(SCAN_SHARE);
+        let (model, solver) = (self.model, &solver);
+        let of_rule = |(baseline, policy): &(Baseline, Policy)| {
+            Series::scan(model, baseline.reward, |own| {
+                parsched_exact::reward(own.net(), policy, solver)
+            })
+        };
+        let optimum = |own: &Model| Ok(parsched_exact::optimum(own.net(), solver)?.reward());
+        let (scans, optima) = rayon::join(
+            || rules.par_iter().map(of_rule).collect::<Result<Vec<_>, _>>(),
+            || Series::scan(model, uncapped, optimum),
+        );
+        for ((baseline, policy), series) in rules.iter().zip(scans?) {
+            let (wip, reward) = series.best();
+            let name = format!("{}_best_cap", baseline.name);
+            self.enter_baseline(Baseline::new(name, wip, reward), policy);
+        }
+        Ok(optima?.best())
     }
 
     fn solve(&mut self, wip: Option<u32>) -> Result<Optimum, EngineError> {

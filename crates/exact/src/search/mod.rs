@@ -33,8 +33,8 @@ use crate::trial::Bench;
 const LANES: usize = 2;
 /// The budget in matrix entries visited: a base, a part for each arc, and the most.
 const BASE_WORK: f64 = 2e9;
-const WORK_PER_ARC: f64 = 2e4;
-const MOST_WORK: f64 = 2e10;
+const WORK_PER_ARC: f64 = 6e3;
+const MOST_WORK: f64 = 1e10;
 /// The gap, as a share of the reward, that deserves just the budget.
 const USUAL_GAP: f64 = 1e-3;
 /// Rounds of rebuilding without progress after which the search ends.
@@ -166,7 +166,8 @@ impl<'a> Search<'a> {
             tracing::trace!(work = self.work(), record, "rebuilt");
         }
         // Pruning the best forest often gives better small ones than growing did.
-        if let Some((_, best)) = self.archive().best(rules, problem.price()) {
+        let (archive, has_work_left) = (self.archive(), self.work() / 2 < self.budget);
+        if let Some((_, best)) = archive.best(rules, problem.price()).filter(|_| has_work_left) {
             let lane = &mut self.climbers[0];
             let best: Point = lane.solve(best.clone(), &points[0].trial)?;
             lane.shrink(best, 1)?;
