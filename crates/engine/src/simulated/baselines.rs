@@ -3,6 +3,7 @@
 use parsched_crl::Dispatch;
 use parsched_net::Net;
 use parsched_policy::{Policy, Space};
+use parsched_refine::RefineError;
 use parsched_sa::{SaError, Survey};
 
 use super::bench::{Bench, Measured};
@@ -67,8 +68,10 @@ impl Baselines {
             match measured {
                 Ok(measured) if measured.run.is_short && purse.is_cancelled() => break,
                 Ok(measured) => baselines.measured.push((name, measured)),
-                // A better policy may still keep the net stable.
-                Err(EngineError::Simulation(error @ SaError::Unbounded(_))) => {
+                // A better policy may still keep the net stable, or need no refining.
+                Err(EngineError::Simulation(
+                    error @ (SaError::Unbounded(_) | SaError::Refine(RefineError::TooLarge(_))),
+                )) => {
                     baselines.warnings.push(format!("Under the {name} policy, {error}."));
                 }
                 Err(error) => return Err(error),

@@ -31,6 +31,11 @@ const SMALL_NET: usize = 25;
 /// Replications are at least this many, and the second figure if the budget has room.
 const MIN_REPLICATIONS: (u64, u64) = (4, 2 * LANES as u64);
 const MAX_REPLICATIONS: u64 = 1 << 18;
+/// Starting a replication takes about as long as this many events.
+const START_COST: u64 = 16;
+const LARGEST_BATCH: u64 = 1024;
+/// A batch is enlarged only while each run may last this many times as long as the first ones did.
+const HEADROOM: u64 = 16;
 
 /// How to simulate.
 #[derive(Clone, Debug, Default)]
@@ -131,6 +136,9 @@ fn replicate(
 
     let cost = summary.events.max(1);
     while wants_more && stopped.is_none() && summary.events + cost <= budget {
+        // Very short runs go in larger batches, which are worth handing to other threads.
+        let affordable = (budget - summary.events) / (HEADROOM * lengths[epochs - 1]);
+        let count = affordable.clamp(count, LARGEST_BATCH);
         let mut more = Batch::new(packed, streams.by_ref().take(count as usize));
         // Runs that die get all the time that the budget has left to do so.
         let room = (budget - summary.events) / count;
@@ -146,7 +154,7 @@ fn replicate(
         }
         summary.add(&more);
         control.report("simulating", format_args!("{} events", summary.events));
-        wants_more = summary.replications < MAX_REPLICATIONS;
+        wants_more = summary.replications < MAX_REPLICATIONS.min(budget / START_COST);
     }
     Ok(summary.finish(net, stopped, growing))
 }

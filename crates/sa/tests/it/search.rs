@@ -19,7 +19,7 @@ fn families() -> [Family; 3] {
     [Family::default(), Family::Markings { space: Space::Refined }, ranking]
 }
 
-/// Whether one marking, the last found, stays within reach whatever happens.
+/// Whether the initial marking stays within reach whatever happens.
 fn has_no_traps(net: &Net) -> bool {
     let markings = reachable(net);
     let mut sources = vec![Vec::new(); markings.len()];
@@ -29,8 +29,8 @@ fn has_no_traps(net: &Net) -> bool {
             sources[markings.get_index_of(&next).unwrap()].push(from);
         }
     }
-    let mut pending = vec![markings.len() - 1];
-    let mut leads_there = HashSet::from([pending[0]]);
+    let mut pending = vec![0];
+    let mut leads_there = HashSet::from([0]);
     while let Some(to) = pending.pop() {
         pending.extend(sources[to].iter().filter(|&&from| leads_there.insert(from)));
     }
@@ -156,7 +156,7 @@ fn a_choice_that_is_made_once_leads_into_the_better_class() {
 #[test]
 fn random_nets_without_traps_come_close_to_their_optimum() {
     let (mut tried, mut misses) = (0, Vec::new());
-    for net in random_nets(200).filter(has_no_traps) {
+    for net in random_nets(1000).filter(has_no_traps) {
         let (uniform, best) = (exactly(&net, &Policy::uniform_for(&net)), best(&net));
         if (best - uniform).abs() < 0.01 * best.abs().max(0.1) {
             continue;
