@@ -33,9 +33,16 @@ pub(crate) fn summary(path: &Path, model: &Model, result: &Optimized) -> Report 
     report.policy = result.describe(model).into_iter().map(outline).collect();
     report.trade_off =
         result.trade_off.iter().map(|&(n, reward)| page::TradeOff::new(n, reward)).collect();
-    let baselines = result.baselines.iter();
-    report.baselines =
-        baselines.map(|b| page::Baseline::new(b.title(), for_report(b.reward))).collect();
+    for baseline in &result.baselines {
+        match baseline.name.strip_suffix("_best_cap").filter(|_| baseline.wip.is_none()) {
+            Some(rule) => {
+                report.notes.push(format!("No cap on jobs helps {}.", rule.to_uppercase()))
+            }
+            None => report
+                .baselines
+                .push(page::Baseline::new(baseline.title(), for_report(baseline.reward))),
+        }
+    }
     report
 }
 
@@ -156,6 +163,10 @@ fn refinement(model: &Model, result: &Optimized, options: &Options) -> Vec<page:
             row("Variables", Some(before.variables), after.variables),
         ],
         None if result.switches == 0 => Vec::new(),
+        None if result.method == Method::Simulate => vec![
+            row("Switches met in the search", None, result.switches),
+            row("Their variables", None, result.variables),
+        ],
         None => {
             vec![row("Switches", None, result.switches), row("Variables", None, result.variables)]
         }

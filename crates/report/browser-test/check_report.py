@@ -122,7 +122,12 @@ def expected_figures(result: Result, sign: int) -> dict[str, list[Figure]]:
         ]
 
     optimum = [] if result["optimum"] is None else [numbers(result["optimum"])]
-    baselines = [numbers(estimate) for estimate in result["baselines"].values()]
+    # A rule that no cap helps is shown once.
+    baselines = [
+        numbers(estimate)
+        for name, estimate in result["baselines"].items()
+        if result["baseline_wip"][name] is not None or not name.endswith("_best_cap")
+    ]
     return {
         "reward": [numbers(result["reward"])],
         "optimum": optimum,

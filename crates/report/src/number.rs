@@ -38,7 +38,9 @@ pub fn percent(value: f64) -> String {
         0.0..0.0005 => "0.000%".to_owned(),
         0.0..0.1 => format!("{value:.3}%"),
         0.1..10.0 => format!("{value:.2}%"),
-        _ => format!("{value:.1}%"),
+        10.0..100.0 => format!("{value:.1}%"),
+        100.0..1e5 => format!("{value:.0}%"),
+        _ => format!("{value:.0e}%"),
     }
 }
 

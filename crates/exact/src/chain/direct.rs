@@ -46,8 +46,12 @@ struct Elimination {
     work: u64,
 }
 
-/// `None` if the factors would be too dense.
-pub(super) fn factor(chain: &Chain, effort: &mut Effort) -> Result<Option<Factors>, Stop> {
+/// `None` if the factors would be too dense, or take more `updates`.
+pub(super) fn factor(
+    chain: &Chain,
+    updates: u64,
+    effort: &mut Effort,
+) -> Result<Option<Factors>, Stop> {
     let mut state = Elimination::new(chain);
     let mut queue: BinaryHeap<_> = (0..chain.len()).map(|s| Reverse((state.rank(s), s))).collect();
     let mut pivots = Vec::new();
@@ -59,7 +63,7 @@ pub(super) fn factor(chain: &Chain, effort: &mut Effort) -> Result<Option<Factor
         if pivots.len() + 1 == chain.len() {
             break Some(next);
         }
-        if state.entries > MAX_ENTRIES || state.work > MAX_WORK {
+        if state.entries > MAX_ENTRIES || state.work > updates.min(MAX_WORK) {
             break None;
         }
         let pivot = state.eliminate(next);

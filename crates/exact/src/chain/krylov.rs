@@ -4,8 +4,6 @@ use parsched_net::Stop;
 
 use super::{Effort, Goal};
 
-const MAX_STEPS: usize = 300;
-
 /// Sleijpen and van der Vorst's floor on the cosine of the minimising step, against stagnation.
 const MIN_COSINE: f64 = 0.7;
 
@@ -24,6 +22,7 @@ pub(super) fn bicgstab(
     x: &mut [f64],
     goal: Goal,
     scale: f64,
+    steps: usize,
     effort: &mut Effort,
 ) -> Result<bool, Stop> {
     let residual_of = |x: &[f64], out: &mut [f64]| {
@@ -45,7 +44,7 @@ pub(super) fn bicgstab(
     let shadow: Vec<f64> = (1..).zip(&residual).map(|(i, r)| r + ripple * irregular(i)).collect();
     let mut direction = residual.clone();
     let mut rho = dot(&shadow, &residual);
-    for _ in 0..MAX_STEPS {
+    for _ in 0..steps {
         effort.control.check()?;
         effort.work += 2 * operator.cost();
         operator.apply(&direction, &mut v);

@@ -17,8 +17,25 @@ use crate::layout::Layout;
 /// Chains up to this size are solved by elimination at once.
 pub(crate) const SMALL: usize = 48;
 
-/// Rounds of iteration that are tried if elimination would be too dense.
-const PERSISTENCE: usize = 30;
+/// What is tried, in turn, until a solve succeeds. Iteration suits chains that mix fast, and
+/// elimination those that are long and thin or stiff. Only trying tells which kind a chain is.
+const ATTEMPTS: [Attempt; 6] = [
+    Attempt::Iterate { steps: 300 },
+    Attempt::Eliminate { updates_per_entry: 50 },
+    Attempt::Iterate { steps: 4000 },
+    Attempt::Iterate { steps: 4000 },
+    Attempt::Eliminate { updates_per_entry: u64::MAX },
+    Attempt::Iterate { steps: 10_000 },
+];
+/// Positions in [`ATTEMPTS`].
+const QUICK_ELIMINATION: usize = 1;
+const LONG_ITERATION: usize = 2;
+
+#[derive(Clone, Copy)]
+enum Attempt {
+    Iterate { steps: usize },
+    Eliminate { updates_per_entry: u64 },
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Chain {
@@ -49,20 +66,14 @@ pub(crate) struct Goal {
 pub(crate) struct Effort {
     /// Matrix entries visited.
     pub(crate) work: u64,
-    method: Method,
+    /// The first of the [`ATTEMPTS`] that is worth making.
+    first_attempt: usize,
     pub(crate) control: Control,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Method {
-    IterationFirst,
-    Elimination,
-    IterationOnly,
 }
 
 impl Effort {
     pub(crate) fn new(control: &Control) -> Self {
-        Self { work: 0, method: Method::IterationFirst, control: control.clone() }
+        Self { work: 0, first_attempt: 0, control: control.clone() }
     }
 
     /// An account for work that runs beside this one, to [`join`](Self::join) afterwards.
@@ -71,16 +82,12 @@ impl Effort {
     }
 
     pub(crate) fn prefer_elimination(&mut self) {
-        if self.method == Method::IterationFirst {
-            self.method = Method::Elimination;
-        }
+        self.first_attempt = self.first_attempt.max(QUICK_ELIMINATION);
     }
 
     pub(crate) fn join(&mut self, fork: Self) {
         self.work += fork.work;
-        if fork.method == Method::IterationOnly {
-            self.method = fork.method;
-        }
+        self.first_attempt = self.first_attempt.max(fork.first_attempt);
     }
 }
 
@@ -132,12 +139,14 @@ impl Chain {
 
     /// Improves the relative values in place, and says whether they meet the goal.
     pub(crate) fn values(&self, x: &mut [f64], goal: Goal, on: &mut Effort) -> Result<bool, Stop> {
-        self.solve(x, on, |x, on| self.iterate_values(x, goal, on), |lu| lu.values(&self.rewards))
+        let iterate = |x: &mut _, steps, on: &mut _| self.iterate_values(x, goal, steps, on);
+        self.solve(x, on, iterate, |factors| factors.values(&self.rewards))
     }
 
     /// Improves the visits per unit of time in place, and says whether they meet the goal.
     pub(crate) fn visits(&self, y: &mut [f64], goal: Goal, on: &mut Effort) -> Result<bool, Stop> {
-        let met = self.solve(y, on, |y, on| self.iterate_visits(y, goal, on), |lu| lu.visits())?;
+        let iterate = |y: &mut _, steps, on: &mut _| self.iterate_visits(y, goal, steps, on);
+        let met = self.solve(y, on, iterate, direct::Factors::visits)?;
         y.iter_mut().for_each(|visits| *visits = visits.max(0.0));
         let time = krylov::dot(y, &self.times);
         y.iter_mut().for_each(|visits| *visits /= time);
@@ -148,28 +157,26 @@ impl Chain {
         &self,
         solution: &mut [f64],
         effort: &mut Effort,
-        iterate: impl Fn(&mut [f64], &mut Effort) -> Result<bool, Stop>,
+        iterate: impl Fn(&mut [f64], usize, &mut Effort) -> Result<bool, Stop>,
         read: impl Fn(&direct::Factors) -> Vec<f64>,
     ) -> Result<bool, Stop> {
-        if effort.method == Method::IterationFirst && self.len() > SMALL {
-            if iterate(solution, effort)? {
+        let first = if self.len() <= SMALL { QUICK_ELIMINATION } else { effort.first_attempt };
+        for (position, &attempt) in ATTEMPTS.iter().enumerate().skip(first) {
+            let is_solved = match attempt {
+                Attempt::Iterate { steps } => iterate(solution, steps, effort)?,
+                Attempt::Eliminate { updates_per_entry } => {
+                    let limit =
+                        updates_per_entry.saturating_mul((self.columns.len() + 1000) as u64);
+                    let solved = direct::factor(self, limit, effort)?.map(|factors| read(&factors));
+                    let solved = solved.filter(|solved| solved.iter().all(|x| x.is_finite()));
+                    solved.map(|solved| solution.copy_from_slice(&solved)).is_some()
+                }
+            };
+            if is_solved {
+                effort.first_attempt = position.min(LONG_ITERATION);
                 return Ok(true);
             }
-            tracing::debug!(states = self.len(), "iteration stalled; trying elimination");
-        }
-        if effort.method != Method::IterationOnly {
-            let solved = direct::factor(self, effort)?.map(|factors| read(&factors));
-            if let Some(solved) = solved.filter(|solved| solved.iter().all(|x| x.is_finite())) {
-                effort.method = Method::Elimination;
-                solution.copy_from_slice(&solved);
-                return Ok(true);
-            }
-            effort.method = Method::IterationOnly;
-        }
-        for _ in 0..PERSISTENCE {
-            if iterate(solution, effort)? {
-                return Ok(true);
-            }
+            tracing::debug!(states = self.len(), position, "an attempt to solve failed");
         }
         Ok(false)
     }

@@ -20,17 +20,19 @@ impl Chain {
         &self,
         values: &mut [f64],
         goal: Goal,
+        steps: usize,
         effort: &mut Effort,
     ) -> Result<bool, Stop> {
         let rewards = self.gather(&self.rewards);
         let operator = Deflated::<false>::new(self).0;
-        bicgstab(&operator, &rewards, values, goal, norm(&rewards), effort)
+        bicgstab(&operator, &rewards, values, goal, norm(&rewards), steps, effort)
     }
 
     pub(super) fn iterate_visits(
         &self,
         visits: &mut [f64],
         goal: Goal,
+        steps: usize,
         effort: &mut Effort,
     ) -> Result<bool, Stop> {
         let (operator, weight) = Deflated::<true>::new(self);
@@ -50,7 +52,7 @@ impl Chain {
         }
         carried.iter_mut().for_each(|flow| *flow /= time);
         let scale = norm(&carried);
-        let met = bicgstab(&operator, &source, &mut carried, goal, scale, effort)?;
+        let met = bicgstab(&operator, &source, &mut carried, goal, scale, steps, effort)?;
         source.copy_from_slice(&carried);
         self.scatter(&mut source, |state, flow| visits[state] = flow);
         Ok(met)
