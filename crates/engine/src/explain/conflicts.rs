@@ -6,7 +6,7 @@ use parsched_net::packed::{PackedNet, with_packed};
 use parsched_net::{Marking, Net, PlaceId, TransitionId};
 use parsched_policy::Switch;
 use parsched_reach::{Kind, ReachError, View, explore};
-use parsched_refine::{Action, Refiner};
+use parsched_refine::{Action, RefineError, Refiner};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -20,6 +20,9 @@ const EXAMPLES: usize = 4;
 /// Firings of a random walk without a budget, and the firings after which it starts anew.
 const DEFAULT_STEPS: u64 = 500_000;
 const STEPS_PER_WALK: u64 = 5000;
+/// The markings that refinement may look at in one step before the walk starts anew, and in all.
+const MOST_EFFORT: u64 = 1000;
+const TOTAL_EFFORT: u64 = 1_000_000;
 
 /// The refined switches of a model.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -100,7 +103,14 @@ fn walk(packed: &PackedNet, options: &Options) -> Result<Sightings, ReachError> 
     let (mut marking, mut enabled) = (packed.initial(), Vec::<TransitionId>::new());
     let mut sightings = Sightings::default();
     for step in 1..=options.events.unwrap_or(DEFAULT_STEPS) {
-        let switch = refiner.refine(&marking)?;
+        let before = refiner.effort();
+        if before > TOTAL_EFFORT {
+            break;
+        }
+        let switch = match refiner.refine(&marking) {
+            Err(RefineError::TooLarge(_)) if step > 1 => break,
+            switch => switch?,
+        };
         if switch.len() > 1 {
             sightings.add(switch, || packed.unpack(&marking));
         }
@@ -112,7 +122,9 @@ fn walk(packed: &PackedNet, options: &Options) -> Result<Sightings, ReachError> 
             }
             None => packed.enabled_timed(&marking, &mut enabled)?,
         }
-        if enabled.is_empty() || step % STEPS_PER_WALK == 0 {
+        // A large line chokes under random choices, and its markings then grow ever harder.
+        let is_choking = refiner.effort() - before > MOST_EFFORT;
+        if enabled.is_empty() || is_choking || step % STEPS_PER_WALK == 0 {
             marking = packed.initial();
             match options.control.check() {
                 Err(parsched_net::Stop::Deadline) => break,

@@ -1,45 +1,85 @@
-//! A reward as a function of the cap on jobs.
+//! The choice of the cap on jobs.
 
-use parsched_exact::ExactError;
-use parsched_policy::Estimate;
+use parsched_exact::Optimum;
+use parsched_net::Stop;
+use parsched_policy::{Estimate, Policy};
+use rayon::prelude::*;
 
-use crate::{EngineError, Model};
+use super::series::Series;
+use super::{Contest, PRICE_OF_CAP};
+use crate::{Baseline, EngineError, Model};
 
-/// The scan ends after this many falls in a row, or this far below its best.
-const FALLS: usize = 3;
-const FAR_BELOW: f64 = 0.01;
-/// Each cap is lower than the last by one job, or by one part in this many.
-const STRIDE: u32 = 16;
+/// A policy this far below the optimum may gain from a cap even where the optimum does not.
+const WIDE_GAP: f64 = 1e-3;
+/// The share of the time allowed that goes on trying caps.
+const SCAN_SHARE: f64 = 0.4;
+/// The effort of a search that goes on from the result under another cap.
+const FOLLOW_UP_EFFORT: f64 = 0.5;
 
-/// The rewards found, from no cap downward.
-pub(super) struct Series(Vec<(Option<u32>, Estimate)>);
+impl Contest<'_> {
+    /// Searches under the cap with the best optimum, then under others that could do better.
+    pub(super) fn search_with_caps(
+        &mut self,
+        uncapped: Optimum,
+        start: Option<Policy>,
+        rules: &[(Baseline, Policy)],
+    ) -> Result<Option<Stop>, EngineError> {
+        let free = uncapped.reward();
+        let ((first, promise), mut stopped) = match self.scan_caps(free, rules) {
+            Ok(best) => (best, None),
+            Err(EngineError::Stopped(stop @ Stop::Deadline)) => ((None, free), Some(stop)),
+            Err(error) => return Err(error),
+        };
+        let first = first.filter(|_| self.beats(promise, free, PRICE_OF_CAP));
+        let optimum = if first.is_none() { uncapped } else { self.solve(first)? };
+        let ceiling = optimum.reward();
+        stopped = self.search(first, optimum, start, 1.0, 0.7)?.or(stopped);
 
-impl Series {
-    /// Lowers the cap of a line until the reward clearly falls.
-    pub(super) fn scan(
-        model: &Model,
-        uncapped: Estimate,
-        reward: impl Fn(&Model) -> Result<Estimate, ExactError>,
-    ) -> Result<Self, EngineError> {
-        let mut series = Self(vec![(None, uncapped)]);
-        let mut cap = model.line().map_or(0, |line| line.max_jobs());
-        let (mut last, mut falls) = (uncapped, 0);
-        while cap > 1 && falls < FALLS && last.value >= (1.0 - FAR_BELOW) * series.best().1.value {
-            cap -= (cap / STRIDE).max(1);
-            let next = reward(&model.with_cap(Some(cap))?)?;
-            falls = if next.upper < last.lower { falls + 1 } else { 0 };
-            last = next;
-            series.0.push((Some(cap), next));
+        let found = self.found.as_ref().expect("a search has ended");
+        let (policy, reward) = (found.plan.policy.clone(), found.reward);
+        let mut leads = Vec::from_iter(self.rival.as_ref().map(|own| (own.plan.wip, own.reward)));
+        if self.beats(ceiling, reward, WIDE_GAP) {
+            let under = |model: &Model| self.reward(&policy, model);
+            leads.push(Series::scan(self.model, under(self.model)?, under)?.best());
         }
-        Ok(series)
+        // Without a cap, the search would hardly come twice as close to its optimum.
+        leads.push((None, free.scaled(reward.value.midpoint(ceiling.value) / ceiling.value)));
+        let mut searched = vec![first];
+        for (wip, promise) in leads {
+            let best = self.found.as_ref().map_or(reward, |found| found.reward);
+            if !searched.contains(&wip) && self.beats(promise, best, PRICE_OF_CAP) {
+                searched.push(wip);
+                let (optimum, start) = (self.solve(wip)?, Some(policy.clone()));
+                stopped = self.search(wip, optimum, start, FOLLOW_UP_EFFORT, 0.7)?.or(stopped);
+            }
+        }
+        Ok(stopped)
     }
 
-    /// The loosest cap that no tighter one is proven to beat.
-    pub(super) fn best(&self) -> (Option<u32>, Estimate) {
-        let better = |best: (_, Estimate), next: (_, Estimate)| match next.1.lower > best.1.upper {
-            true => next,
-            false => best,
+    /// Enters the dispatching rules under their best caps, and returns that of the optimum.
+    fn scan_caps(
+        &mut self,
+        uncapped: Estimate,
+        rules: &[(Baseline, Policy)],
+    ) -> Result<(Option<u32>, Estimate), EngineError> {
+        let mut solver = self.solver.clone();
+        solver.control = solver.control.for_share_of_time(SCAN_SHARE);
+        let (model, solver) = (self.model, &solver);
+        let of_rule = |(baseline, policy): &(Baseline, Policy)| {
+            Series::scan(model, baseline.reward, |own| {
+                parsched_exact::reward(own.net(), policy, solver)
+            })
         };
-        self.0.iter().copied().fold(self.0[0], better)
+        let optimum = |own: &Model| Ok(parsched_exact::optimum(own.net(), solver)?.reward());
+        let (scans, optima) = rayon::join(
+            || rules.par_iter().map(of_rule).collect::<Result<Vec<_>, _>>(),
+            || Series::scan(model, uncapped, optimum),
+        );
+        for ((baseline, policy), series) in rules.iter().zip(scans?) {
+            let (wip, reward) = series.best();
+            let name = format!("{}_best_cap", baseline.name);
+            self.enter_baseline(Baseline::new(name, wip, reward), policy);
+        }
+        Ok(optima?.best())
     }
 }

@@ -2,8 +2,8 @@
 
 mod caps;
 mod condense;
+mod series;
 
-use caps::Series;
 use parsched_crl::Dispatch;
 use parsched_exact::{ExactError, Optimum, SearchOptions};
 use parsched_net::Stop;
@@ -15,12 +15,6 @@ use crate::{Baseline, EngineError, Method, Model, OptimizeOptions, Optimized, Op
 
 /// A cap must raise the reward by this share to be worth having.
 const PRICE_OF_CAP: f64 = 5e-5;
-/// A policy this far below the optimum may gain from a cap even where the optimum does not.
-const WIDE_GAP: f64 = 1e-3;
-/// The share of the time allowed that goes on trying caps.
-const SCAN_SHARE: f64 = 0.4;
-/// The effort of a search that goes on from the result under another cap.
-const FOLLOW_UP_EFFORT: f64 = 0.5;
 
 /// A plan that could be delivered.
 struct Entry {
@@ -154,72 +148,6 @@ impl Contest<'_> {
             self.found = Some(Entry { plan: Plan::new(policy, wip), reward, origin });
         }
         Ok(found.stopped)
-    }
-
-    /// Searches under the cap with the best optimum, then under others that could do better.
-    fn search_with_caps(
-        &mut self,
-        uncapped: Optimum,
-        start: Option<Policy>,
-        rules: &[(Baseline, Policy)],
-    ) -> Result<Option<Stop>, EngineError> {
-        let free = uncapped.reward();
-        let ((first, promise), mut stopped) = match self.scan_caps(free, rules) {
-            Ok(best) => (best, None),
-            Err(EngineError::Stopped(stop @ Stop::Deadline)) => ((None, free), Some(stop)),
-            Err(error) => return Err(error),
-        };
-        let first = first.filter(|_| self.beats(promise, free, PRICE_OF_CAP));
-        let optimum = if first.is_none() { uncapped } else { self.solve(first)? };
-        let ceiling = optimum.reward();
-        stopped = self.search(first, optimum, start, 1.0, 0.7)?.or(stopped);
-
-        let found = self.found.as_ref().expect("a search has ended");
-        let (policy, reward) = (found.plan.policy.clone(), found.reward);
-        let mut leads = Vec::from_iter(self.rival.as_ref().map(|own| (own.plan.wip, own.reward)));
-        if self.beats(ceiling, reward, WIDE_GAP) {
-            let under = |model: &Model| self.reward(&policy, model);
-            leads.push(Series::scan(self.model, under(self.model)?, under)?.best());
-        }
-        // Without a cap, the search would hardly come twice as close to its optimum.
-        leads.push((None, free.scaled(reward.value.midpoint(ceiling.value) / ceiling.value)));
-        let mut searched = vec![first];
-        for (wip, promise) in leads {
-            let best = self.found.as_ref().map_or(reward, |found| found.reward);
-            if !searched.contains(&wip) && self.beats(promise, best, PRICE_OF_CAP) {
-                searched.push(wip);
-                let (optimum, start) = (self.solve(wip)?, Some(policy.clone()));
-                stopped = self.search(wip, optimum, start, FOLLOW_UP_EFFORT, 0.7)?.or(stopped);
-            }
-        }
-        Ok(stopped)
-    }
-
-    /// Enters the dispatching rules under their best caps, and returns that of the optimum.
-    fn scan_caps(
-        &mut self,
-        uncapped: Estimate,
-        rules: &[(Baseline, Policy)],
-    ) -> Result<(Option<u32>, Estimate), EngineError> {
-        let mut solver = self.solver.clone();
-        solver.control = solver.control.for_share_of_time(SCAN_SHARE);
-        let (model, solver) = (self.model, &solver);
-        let of_rule = |(baseline, policy): &(Baseline, Policy)| {
-            Series::scan(model, baseline.reward, |own| {
-                parsched_exact::reward(own.net(), policy, solver)
-            })
-        };
-        let optimum = |own: &Model| Ok(parsched_exact::optimum(own.net(), solver)?.reward());
-        let (scans, optima) = rayon::join(
-            || rules.par_iter().map(of_rule).collect::<Result<Vec<_>, _>>(),
-            || Series::scan(model, uncapped, optimum),
-        );
-        for ((baseline, policy), series) in rules.iter().zip(scans?) {
-            let (wip, reward) = series.best();
-            let name = format!("{}_best_cap", baseline.name);
-            self.enter_baseline(Baseline::new(name, wip, reward), policy);
-        }
-        Ok(optima?.best())
     }
 
     fn solve(&mut self, wip: Option<u32>) -> Result<Optimum, EngineError> {

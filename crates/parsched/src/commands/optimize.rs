@@ -173,7 +173,7 @@ fn text(model: &Model, result: &Optimized, summary: &Report) -> String {
         gains.map(|b| format!("{} over {}", gain(b.reward.value), b.title())).collect();
     head.extend((!gains.is_empty()).then(|| ["Gain".into(), gains.join("; ")]));
     let mut size = counted(result.plan.policy.rules(), "threshold rule");
-    if result.switches > 0 {
+    if !result.plan.policy.switches.is_empty() {
         size += &format!(" for {}", counted(result.switches, "conflict"));
     }
     match result.plan.wip {

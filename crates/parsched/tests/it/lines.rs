@@ -128,6 +128,7 @@ fn a_model_past_the_limit_is_simulated_or_refused() {
         desk.json("evaluate @lines/line-10.csv --max-states 100 --events 1e4")["method"],
         "simulate"
     );
+    assert_eq!(desk.json("explain @lines/large-24.csv --events 2e4")["complete"], false);
     desk.refuses("states @lines/large-24.csv", 1, &["large-24.csv", "--max-states"]);
     desk.refuses(
         "evaluate @lines/line-10.csv --policy optimal --max-states 100",
