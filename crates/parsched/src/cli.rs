@@ -125,6 +125,13 @@ impl MethodName {
     }
 }
 
+#[derive(Args)]
+pub(crate) struct CapArgument {
+    /// A cap on jobs in the line, as one more place of its net
+    #[arg(long, value_name = "none|N", default_value = "none", value_parser = cap)]
+    pub(crate) wip: Cap,
+}
+
 /// A cap on jobs, or none.
 #[derive(Clone, Copy)]
 pub(crate) struct Cap(pub(crate) Option<u32>);

@@ -7,7 +7,7 @@ use parsched_formats::{write_pnml, write_pnpro, write_prism};
 use parsched_reach::{Kind, View, explore};
 use serde_json::json;
 
-use crate::cli::{self, Cap, ModelArguments};
+use crate::cli::{CapArgument, ModelArguments};
 use crate::failure::Failure;
 use crate::files::{self, Output};
 use crate::load;
@@ -29,9 +29,8 @@ pub(crate) struct Arguments {
     /// Write a line's net to .ron, and not the line itself
     #[arg(long)]
     net: bool,
-    /// Put a cap on jobs into a line's net
-    #[arg(long, value_name = "none|N", default_value = "none", value_parser = cli::cap)]
-    wip: Cap,
+    #[command(flatten)]
+    cap: CapArgument,
     #[command(flatten)]
     model: ModelArguments,
 }
@@ -43,11 +42,11 @@ pub(crate) fn run(args: &Arguments, terminal: &Terminal) -> Result<(), Failure> 
         return Err(Failure::Usage(message.into()));
     }
     let failed = |error| Failure::of_model(path, error);
-    let model = load::model(&args.model, terminal)?.with_cap(args.wip.0).map_err(failed)?;
+    let model = load::model(&args.model, terminal)?.with_cap(args.cap.wip.0).map_err(failed)?;
     let (net, output) = (model.net(), Output::new(&args.output, &[path])?);
     let mut warnings = Vec::new();
     match (format.as_str(), model.line()) {
-        ("ron", Some(_)) if !args.net && args.wip.0.is_some() => {
+        ("ron", Some(_)) if !args.net && args.cap.wip.0.is_some() => {
             return Err(Failure::Usage("a line's file holds no cap; add --net".into()));
         }
         ("ron", Some(line)) if !args.net => output.write(&line.line().to_ron())?,

@@ -8,7 +8,7 @@ use parsched_policy::Action;
 use parsched_report::number::{counted, grouped};
 use serde_json::{Map, Value, json};
 
-use crate::cli::{self, Cap, ModelArguments};
+use crate::cli::{CapArgument, ModelArguments};
 use crate::failure::Failure;
 use crate::pictures::{Canvas, Scope};
 use crate::terminal::Terminal;
@@ -33,9 +33,8 @@ pub(crate) struct Arguments {
     /// Draw the marking's untimed reach, with the part that refinement keeps in bold
     #[arg(long, value_name = "FILE.svg|FILE.dot", requires = "marking")]
     picture: Option<PathBuf>,
-    /// The cap on jobs in the line
-    #[arg(long, value_name = "none|N", default_value = "none", value_parser = cli::cap)]
-    wip: Cap,
+    #[command(flatten)]
+    cap: CapArgument,
     #[command(flatten)]
     model: ModelArguments,
 }
@@ -43,7 +42,7 @@ pub(crate) struct Arguments {
 pub(crate) fn run(args: &Arguments, terminal: &Terminal) -> Result<(), Failure> {
     let path = &args.model.model;
     let failed = |error| Failure::of_model(path, error);
-    let model = load::model(&args.model, terminal)?.with_cap(args.wip.0).map_err(failed)?;
+    let model = load::model(&args.model, terminal)?.with_cap(args.cap.wip.0).map_err(failed)?;
     let net = model.net();
     let Some(text) = &args.marking else {
         let found = parsched_engine::conflicts(&model, &terminal.options(None)).map_err(failed)?;

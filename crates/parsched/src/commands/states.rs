@@ -8,7 +8,7 @@ use parsched_reach::{Census, SwitchCounts};
 use parsched_report::number::grouped;
 use serde_json::{Value, json};
 
-use crate::cli::{self, Cap, ModelArguments};
+use crate::cli::{CapArgument, ModelArguments};
 use crate::failure::Failure;
 use crate::load;
 use crate::pictures::{Canvas, Scope};
@@ -30,9 +30,8 @@ pub(crate) struct Arguments {
     /// Draw only the part that refinement keeps
     #[arg(long, requires = "picture")]
     refined: bool,
-    /// The cap on jobs in the line
-    #[arg(long, value_name = "none|N", default_value = "none", value_parser = cli::cap)]
-    wip: Cap,
+    #[command(flatten)]
+    cap: CapArgument,
     #[command(flatten)]
     model: ModelArguments,
 }
@@ -40,7 +39,7 @@ pub(crate) struct Arguments {
 pub(crate) fn run(args: &Arguments, terminal: &Terminal) -> Result<(), Failure> {
     let path = &args.model.model;
     let failed = |error| Failure::of_model(path, error);
-    let model = load::model(&args.model, terminal)?.with_cap(args.wip.0).map_err(failed)?;
+    let model = load::model(&args.model, terminal)?.with_cap(args.cap.wip.0).map_err(failed)?;
     let net = model.net();
     if let Some(picture) = &args.picture {
         let scope = if args.refined { Scope::Refined } else { Scope::Whole };
