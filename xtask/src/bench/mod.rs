@@ -6,8 +6,9 @@ mod simulation;
 mod solving;
 
 use std::path::PathBuf;
+use std::process::Command;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use product::Product;
 
@@ -67,7 +68,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             Part::Optimum => solving::optimum(&product, storm.as_ref())?,
             Part::States => solving::states(&product, storm.as_ref(), &arguments.nets)?,
             Part::Scale => solving::scale(&product)?,
-            Part::Refinement => crate::table3::run()?,
+            // A child's peak memory starts from this process's, which must therefore stay small.
+            Part::Refinement => {
+                let status = Command::new(std::env::current_exe()?).arg("table3").status()?;
+                ensure!(status.success(), "Table 3 differs");
+            }
             Part::Simulation => simulation::speed(&product)?,
             Part::Decide => decisions::latency(&product)?,
             Part::Large => simulation::large(&product)?,

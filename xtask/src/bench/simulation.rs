@@ -12,18 +12,18 @@ pub(super) fn speed(product: &Product) -> Result<()> {
         "2 threads",
         "ratio",
         "MB",
-        "MB, 4 times as long",
+        "MB, twice as long",
     ]);
-    for (name, events) in [("line-10", 40_000_000), ("large-24", 4_000_000_u64)] {
+    for (name, events) in [("line-10", 100_000_000), ("large-24", 5_000_000_u64)] {
         for policy in ["lbfs", "uniform"] {
             let model = line(name);
             let run = |threads: &str, events: u64| {
                 let job = ["evaluate", &model, "--method", "simulate", "--policy", policy];
-                product.run(
+                product.median(
                     &[&job[..], &["--threads", threads, "--events", &events.to_string()]].concat(),
                 )
             };
-            let (one, two, long) = (run("1", events)?, run("2", events)?, run("2", 4 * events)?);
+            let (one, two, long) = (run("1", events)?, run("2", events)?, run("2", 2 * events)?);
             let [slow, fast] = [&one, &two].map(|run| run.number("/events") / run.seconds / 1e6);
             let ratio = fast / slow;
             println!(

@@ -1,15 +1,14 @@
 //! `parsched decide`: one line of JSON out for each line in.
 
+mod reply;
 mod request;
 
 use std::io::{self, BufRead, Read};
 use std::path::PathBuf;
 
-use parsched_crl::{LineNet, Role};
-use parsched_engine::{Controller, Decision, Model};
-use parsched_net::TransitionId;
+use parsched_engine::Controller;
+use reply::Reply;
 use request::State;
-use serde_json::{Map, Value, json};
 
 use crate::failure::Failure;
 use crate::load;
@@ -50,72 +49,17 @@ pub(crate) fn run(args: &Arguments, terminal: &Terminal) -> Result<(), Failure> 
             }
             _ => answer(&mut controller, &line),
         };
-        let mut reply = result.unwrap_or_else(|cause| json!({"error": cause, "line": number}));
-        if let Some(id) = request::id(&line) {
-            reply["id"] = id;
-        }
-        terminal.write(&format!("{reply}\n"))?;
+        let reply = result.unwrap_or_else(|cause| Reply::error(cause, number, request::id(&line)));
+        terminal.write(&reply.to_line())?;
     }
     Ok(())
 }
 
-fn answer(controller: &mut Controller, line: &[u8]) -> Result<Value, String> {
-    let state = request::state(controller.model(), line)?;
+fn answer<'a>(controller: &'a mut Controller, line: &[u8]) -> Result<Reply<'a>, String> {
+    let (state, id) = request::read(controller.model(), line)?;
     let decision = match &state {
         State::Jobs(jobs) => controller.decide_jobs(jobs),
         State::Marking(marking) => controller.decide(marking),
     };
-    let (model, decision) = (controller.model(), decision.map_err(|why| why.to_string())?);
-    let actions: Vec<_> = decision.actions.iter().map(|&id| action(model, id)).collect();
-    let after = match (state, model.line()) {
-        (State::Jobs(_), Some(line)) => jobs_after(line, &decision),
-        _ => {
-            let net = model.net();
-            let marked = net.place_ids().filter(|&place| decision.marking[place] > 0);
-            let tokens =
-                marked.map(|place| (net[place].name.clone(), decision.marking[place].into()));
-            json!({"marking": tokens.collect::<Map<_, _>>()})
-        }
-    };
-    let mut reply = json!({"actions": actions, "after": after});
-    if decision.awaits_chance {
-        reply["awaits_chance"] = true.into();
-    }
-    Ok(reply)
-}
-
-fn action(model: &Model, id: TransitionId) -> Value {
-    let transition = &model.net()[id];
-    let mut action = json!({"transition": transition.name, "text": transition.words()});
-    if let Some(model) = model.line() {
-        let (line, role) = (model.line(), model.role(id));
-        let step = &line.steps()[role.step()];
-        action["action"] = match role {
-            Role::Load { .. } => "load".into(),
-            Role::Move { .. } => "move".into(),
-            _ => "start".into(),
-        };
-        if let Role::Move { from, .. } = role {
-            action["from"] = line.steps()[from].name.as_str().into();
-        }
-        action["step"] = step.name.as_str().into();
-        action["station"] = line.stations()[step.station].name.as_str().into();
-        action["product"] = line.products()[step.product].name.as_str().into();
-    }
-    action
-}
-
-fn jobs_after(model: &LineNet, decision: &Decision) -> Value {
-    let state = model.jobs_at(&decision.marking);
-    let steps = model.line().steps().iter().zip(&state.jobs);
-    let jobs = steps.filter(|(_, jobs)| **jobs != Default::default()).map(|(step, jobs)| {
-        let jobs =
-            json!({"waiting": jobs.waiting, "in_service": jobs.in_service, "done": jobs.done});
-        (step.name.clone(), jobs)
-    });
-    let mut after = json!({"jobs": jobs.collect::<Map<_, _>>()});
-    if !model.turns().is_empty() {
-        after["turn"] = (state.turn + 1).into();
-    }
-    after
+    Ok(Reply::new(controller.model(), &state, &decision.map_err(|why| why.to_string())?, id))
 }

@@ -6,8 +6,8 @@ use std::marker::PhantomData;
 use parsched_crl::{Jobs, LineNet, LineState};
 use parsched_engine::Model;
 use parsched_net::{Marking, Net};
-use serde::de::{IgnoredAny, MapAccess, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer};
+use serde::de::{MapAccess, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
 use crate::marking_text;
@@ -23,20 +23,19 @@ struct Request {
     jobs: Option<Entries<JobsEntry>>,
     turn: Option<usize>,
     marking: Option<Entries<u32>>,
-    #[serde(rename = "id")]
-    _id: Option<IgnoredAny>,
+    id: Option<Value>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 #[serde(
     default,
     deny_unknown_fields,
     expecting = "an object with `waiting`, `in_service` or `done`"
 )]
-struct JobsEntry {
-    waiting: u32,
-    in_service: u32,
-    done: u32,
+pub(super) struct JobsEntry {
+    pub(super) waiting: u32,
+    pub(super) in_service: u32,
+    pub(super) done: u32,
 }
 
 /// Unlike a map, it keeps a name that is given twice, so that this can be refused.
@@ -46,12 +45,15 @@ enum Entries<T> {
     Text(String),
 }
 
-pub(super) fn state(model: &Model, line: &[u8]) -> Result<State, String> {
+/// The state, and the caller's tag.
+pub(super) fn read(model: &Model, line: &[u8]) -> Result<(State, Option<Value>), String> {
     let line = without_byte_order_mark(line).trim_ascii();
     if !line.starts_with(b"{") {
         return Err("expected a JSON object with `jobs` or `marking`".into());
     }
-    match (serde_json::from_slice(line).map_err(|why| why.to_string())?, model.line()) {
+    let mut request: Request = serde_json::from_slice(line).map_err(|why| why.to_string())?;
+    let id = request.id.take();
+    let state = match (request, model.line()) {
         (Request { jobs: Some(jobs), marking: None, turn, .. }, Some(line)) => {
             line_state(line, jobs, turn).map(State::Jobs)
         }
@@ -62,10 +64,11 @@ pub(super) fn state(model: &Model, line: &[u8]) -> Result<State, String> {
             Err("give either `jobs`, with `turn` if there is a mix, or `marking`".into())
         }
         (_, None) => Err("this policy is for a net, so give a `marking` and nothing else".into()),
-    }
+    };
+    Ok((state?, id))
 }
 
-/// The caller's tag, which is echoed even if the state is refused.
+/// The tag of a line that was refused, if it can be read.
 pub(super) fn id(line: &[u8]) -> Option<Value> {
     #[derive(Deserialize)]
     struct Tagged {
