@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::product::Product;
+use super::product::{Product, Run};
 use super::{heading, line};
 
 pub(super) fn speed(product: &Product) -> Result<()> {
@@ -12,23 +12,28 @@ pub(super) fn speed(product: &Product) -> Result<()> {
         "2 threads",
         "ratio",
         "MB",
-        "MB, twice as long",
+        "MB, 4 times as long",
     ]);
     for (name, events) in [("line-10", 100_000_000), ("large-24", 5_000_000_u64)] {
         for policy in ["lbfs", "uniform"] {
             let model = line(name);
             let run = |threads: &str, events: u64| {
                 let job = ["evaluate", &model, "--method", "simulate", "--policy", policy];
-                product.median(
+                product.run(
                     &[&job[..], &["--threads", threads, "--events", &events.to_string()]].concat(),
                 )
             };
-            let (one, two, long) = (run("1", events)?, run("2", events)?, run("2", 2 * events)?);
-            let [slow, fast] = [&one, &two].map(|run| run.number("/events") / run.seconds / 1e6);
-            let ratio = fast / slow;
+            // Taking turns lets a change in the machine's speed reach both alike.
+            let pairs = (0..3).map(|_| Ok([run("1", events)?, run("2", events)?]));
+            let mut pairs = pairs.collect::<Result<Vec<_>>>()?;
+            let ratio = |[one, two]: &[Run; 2]| one.seconds / two.seconds;
+            pairs.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
+            let [slow, fast] =
+                pairs[1].each_ref().map(|run| run.number("/events") / run.seconds / 1e6);
+            let (ratio, short, long) =
+                (ratio(&pairs[1]), pairs[1][1].megabytes, run("2", 4 * events)?.megabytes);
             println!(
-                "| {name}, {policy} | {slow:.1} | {fast:.1} | {ratio:.2} | {:.0} | {:.0} |",
-                two.megabytes, long.megabytes
+                "| {name}, {policy} | {slow:.1} | {fast:.1} | {ratio:.2} | {short:.0} | {long:.0} |"
             );
         }
     }
