@@ -37,6 +37,8 @@ const WORK_PER_ARC: f64 = 6e3;
 const MOST_WORK: f64 = 1e10;
 /// The gap, as a share of the reward, that deserves just the budget.
 const USUAL_GAP: f64 = 1e-3;
+/// The most of the time allowed that goes on static policies, if rules are to follow.
+const STATIC_TIME: f64 = 0.1;
 /// Rounds of rebuilding without progress after which the search ends.
 const PATIENCE: usize = 100;
 /// A static policy that flips coins must be better by this many times a rule's price.
@@ -147,7 +149,16 @@ impl<'a> Search<'a> {
         if problem.sites.is_empty() {
             return Ok(());
         }
-        let rounded = self.optimise_static(&first.forest)?;
+        // Under a deadline, rules are worth more than the last digit of the static policy.
+        let control = &self.options.control;
+        self.obey(&control.for_share_of_time(if rules == 0 { 1.0 } else { STATIC_TIME }));
+        match self.optimise_static(&first.forest) {
+            Err(Stop::Deadline) => control.check()?,
+            result => result?,
+        }
+        self.obey(control);
+        let rounded =
+            self.mixed.as_ref().map_or(first.forest.clone(), |own| likeliest(&own.mixture));
         tracing::debug!(work = self.work(), "static policy");
         // One lane trusts the current values, and the other those of the optimum.
         self.climbers[1].optimism = 1.0;
@@ -183,8 +194,12 @@ impl<'a> Search<'a> {
         gap > self.problem.price() && (self.work() as f64) < need * self.budget as f64
     }
 
-    /// Sets `mixed`, and returns its likeliest options.
-    fn optimise_static(&mut self, imitation: &Forest) -> Result<Forest, Stop> {
+    fn obey(&mut self, control: &Control) {
+        self.climbers.iter_mut().for_each(|climber| climber.effort.control = control.clone());
+    }
+
+    /// Sets `mixed`.
+    fn optimise_static(&mut self, imitation: &Forest) -> Result<(), Stop> {
         let (problem, is_all) = (self.problem, self.options.rules == 0);
         let (share, steps) = if is_all { (0.5, 40) } else { (0.02, 4) };
         let mut random = Xoshiro256PlusPlus::seed_from_u64(self.options.seed);
@@ -211,7 +226,7 @@ impl<'a> Search<'a> {
             starts =
                 (0..LANES).map(|_| mixture(&mut |_, _| 2.0 * random.random::<f64>())).collect();
         }
-        Ok(self.mixed.as_ref().map_or_else(|| imitation.clone(), |best| likeliest(&best.mixture)))
+        Ok(())
     }
 
     fn in_lanes<T: Send, R: Send>(
