@@ -33,15 +33,17 @@ pub(crate) fn summary(path: &Path, model: &Model, result: &Optimized) -> Report 
     report.policy = result.describe(model).into_iter().map(outline).collect();
     report.trade_off =
         result.trade_off.iter().map(|&(n, reward)| page::TradeOff::new(n, reward)).collect();
+    let mut unhelped = Vec::new();
     for baseline in &result.baselines {
         match baseline.name.strip_suffix("_best_cap").filter(|_| baseline.wip.is_none()) {
-            Some(rule) => {
-                report.notes.push(format!("No cap on jobs helps {}.", rule.to_uppercase()))
-            }
+            Some(rule) => unhelped.push(rule.to_uppercase()),
             None => report
                 .baselines
                 .push(page::Baseline::new(baseline.title(), for_report(baseline.reward))),
         }
+    }
+    if !unhelped.is_empty() {
+        report.notes.push(format!("A cap on jobs does not help {}.", unhelped.join(" or ")));
     }
     report
 }
