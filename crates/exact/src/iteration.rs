@@ -72,8 +72,24 @@ pub(crate) fn iterate(
         idle = if upper - lower < 0.9 * width_before { 0 } else { idle + 1 };
         let floor = if idle > 1 { SMALLEST_GAIN * scale } else { 0.0 };
         best.converged = upper - lower <= precision * best.gain.value.abs().max(floor);
-        if best.converged || idle > if round.changed { HOPELESS_AFTER } else { SETTLED_AFTER } {
+        if best.converged {
             return Ok(best);
+        }
+        if idle > if round.changed { HOPELESS_AFTER } else { SETTLED_AFTER } {
+            if graph.choices == 0 {
+                let widest = (0..graph.timed).map(|node| graph.arcs(node).len()).max();
+                let rounded = 4 * (layout.longest_way as usize + widest.unwrap_or(0) + 1);
+                let chain = Chain::new(&layout, &shares, 0.0);
+                if let Some(own) = chain.bound_by_elimination(rounded as f64, &mut effort)? {
+                    best.gain = Estimate::between(lower.max(own.lower), upper.min(own.upper));
+                    let width = best.gain.upper - best.gain.lower;
+                    best.converged = width <= precision * best.gain.value.abs().max(floor);
+                }
+            }
+            return Ok(best);
+        }
+        if idle >= CAREFUL_AFTER && !round.changed {
+            effort.prefer_elimination();
         }
 
         let (least, most) =

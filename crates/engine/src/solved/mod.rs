@@ -16,6 +16,9 @@ use crate::{Baseline, EngineError, Method, Model, OptimizeOptions, Optimized, Op
 /// A cap must raise the reward by this share to be worth having.
 const PRICE_OF_CAP: f64 = 5e-5;
 
+/// The precisions to settle for, in turn, where the solver does not converge.
+const WIDER_BOUNDS: [f64; 2] = [1e-5, 1e-3];
+
 /// A plan that could be delivered.
 struct Entry {
     plan: Plan,
@@ -54,9 +57,32 @@ pub(crate) fn optimize(
     options: &OptimizeOptions,
     first: &Options,
 ) -> Result<Optimized, EngineError> {
+    let mut result = optimize_within(None, model, options, first);
+    // A policy with wider bounds, which hold all the same, is worth more than none.
+    for precision in WIDER_BOUNDS {
+        if matches!(result, Err(EngineError::Exact(ExactError::NotConverged { .. }))) {
+            result = optimize_within(Some(precision), model, options, first).map(|mut found| {
+                found.warnings.push(format!(
+                    "The solver did not converge to its usual precision: bounds may be \
+                     {precision:e} of the reward apart."
+                ));
+                found
+            });
+        }
+    }
+    result
+}
+
+fn optimize_within(
+    precision: Option<f64>,
+    model: &Model,
+    options: &OptimizeOptions,
+    first: &Options,
+) -> Result<Optimized, EngineError> {
     let wip = options.wip.fixed();
     let capped = model.with_cap(wip)?;
     let mut solver = first.for_exact(&capped)?;
+    solver.precision = precision.unwrap_or(solver.precision);
     let optimum = parsched_exact::optimum(capped.net(), &solver)?;
     solver.control = options.run.control.for_share_of_time(0.9);
     // A policy that is not refined can reach markings that the optimum did not need.

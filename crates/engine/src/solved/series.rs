@@ -26,7 +26,15 @@ impl Series {
         let (mut last, mut falls) = (uncapped, 0);
         while cap > 1 && falls < FALLS && last.value >= (1.0 - FAR_BELOW) * series.best().1.value {
             cap -= (cap / STRIDE).max(1);
-            let next = reward(&model.with_cap(Some(cap))?)?;
+            let next = match reward(&model.with_cap(Some(cap))?) {
+                // Wide bounds still hold, and a cap is taken only if they prove it better.
+                Err(ExactError::NotConverged { bounds: Some(wide), .. })
+                    if wide.value.is_finite() =>
+                {
+                    wide
+                }
+                next => next?,
+            };
             falls = if next.upper < last.lower { falls + 1 } else { 0 };
             last = next;
             series.0.push((Some(cap), next));

@@ -16,6 +16,9 @@ const MAX_WORK: u64 = 3_000_000_000;
 /// where the chain spends its time, which keeps them from cancelling.
 const LONG_STAY: f64 = 1e3;
 
+/// Beside a smaller probability, what underflowed might not be negligible.
+const SMALLEST_EXIT: f64 = 1e-250;
+
 type Row = Vec<(u32, f64)>;
 
 pub(super) struct Factors {
@@ -185,6 +188,17 @@ impl Factors {
             incoming.iter().for_each(|&(from, p)| amounts[from as usize] += p * amounts[*state]);
         }
         amounts
+    }
+
+    /// How many roundings the relative error of any visit rate can amount to; `None` after an
+    /// underflow. By the Markov chain tree theorem, rounding the entries of k rows once changes
+    /// the steady state by at most 2k roundings.
+    pub(super) fn roundings(&self) -> Option<f64> {
+        let roundings = self.pivots.iter().map(|Pivot { exit, incoming, outgoing, .. }| {
+            (*exit > SMALLEST_EXIT)
+                .then(|| (3 * (incoming.len() + 1) * (outgoing.len() + 4)) as f64)
+        });
+        roundings.sum()
     }
 
     pub(super) fn visits(&self) -> Vec<f64> {

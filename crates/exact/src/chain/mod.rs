@@ -10,6 +10,7 @@ mod sweeps;
 
 pub(crate) use krylov::dot;
 use parsched_net::{Control, Stop};
+use parsched_policy::Estimate;
 
 use crate::graph::Shares;
 use crate::layout::Layout;
@@ -179,6 +180,25 @@ impl Chain {
             tracing::debug!(states = self.len(), position, "an attempt to solve failed");
         }
         Ok(false)
+    }
+
+    /// Bounds on the gain that need no relative values, which in a chain that all but falls
+    /// apart are too large to subtract. Each entry of the chain has been rounded `rounded` times.
+    pub(crate) fn bound_by_elimination(
+        &self,
+        rounded: f64,
+        effort: &mut Effort,
+    ) -> Result<Option<Estimate>, Stop> {
+        let Some(factors) = direct::factor(self, u64::MAX, effort)? else { return Ok(None) };
+        let Some(roundings) = factors.roundings() else { return Ok(None) };
+        let error = 2.0 * f64::EPSILON * (roundings + 2.0 * (rounded + 1.0) * self.len() as f64);
+        let visits = factors.visits();
+        let time = dot(&visits, &self.times);
+        let gain = dot(&visits, &self.rewards) / time;
+        let size: f64 = visits.iter().zip(&self.rewards).map(|(v, reward)| v * reward.abs()).sum();
+        let width = error * size / time;
+        let holds = time.is_normal() && width.is_finite();
+        Ok(holds.then(|| Estimate::between(gain - width, gain + width)))
     }
 
     /// The gain. Its error is the product of those of the two solutions, so both may be rough.

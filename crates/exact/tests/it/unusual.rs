@@ -77,6 +77,20 @@ fn a_cycle_of_chance_is_solved() {
     assert_near(measures.firing_rates[2], 198.0, 1e-7);
 }
 
+/// A population that drifts to either end crosses over once in 1e36 events or so.
+#[test]
+fn a_chain_that_all_but_falls_apart() {
+    let transitions = [
+        (Transition::timed("up", 1), "b -> a"),
+        (Transition::timed("down", 1), "a -> b"),
+        (Transition::timed("rise", 1000), "13*a b -> 14*a"),
+        (Transition::timed("fall", 1000), "13*b a -> 14*b"),
+    ];
+    let measures = uniform(&rewarded(&sketch("a=25", transitions), "#a"));
+    assert_bounds(measures.reward.unwrap(), 12.5);
+    assert_near(measures.mean_tokens[0], 12.5, 1e-9);
+}
+
 #[test]
 fn stiff_lines_converge() {
     for rates in [[1e4, 1.0, 1e4, 1.0, 1.0], [1.0, 1e4, 1e4, 1e4, 1.0], [1e-2, 1e2, 1.0, 1e2, 1e-2]]
