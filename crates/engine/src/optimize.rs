@@ -16,6 +16,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, E
     if let Some(start) = &options.start {
         start.policy.check(model.with_cap(start.wip)?.net())?;
     }
+    tracing::debug!(options.rules, ?options.wip, "optimising");
     let mut optimized = by_method(
         &options.run,
         |first| solved::optimize(&model, options, first),

@@ -85,8 +85,7 @@ fn ctrl_c_saves_the_best_policy_so_far() {
         .spawn()
         .unwrap();
     let mut log = BufReader::new(child.stderr.take().unwrap());
-    // The first line of the log shows that the search is under way.
-    log.read_line(&mut String::new()).unwrap();
+    assert!((&mut log).lines().any(|line| line.unwrap().contains("optimising")));
     let kill = format!("kill -INT {}", child.id());
     assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     std::io::read_to_string(log).unwrap();
