@@ -89,7 +89,7 @@ fn earning_one_more(net: &Net) -> Result<Net> {
 
 fn compare(name: &str, net: &Net, storm: &Storm) -> Result<()> {
     let whole = explore(net, View::Whole, &parsched_reach::Options::default())?;
-    let (markings, bounds) = markings_and_bounds(net, &whole);
+    let (markings, bounds) = (count_markings(&whole), whole.most_tokens());
     let file = tempfile::Builder::new().suffix(".prism").tempfile()?;
     fs::write(&file, write_prism(net, &bounds)?.text)?;
     let storm = storm.solve(file.path())?;
@@ -102,11 +102,8 @@ fn compare(name: &str, net: &Net, storm: &Storm) -> Result<()> {
     Ok(())
 }
 
-/// The number of markings, and the most tokens in each place.
-fn markings_and_bounds(net: &Net, whole: &Diagram) -> (usize, Vec<u32>) {
+fn count_markings(whole: &Diagram) -> usize {
     let nodes = Kind::ALL.into_iter().flat_map(|kind| whole.nodes(kind));
     // A marking with both decisions and a draw has two nodes.
-    let markings: HashSet<_> = nodes.map(|node| whole.marking(node)).collect();
-    let most = |place| markings.iter().map(|marking| whole.packed().tokens(marking, place)).max();
-    (markings.len(), net.place_ids().map(|place| most(place).unwrap_or(0)).collect())
+    nodes.map(|node| whole.marking(node)).collect::<HashSet<_>>().len()
 }

@@ -1,9 +1,14 @@
 //! What a search delivers.
 
+use parsched_crl::Dispatch;
 use parsched_net::Stop;
 use parsched_policy::{Estimate, Measures, Paragraph};
 
 use crate::{Method, Model, Plan};
+
+/// The dispatching rules among a line's baselines, by name.
+pub(crate) const RULES: [(&str, Dispatch); 2] =
+    [("fbfs", Dispatch::Fbfs), ("lbfs", Dispatch::Lbfs)];
 
 /// A policy with the evidence of how good it is.
 #[derive(Clone, Debug, PartialEq)]

@@ -61,7 +61,7 @@ impl Steering for Follower {
 
 /// The bounds in the sense of the net's own reward, if they are narrow enough.
 pub(crate) fn bounds(net: &Net, best: &Best) -> Result<Estimate, ExactError> {
-    let mut bounds = best.gain.scaled(net.reward().map_or(1.0, |reward| reward.sign()));
+    let mut bounds = best.gain.scaled(net.reward_sign());
     if best.converged && bounds.contains(0.0) {
         // Rounding noise would make nonsense of any percentage of it.
         bounds.value = 0.0;

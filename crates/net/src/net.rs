@@ -59,6 +59,11 @@ impl Net {
         self.0.content.reward.as_ref()
     }
 
+    /// The [sign](Reward::sign) of the reward; 1 without one.
+    pub fn reward_sign(&self) -> f64 {
+        self.reward().map_or(1.0, Reward::sign)
+    }
+
     /// What each transition earns when it fires, in the order of the ids.
     pub fn impulses(&self) -> Vec<f64> {
         let mut values = vec![0.0; self.transitions().len()];

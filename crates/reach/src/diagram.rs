@@ -143,6 +143,18 @@ impl Diagram {
         (choice.kind() == Kind::Choice).then(|| self.switch_of[choice.index()] as usize)
     }
 
+    /// The most tokens in each place at any node. In a whole diagram these are the net's bounds.
+    pub fn most_tokens(&self) -> Vec<u32> {
+        let places = self.packed.net().place_ids();
+        let mut most = vec![0; self.packed.net().places().len()];
+        for node in Kind::ALL.into_iter().flat_map(|kind| self.nodes(kind)) {
+            for (place, most) in places.clone().zip(&mut most) {
+                *most = self.packed.tokens(self.marking(node), place).max(*most);
+            }
+        }
+        most
+    }
+
     /// The markings at which nothing can fire.
     pub fn dead(&self) -> &[Node] {
         &self.dead

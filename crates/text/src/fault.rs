@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::one_line;
+
 const MAX_MESSAGE_BYTES: usize = 2000;
 
 /// One error or warning about an input.
@@ -52,11 +54,7 @@ fn printable(message: &str) -> String {
     } else {
         [message, "", ""]
     };
-    let mut text = String::new();
-    for c in parts.into_iter().flat_map(str::chars) {
-        if c.is_control() && c != '\n' { text.extend(c.escape_default()) } else { text.push(c) }
-    }
-    text
+    parts.concat().split('\n').map(one_line).collect::<Vec<_>>().join("\n")
 }
 
 impl fmt::Display for Fault {

@@ -1,6 +1,5 @@
 //! The policies that a search must beat.
 
-use parsched_crl::Dispatch;
 use parsched_net::Net;
 use parsched_policy::{Policy, Space};
 use parsched_refine::RefineError;
@@ -9,12 +8,11 @@ use parsched_sa::{SaError, Survey};
 use super::bench::{Bench, Measured};
 use super::caps::{Grid, best_cap};
 use super::purse::Purse;
+use crate::optimized::RULES;
 use crate::{Baseline, EngineError, OptimizeOptions, Plan, Wip};
 
 /// The share of the purse that goes on finding the best caps.
 const FOR_CAPS: f64 = 0.6;
-
-const RULES: [(&str, Dispatch); 2] = [("fbfs", Dispatch::Fbfs), ("lbfs", Dispatch::Lbfs)];
 
 /// The baselines that were measured, in the order of the report.
 #[derive(Default)]

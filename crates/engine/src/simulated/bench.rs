@@ -52,7 +52,7 @@ impl<'a> Bench<'a> {
 
     /// The factor that turns the reward into something to maximise.
     pub(super) fn sign(&self) -> f64 {
-        self.model.net().reward().map_or(1.0, |reward| reward.sign())
+        self.model.net().reward_sign()
     }
 
     /// The merit of `plan`; `None` if `purse` does not last for a run that can be trusted.

@@ -35,9 +35,7 @@ impl Purse {
             *left -= part;
             part
         });
-        let now = Instant::now();
-        let sooner = |end: Instant| now + end.saturating_duration_since(now).mul_f64(share);
-        Self { events, control: self.control.clone().until(self.control.deadline().map(sooner)) }
+        Self { events, control: self.control.for_share_of_time(share) }
     }
 
     /// Takes out an equal share for the first of `parts` that remain.

@@ -5,7 +5,7 @@ use parsched_net::Stop;
 use parsched_policy::{Estimate, Policy};
 use rayon::prelude::*;
 
-use super::series::Series;
+use super::scan::best_cap;
 use super::{Contest, PRICE_OF_CAP};
 use crate::{Baseline, EngineError, Model};
 
@@ -40,7 +40,7 @@ impl Contest<'_> {
         let mut leads = Vec::from_iter(self.rival.as_ref().map(|own| (own.plan.wip, own.reward)));
         if self.beats(ceiling, reward, WIDE_GAP) {
             let under = |model: &Model| self.reward(&policy, model);
-            leads.push(Series::scan(self.model, under(self.model)?, under)?.best());
+            leads.push(best_cap(self.model, under(self.model)?, under)?);
         }
         // Without a cap, the search would hardly come twice as close to its optimum.
         leads.push((None, free.scaled(reward.value.midpoint(ceiling.value) / ceiling.value)));
@@ -66,20 +66,19 @@ impl Contest<'_> {
         solver.control = solver.control.for_share_of_time(SCAN_SHARE);
         let (model, solver) = (self.model, &solver);
         let of_rule = |(baseline, policy): &(Baseline, Policy)| {
-            Series::scan(model, baseline.reward, |own| {
+            best_cap(model, baseline.reward, |own| {
                 parsched_exact::reward(own.net(), policy, solver)
             })
         };
         let optimum = |own: &Model| Ok(parsched_exact::optimum(own.net(), solver)?.reward());
-        let (scans, optima) = rayon::join(
+        let (scans, of_optimum) = rayon::join(
             || rules.par_iter().map(of_rule).collect::<Result<Vec<_>, _>>(),
-            || Series::scan(model, uncapped, optimum),
+            || best_cap(model, uncapped, optimum),
         );
-        for ((baseline, policy), series) in rules.iter().zip(scans?) {
-            let (wip, reward) = series.best();
+        for ((baseline, policy), (wip, reward)) in rules.iter().zip(scans?) {
             let name = format!("{}_best_cap", baseline.name);
             self.enter_baseline(Baseline::new(name, wip, reward), policy);
         }
-        Ok(optima?.best())
+        of_optimum
     }
 }

@@ -2,15 +2,15 @@
 
 mod caps;
 mod condense;
-mod series;
+mod scan;
 
-use parsched_crl::Dispatch;
 use parsched_exact::{ExactError, Optimum, SearchOptions};
 use parsched_net::Stop;
 use parsched_policy::{Estimate, Policy};
 use parsched_reach::SwitchCounts;
 use rayon::prelude::*;
 
+use crate::optimized::RULES;
 use crate::{Baseline, EngineError, Method, Model, OptimizeOptions, Optimized, Options, Plan, Wip};
 
 /// A cap must raise the reward by this share to be worth having.
@@ -87,7 +87,7 @@ fn optimize_within(
     solver.control = options.run.control.for_share_of_time(0.9);
     // A policy that is not refined can reach markings that the optimum did not need.
     solver.max_states = solver.max_states.saturating_mul(2);
-    let sign = model.net().reward().map_or(1.0, |reward| reward.sign());
+    let sign = model.net().reward_sign();
     let (spaces, baselines, found, rival) = Default::default();
     let mut contest = Contest { model, options, solver, sign, spaces, baselines, found, rival };
     let stopped = match contest.run(wip, optimum) {
@@ -122,7 +122,7 @@ impl Contest<'_> {
         wip: Option<u32>,
     ) -> Result<Vec<(Baseline, Policy)>, EngineError> {
         let model = self.model.with_cap(wip)?;
-        let rules = [("fbfs", Dispatch::Fbfs), ("lbfs", Dispatch::Lbfs)].into_iter();
+        let rules = RULES.into_iter();
         let rules = rules.filter_map(|(name, rule)| Some((name, model.dispatch(rule).ok()?)));
         let all: Vec<_> =
             [("uniform", Policy::uniform_for(model.net()))].into_iter().chain(rules).collect();

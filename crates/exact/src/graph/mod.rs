@@ -41,7 +41,7 @@ pub(crate) struct Part {
 impl Graph {
     pub(crate) fn new(diagram: &Diagram) -> Result<Self, FiringError> {
         let (packed, net) = (diagram.packed(), diagram.packed().net());
-        let sign = net.reward().map_or(1.0, |reward| reward.sign());
+        let sign = net.reward_sign();
         let impulses = net.impulses();
         let pay_of_label: Vec<f64> = (diagram.labels())
             .map(|firings| sign * firings.iter().map(|t| impulses[t.index()]).sum::<f64>())

@@ -124,7 +124,7 @@ pub fn search(optimum: &Optimum, options: &SearchOptions) -> Result<Found, Stop>
     let mut policy = Policy::uniform_for(net);
     policy.switches.extend(problem.sites.iter().map(|site| site.switch.clone()).zip(trees));
     policy.switches.sort_keys();
-    let sign = net.reward().map_or(1.0, |reward| reward.sign());
+    let sign = net.reward_sign();
     let best_with = |rules| archive.best(rules, 0.0).map_or(mixed_gain, |b| b.0.max(mixed_gain));
     let trade_off = (0..=policy.rules()).map(|rules| sign * best_with(rules)).collect();
     Ok(Found { policy, trade_off, stopped })

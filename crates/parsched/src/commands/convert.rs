@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use parsched_engine::{EngineError, Method, Model};
 use parsched_formats::{write_pnml, write_pnpro, write_prism};
-use parsched_reach::{Kind, View, explore};
+use parsched_reach::{View, explore};
 use serde_json::json;
 
 use crate::cli::{CapArgument, ModelArguments};
@@ -81,13 +81,6 @@ fn token_bounds(model: &Model, terminal: &Terminal) -> Result<Vec<u32>, EngineEr
     if let Some(bounds) = known.collect() {
         return Ok(bounds);
     }
-    let diagram =
-        explore(net, View::Whole, &terminal.options(Some(Method::Exact)).for_reach(model)?)?;
-    let mut bounds = vec![0; net.places().len()];
-    for node in Kind::ALL.into_iter().flat_map(|kind| diagram.nodes(kind)) {
-        for (place, bound) in net.place_ids().zip(&mut bounds) {
-            *bound = diagram.packed().tokens(diagram.marking(node), place).max(*bound);
-        }
-    }
-    Ok(bounds)
+    let limits = terminal.options(Some(Method::Exact)).for_reach(model)?;
+    Ok(explore(net, View::Whole, &limits)?.most_tokens())
 }

@@ -227,7 +227,7 @@ impl<'a> Walk<'a> {
         record: &'a mut Record,
     ) -> Self {
         let net = graph.packed().net();
-        let sign = net.reward().map_or(1.0, |reward| reward.sign());
+        let sign = net.reward_sign();
         let impulses: Vec<_> = net.impulses().iter().map(|impulse| sign * impulse).collect();
         let pays_untimed = !parsched_refine::paid_transitions(net).is_empty();
         record.clear();

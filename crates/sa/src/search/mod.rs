@@ -97,7 +97,7 @@ fn search(
     let control = &options.control;
     let unasked = if control.deadline().is_some() { u64::MAX } else { default_events(net) };
     let budget = Budget::new(options.events.unwrap_or(unasked), control);
-    let sign = net.reward().map_or(1.0, |reward| reward.sign());
+    let sign = net.reward_sign();
     let (climbs, enough) = match learner.has_local_optima() {
         true => (MAX_CLIMBS, CLIMB_ROUNDS * sampler.usual_round()),
         false => (1, u64::MAX),
