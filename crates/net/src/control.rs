@@ -23,6 +23,18 @@ pub struct Progress<'a> {
     pub stage: &'a str,
     /// Its state, such as "120000 markings".
     pub detail: fmt::Arguments<'a>,
+    /// The work done in this stage, in the stage's own unit: markings, events, or digits gained.
+    pub done: u64,
+    /// The work at which the stage ends at the latest, where that is known.
+    pub total: Option<u64>,
+}
+
+impl Progress<'_> {
+    /// The share of the stage that is done, from 0 to 1, where its end is known.
+    pub fn fraction(&self) -> Option<f64> {
+        let total = self.total.filter(|&total| total > 0)?;
+        Some((self.done as f64 / total as f64).min(1.0))
+    }
 }
 
 /// Why a computation was cut short.
@@ -80,10 +92,21 @@ impl Control {
         }
     }
 
-    /// Tells the observer.
+    /// Tells the observer of a stage whose work is not counted.
     pub fn report(&self, stage: &str, detail: fmt::Arguments<'_>) {
+        self.report_work(stage, 0, None, detail);
+    }
+
+    /// Tells the observer that `done` units of a stage's work are done, of at most `total`.
+    pub fn report_work(
+        &self,
+        stage: &str,
+        done: u64,
+        total: Option<u64>,
+        detail: fmt::Arguments<'_>,
+    ) {
         if let Some(observer) = &self.observer {
-            observer(&Progress { stage, detail });
+            observer(&Progress { stage, detail, done, total });
         }
     }
 }

@@ -1,5 +1,5 @@
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use parsched_net::{Control, Stop};
@@ -14,4 +14,16 @@ fn the_flag_and_the_deadline_stop_the_work() {
     flag.store(true, Ordering::Relaxed);
     assert_eq!(late.check(), Err(Stop::Cancelled));
     assert_eq!(late.unstoppable().check(), Ok(()));
+}
+
+#[test]
+fn progress_knows_its_fraction_only_with_a_total() {
+    let seen = Arc::new(Mutex::new(Vec::new()));
+    let log = seen.clone();
+    let control =
+        Control::default().observe(move |progress| log.lock().unwrap().push(progress.fraction()));
+    control.report("exploring", format_args!(""));
+    control.report_work("simulating", 1, Some(4), format_args!(""));
+    control.report_work("simulating", 5, Some(4), format_args!(""));
+    assert_eq!(*seen.lock().unwrap(), [None, Some(0.25), Some(1.0)]);
 }
