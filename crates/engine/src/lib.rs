@@ -21,6 +21,7 @@
 mod controller;
 mod error;
 mod evaluate;
+mod evaluated;
 mod explain;
 mod fallback;
 mod model;
@@ -33,7 +34,8 @@ mod solved;
 
 pub use controller::{Controller, Decision};
 pub use error::EngineError;
-pub use evaluate::{Candidate, Evaluated, evaluate};
+pub use evaluate::evaluate;
+pub use evaluated::{Candidate, Evaluated};
 pub use explain::{Conflict, Conflicts, Explained, Opening, conflicts, explain};
 pub use model::{Model, Plan};
 pub use optimize::optimize;

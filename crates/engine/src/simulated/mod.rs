@@ -4,20 +4,22 @@
 mod baselines;
 mod bench;
 mod caps;
+mod evaluate;
 mod purse;
 mod search;
 mod terms;
 mod verdict;
 
 use baselines::Baselines;
-pub(crate) use baselines::uniform;
+use baselines::uniform;
 use bench::Bench;
+use evaluate::warnings_of;
+pub(crate) use evaluate::{evaluate, evaluate_uniform};
 use parsched_crl::{Dispatch, LineNet};
 use parsched_net::Stop;
 use parsched_policy::{Policy, Space};
 use purse::Purse;
 
-use crate::evaluate::warnings_of;
 use crate::{EngineError, Method, Model, OptimizeOptions, Optimized, Plan, Wip};
 
 /// Shares of what is left of the budget, in the order in which they are spent.

@@ -2,8 +2,10 @@
 
 mod caps;
 mod condense;
+mod evaluate;
 mod scan;
 
+pub(crate) use evaluate::{evaluate, evaluate_optimum};
 use parsched_exact::{ExactError, Optimum, SearchOptions};
 use parsched_net::Stop;
 use parsched_policy::{Estimate, Policy};

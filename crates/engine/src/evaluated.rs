@@ -1,0 +1,47 @@
+//! What can be evaluated, and what an evaluation delivers.
+
+use parsched_crl::Dispatch;
+use parsched_net::Stop;
+use parsched_policy::{Measures, Policy};
+
+use crate::Method;
+
+/// A policy to evaluate.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Candidate {
+    /// Every refined switch picks uniformly. On a net without decisions, just its weights.
+    Uniform,
+    /// A dispatching rule of a line.
+    Dispatch(Dispatch),
+    /// The best of all policies.
+    Optimal,
+    /// Any other.
+    Policy(Box<Policy>),
+}
+
+/// How a policy does in the long run.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Evaluated {
+    /// How the figures were found.
+    pub method: Method,
+    /// The figures.
+    pub measures: Measures,
+    /// The timed firings simulated; 0 if exact.
+    pub events: u64,
+    /// Sentences on how the result came about.
+    pub notes: Vec<String>,
+    /// Sentences that the reader must not miss.
+    pub warnings: Vec<String>,
+    /// Why a simulation was cut short, if it was. The figures are those of the shorter run.
+    pub stopped: Option<Stop>,
+}
+
+impl Evaluated {
+    /// A result with nothing to add to its figures.
+    pub(crate) fn new(method: Method, measures: Measures) -> Self {
+        let (notes, warnings) = Default::default();
+        Self { method, measures, events: 0, notes, warnings, stopped: None }
+    }
+}
