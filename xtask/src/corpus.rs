@@ -14,23 +14,6 @@ use serde::Deserialize;
 /// The share by which a mean may differ, besides the rounding of its last digit.
 const TOLERANCE: f64 = 1e-6;
 
-/// Counts of markings and tangible markings that are known to be wrong, and are checked against
-/// the right ones instead.
-const ERRATA: [Erratum; 1] = [Erratum {
-    file: "gspn_simple.pnml",
-    stated: (8, 2),
-    right: (10, 3),
-    reason: "Storm overflows `place_3`, whose capacity is 1, and with its exploration checks on \
-             it refuses the net",
-}];
-
-struct Erratum {
-    file: &'static str,
-    stated: (usize, usize),
-    right: (usize, usize),
-    reason: &'static str,
-}
-
 /// One row of `expected.csv`. An empty cell is not checked.
 #[derive(Deserialize)]
 struct Case {
@@ -51,11 +34,10 @@ struct Case {
 
 pub(crate) fn run(folder: &Path) -> Result<()> {
     let table = folder.join("expected.csv");
-    let mut cases: Vec<Case> = csv::Reader::from_path(&table)
+    let cases: Vec<Case> = csv::Reader::from_path(&table)
         .and_then(|mut reader| reader.deserialize().collect())
         .with_context(|| format!("cannot read {}", table.display()))?;
     ensure!(!cases.is_empty(), "{} has no cases", table.display());
-    let corrections: Vec<_> = cases.iter_mut().filter_map(Case::correct).collect();
     let mut failures = 0;
     for case in &cases {
         let start = Instant::now();
@@ -70,26 +52,12 @@ pub(crate) fn run(folder: &Path) -> Result<()> {
             }
         }
     }
-    corrections.iter().for_each(|correction| println!("corrected: {correction}"));
     ensure!(failures == 0, "{failures} of {} cases failed", cases.len());
-    println!("{} cases hold, {} of them only as corrected", cases.len(), corrections.len());
+    println!("{} cases hold", cases.len());
     Ok(())
 }
 
 impl Case {
-    /// Applies an erratum, if there is one, and describes it.
-    fn correct(&mut self) -> Option<String> {
-        let counts = self.markings.zip(self.tangible)?;
-        let applies =
-            |it: &&Erratum| Path::new(&self.file).ends_with(it.file) && it.stated == counts;
-        let Erratum { right: (markings, tangible), reason, .. } = *ERRATA.iter().find(applies)?;
-        (self.markings, self.tangible) = (Some(markings), Some(tangible));
-        Some(format!(
-            "{} has {markings} markings and {tangible} tangible ones, not {} and {}: {reason}",
-            self.file, counts.0, counts.1
-        ))
-    }
-
     fn check(&self, folder: &Path) -> Result<()> {
         let path = folder.join(&self.file);
         ensure!(path.is_file(), "there is no such file");

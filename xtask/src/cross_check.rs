@@ -39,7 +39,7 @@ pub(crate) struct Arguments {
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let nets = match (&arguments.net, &arguments.reward) {
         (Some(path), Some(reward)) => vec![foreign(path, arguments.page.clone(), reward)?],
-        _ => own(arguments.random)?,
+        _ => fixtures_and_random_nets(arguments.random)?,
     };
     println!("{:<12} {:>8} {:>14} {:>14} {:>10}", "model", "markings", "parsched", "Storm", "gap");
     let (storm, mut failures) = (Storm::find(arguments.python.clone())?, 0);
@@ -60,7 +60,7 @@ fn foreign(path: &Path, page: Option<String>, reward: &str) -> Result<(String, N
     Ok((net.name().to_owned(), builder.build()?))
 }
 
-fn own(random: u64) -> Result<Vec<(String, Net)>> {
+fn fixtures_and_random_nets(random: u64) -> Result<Vec<(String, Net)>> {
     let fixture = |path: String| crate::root().join("fixtures").join(path);
     let mut nets = Vec::new();
     for name in NETS {
