@@ -146,7 +146,7 @@ impl Diagram {
             let (nodes, edges) = (self.nodes.len(), self.edges.len());
             return Err(DrawError::TooLargeForDot { nodes, edges });
         }
-        Ok(dot::Graph(self).to_string())
+        Ok(dot::Dot(self).to_string())
     }
 
     pub(crate) fn is_within(&self, max_nodes: usize) -> bool {

@@ -5,9 +5,9 @@ use std::fmt::{self, Display, Formatter};
 use crate::diagram::{Diagram, Emphasis, Node, Shape};
 use crate::text::{TextBlock, printable};
 
-pub(crate) struct Graph<'a>(pub(crate) &'a Diagram);
+pub(crate) struct Dot<'a>(pub(crate) &'a Diagram);
 
-impl Display for Graph<'_> {
+impl Display for Dot<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         writeln!(out, "digraph {{")?;
         writeln!(out, "  graph [tooltip={}, forcelabels=true];", quoted(&self.0.title))?;

@@ -110,8 +110,12 @@ fn hubs(net: &Net) -> Vec<bool> {
     let (mut readers, mut givers) = (vec![Vec::new(); count], vec![Vec::new(); count]);
     for (index, transition) in net.transitions().iter().enumerate() {
         let read = transition.inputs.iter().chain(&transition.inhibitors);
-        read.for_each(|arc| readers[arc.place.index()].push(index));
-        transition.outputs.iter().for_each(|arc| givers[arc.place.index()].push(index));
+        for arc in read {
+            readers[arc.place.index()].push(index);
+        }
+        for arc in &transition.outputs {
+            givers[arc.place.index()].push(index);
+        }
     }
     let is_marked = |place: usize| net.places()[place].initial > 0;
     let mut places: Vec<usize> = (0..count).collect();
@@ -135,7 +139,9 @@ struct Parts(Vec<usize>);
 impl Parts {
     fn join(&mut self, roots: BTreeSet<usize>) {
         if let Some(&first) = roots.first() {
-            roots.into_iter().for_each(|root| self.0[root] = first);
+            for root in roots {
+                self.0[root] = first;
+            }
         }
     }
 

@@ -172,11 +172,12 @@ fn write_text(
         if flush_left { (centre.x - block.width / 2.0, "start") } else { (centre.x, "middle") };
     let fill = if emphasis == Emphasis::Faint { "#6b7380" } else { INK };
     let first_baseline = centre.y - block.height() / 2.0 + 0.9 * FONT_SIZE;
-    block.lines.iter().enumerate().try_for_each(|(row, line)| {
+    for (row, line) in block.lines.iter().enumerate() {
         let (y, line) = (first_baseline + row as f64 * LINE_HEIGHT, escaped(line));
         write!(out, r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" fill="{fill}">"#)?;
-        write!(out, "{line}</text>")
-    })
+        write!(out, "{line}</text>")?;
+    }
+    Ok(())
 }
 
 fn pair(point: Point) -> String {

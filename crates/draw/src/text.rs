@@ -4,6 +4,7 @@ use unicode_width::UnicodeWidthChar;
 
 pub(crate) const FONT_SIZE: f64 = 12.0;
 pub(crate) const LINE_HEIGHT: f64 = 14.0;
+/// Wider or more lines show more of a long name, and spread the picture out.
 const MAX_WIDTH: f64 = 210.0;
 const MAX_LINES: usize = 8;
 /// Bounds the work on any one text, even one of characters that have no width.

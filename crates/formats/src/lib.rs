@@ -33,7 +33,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod own;
+mod extension;
 mod read;
 mod write;
 

@@ -116,7 +116,7 @@ fn claim_name(names: &mut IndexSet<String>, name: &str) -> Option<String> {
     if name.is_empty() {
         return Some("the name is empty".to_owned());
     }
-    (!names.insert(name.to_owned())).then(|| "the name is used twice".to_owned())
+    if names.insert(name.to_owned()) { None } else { Some("the name is used twice".to_owned()) }
 }
 
 fn place_faults(place: &Place) -> Vec<String> {
@@ -170,7 +170,9 @@ fn normalise(transition: &mut Transition, places: usize) -> Vec<String> {
 }
 
 fn weight_faults(arcs: &mut [Arc], least: u32) -> Vec<String> {
-    arcs.iter_mut().for_each(|arc| arc.weight.fold());
+    for arc in arcs.iter_mut() {
+        arc.weight.fold();
+    }
     let allowed = f64::from(least)..=f64::from(MAX_TOKENS);
     let weights = arcs.iter().filter_map(|arc| arc.weight.as_number());
     weights

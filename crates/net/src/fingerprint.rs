@@ -80,7 +80,9 @@ impl Fnv1a {
             }
             Expr::If(condition, then, otherwise) => {
                 self.text("If");
-                [condition, then, otherwise].into_iter().for_each(|part| self.expression(part));
+                for part in [condition, then, otherwise] {
+                    self.expression(part);
+                }
             }
         }
     }

@@ -41,9 +41,9 @@ impl Net {
                 || transition.guard.as_ref().and_then(fixed) == Some(0.0)
         };
         let repeats = sequence.iter().zip(&visited).all(|(&id, marking)| {
-            let mut rivals =
+            let mut higher =
                 self.transitions().iter().filter(|t| t.priority() > self[id].priority());
-            stays_enabled(&self[id]) && rivals.all(|rival| stays_disabled(rival, marking))
+            stays_enabled(&self[id]) && higher.all(|other| stays_disabled(other, marking))
         });
         self.place_ids().find(|&place| repeats && grows(place))
     }

@@ -7,7 +7,7 @@ use crate::{Fault, Faults};
 /// The largest file that [`decode`] accepts: 64 MiB.
 pub const MAX_FILE_BYTES: usize = 64 << 20;
 
-/// How much of a file is looked at to guess its encoding.
+/// How much of a file is looked at to guess its encoding. More guesses better, and slower.
 const SAMPLE_BYTES: usize = 1 << 20;
 
 /// The text of a file.

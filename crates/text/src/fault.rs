@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::one_line;
 
+/// Room for a long list of names, but not for a whole file quoted as one.
 const MAX_MESSAGE_BYTES: usize = 2000;
 
 /// One error or warning about an input.

@@ -12,9 +12,11 @@
 mod decode;
 mod fault;
 mod one_line;
+mod ron_node;
 mod ron_text;
 
 pub use decode::{Decoded, MAX_FILE_BYTES, decode};
 pub use fault::{Fault, Faults};
 pub use one_line::one_line;
+pub use ron_node::RonNode;
 pub use ron_text::{from_ron, to_ron};

@@ -6,6 +6,7 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use crate::{Fault, Faults};
 
+/// Deep enough for any policy's tree of rules, and shallow enough for a thread's stack.
 const RECURSION_LIMIT: usize = 256;
 const WIDTH: usize = 100;
 const INDENT: &str = "    ";
@@ -54,7 +55,8 @@ pub fn to_ron<T: Serialize>(value: &T) -> String {
 /// Writes one value, breaking its outermost brackets if it is too wide.
 fn lay_out(flat: &str, depth: usize, text: &mut String) {
     let fits = depth * INDENT.len() + flat.len() < WIDTH;
-    let Some((head, items, tail)) = (!fits).then(|| split_brackets(flat)).flatten() else {
+    let parts = if fits { None } else { split_brackets(flat) };
+    let Some((head, items, tail)) = parts else {
         return text.push_str(flat);
     };
     let is_table_of_numbers = items.iter().all(|item| item.parse::<f64>().is_ok());
@@ -87,7 +89,8 @@ fn split_brackets(flat: &str) -> Option<(&str, Vec<&str>, &str)> {
     while let Some((at, byte)) = bytes.next() {
         match (quote, byte) {
             (Some(_), b'\\') => drop(bytes.next()),
-            (Some(open), _) => quote = (byte != open).then_some(open),
+            (Some(open), _) if byte == open => quote = None,
+            (Some(_), _) => {}
             (None, b'"' | b'\'') => quote = Some(byte),
             (None, b'(' | b'[' | b'{') => {
                 depth += 1;

@@ -7,7 +7,7 @@
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
-use super::{Line, Station};
+use super::model::{Line, Station};
 
 /// An upper bound on the reward of every policy.
 #[derive(Clone, Debug, PartialEq)]
@@ -75,8 +75,8 @@ impl Line {
         let prices: Vec<_> = self.stations().iter().map(|s| variable(capacity(s))).collect();
         let to_finish: Vec<_> = self.steps().iter().map(|_| variable(0.0)).collect();
         let cost: Vec<_> = self.products().iter().map(|_| variable(0.0)).collect();
-        for (step, &own) in self.steps().iter().zip(&to_finish) {
-            let here = [(own, 1.0), (prices[step.station], -slowest / step.rate)];
+        for (step, &from_here) in self.steps().iter().zip(&to_finish) {
+            let here = [(from_here, 1.0), (prices[step.station], -slowest / step.rate)];
             if step.next.is_empty() {
                 problem.add_constraint(here, ComparisonOp::Le, 0.0);
             }
@@ -85,7 +85,7 @@ impl Line {
                 problem.add_constraint(terms, ComparisonOp::Le, 0.0);
             }
             if step.first {
-                let terms = [(cost[step.product], 1.0), (own, -1.0)];
+                let terms = [(cost[step.product], 1.0), (from_here, -1.0)];
                 problem.add_constraint(terms, ComparisonOp::Le, 0.0);
             }
         }

@@ -1,23 +1,24 @@
 //! From the products' shares to a repeating order of release.
 
 use super::file::ProductEntry;
-use super::validate::{Findings, Owner, Site};
+use super::findings::{FieldRef, Findings, Owner};
 
 /// The longest repeating order. Each turn is a place, and multiplies the markings.
 const MAX_TURNS: u32 = 100;
 /// The relative error in a share below which a shorter order is preferred to a closer one.
 const CLOSE_ENOUGH: f64 = 0.01;
+/// The relative error in a share beyond which a rounded mix is refused, not just warned of.
 const TOO_FAR: f64 = 0.1;
 
 pub(super) fn turns(products: &[ProductEntry], findings: &mut Findings) -> Vec<usize> {
-    let site = |product| Site(Owner::Product(product), "mix");
+    let field_ref = |product| FieldRef(Owner::Product(product), "mix");
     let shares: Vec<f64> = products.iter().filter_map(|product| product.mix).collect();
     if shares.is_empty() {
         return Vec::new();
     }
     for (index, product) in products.iter().enumerate().filter(|(_, entry)| entry.mix.is_none()) {
         let message = format!("product `{}` has no mix; give one for all or none", product.name);
-        findings.fault(site(index), message);
+        findings.fault(field_ref(index), message);
     }
     if shares.len() < 2 || !shares.iter().all(|share| *share > 0.0 && share.is_finite()) {
         return Vec::new();
@@ -30,11 +31,11 @@ pub(super) fn turns(products: &[ProductEntry], findings: &mut Findings) -> Vec<u
     let closest = fits.iter().min_by(|a, b| a.1.total_cmp(&b.1)).filter(|fit| fit.1 <= TOO_FAR);
     let cause = format!("the mix does not repeat within {MAX_TURNS} jobs");
     let Some((counts, _)) = within(CLOSE_ENOUGH).or(closest) else {
-        findings.fault(site(0), format!("{cause}; use small whole numbers, such as 3 and 2"));
+        findings.fault(field_ref(0), format!("{cause}; use small whole numbers, such as 3 and 2"));
         return Vec::new();
     };
     let ratio: Vec<_> = counts.iter().map(u32::to_string).collect();
-    findings.warn(site(0), format!("{cause}; {} is used", ratio.join(" : ")));
+    findings.warn(field_ref(0), format!("{cause}; {} is used", ratio.join(" : ")));
     interleave(counts)
 }
 

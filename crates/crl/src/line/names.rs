@@ -3,19 +3,22 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::file::ProductEntry;
-use super::validate::{Findings, Owner, Site};
+use super::findings::{FieldRef, Findings, Owner};
 
 const MAX_NAME_CHARS: usize = 200;
 /// Comparing names takes the square of their length.
 const MAX_HINT_CHARS: usize = 40;
 
-pub(super) fn check(kind: &str, name: &str, site: Site, findings: &mut Findings) {
+pub(super) fn check(kind: &str, name: &str, field_ref: FieldRef, findings: &mut Findings) {
     if name.trim().is_empty() {
-        findings.fault(site, format!("the {kind}'s name is empty"));
+        findings.fault(field_ref, format!("the {kind}'s name is empty"));
     } else if name.chars().count() > MAX_NAME_CHARS {
-        findings.fault(site, format!("the {kind}'s name is over {MAX_NAME_CHARS} characters long"));
+        findings.fault(
+            field_ref,
+            format!("the {kind}'s name is over {MAX_NAME_CHARS} characters long"),
+        );
     } else if name.contains(char::is_control) {
-        findings.fault(site, format!("the {kind}'s name {name:?} holds a control character"));
+        findings.fault(field_ref, format!("the {kind}'s name {name:?} holds a control character"));
     }
 }
 
@@ -28,13 +31,14 @@ pub(super) fn check_distinct<'a>(
 ) {
     let (mut seen, mut seen_bare) = (indexmap::IndexMap::new(), indexmap::IndexMap::new());
     for (index, name) in names.enumerate() {
-        let site = Site(owner(index), "name");
-        check(kind, name, site, findings);
+        let field_ref = FieldRef(owner(index), "name");
+        check(kind, name, field_ref, findings);
         let bare = folded(name).replace(|c: char| c.is_ascii_punctuation(), "");
         let similar = seen_bare.insert(bare, name);
         let Some(earlier) = seen.insert(folded(name), name) else {
             if let Some(similar) = similar {
-                findings.warn(site, format!("`{name}` and `{similar}` are taken for two {kind}s"));
+                findings
+                    .warn(field_ref, format!("`{name}` and `{similar}` are taken for two {kind}s"));
             }
             continue;
         };
@@ -46,7 +50,7 @@ pub(super) fn check_distinct<'a>(
                  them alike, or name them apart"
             )
         };
-        findings.fault(site, message);
+        findings.fault(field_ref, message);
     }
 }
 
@@ -84,10 +88,11 @@ pub(super) fn of_steps(products: &[ProductEntry]) -> Vec<String> {
         }
     }
     let mut names = indexmap::IndexSet::new();
-    for own in &candidates {
-        let is_unique =
-            |&level: &usize| candidates.iter().filter(|c| c[level] == own[level]).count() == 1;
-        let mut name = own[(0..2).find(is_unique).unwrap_or(2)].clone();
+    for spellings in &candidates {
+        let is_unique = |&level: &usize| {
+            candidates.iter().filter(|c| c[level] == spellings[level]).count() == 1
+        };
+        let mut name = spellings[(0..2).find(is_unique).unwrap_or(2)].clone();
         while !names.insert(name.clone()) {
             name.push('\'');
         }

@@ -1,9 +1,10 @@
 //! Coxian distributions with a given mean and squared coefficient of variation (scv).
 
-use super::Step;
+use super::model::{Line, Step};
 
 /// Twenty phases in a row; a more regular time would need more.
 pub(super) const MIN_SCV: f64 = 0.05;
+/// Beyond this, the rare second phase is so long that no run of a simulation sees enough of it.
 pub(super) const MAX_SCV: f64 = 100.0;
 
 /// One exponential phase, as the rates of its two ways out. Either may be zero.
@@ -11,6 +12,14 @@ pub(super) const MAX_SCV: f64 = 100.0;
 pub(crate) struct Phase {
     pub advance: f64,
     pub finish: f64,
+}
+
+impl Line {
+    /// Whether some processing time is not exponential, so that the net has phases which nobody
+    /// can observe.
+    pub fn has_phases(&self) -> bool {
+        self.steps().iter().any(|step| fit(step).len() > 1)
+    }
 }
 
 /// Below an scv of 1, a mixture of Erlang distributions of k - 1 and k phases with one rate;

@@ -1,8 +1,8 @@
 //! Resolving the `next` entries of one product into a graph without cycles.
 
 use super::file::StepEntry;
+use super::findings::{FieldRef, Findings, Owner};
 use super::names;
-use super::validate::{Findings, Owner, Site};
 
 const MAX_ALTERNATIVES: usize = 20;
 
@@ -14,15 +14,15 @@ pub(super) struct Routing {
 }
 
 pub(super) fn resolve(product: usize, route: &[StepEntry], findings: &mut Findings) -> Routing {
-    let site = |position, field| Site(Owner::Step { product, position }, field);
+    let field_ref = |position, field| FieldRef(Owner::Step { product, position }, field);
     let mut next = Vec::new();
     let mut is_complete = true;
     for (position, step) in route.iter().enumerate() {
         if let Some(name) = &step.name {
-            names::check("step", name, site(position, "name"), findings);
+            names::check("step", name, field_ref(position, "name"), findings);
         }
         next.push(successors(route, position).unwrap_or_else(|message| {
-            findings.fault(site(position, "next"), message);
+            findings.fault(field_ref(position, "next"), message);
             is_complete = false;
             Vec::new()
         }));
@@ -32,7 +32,9 @@ pub(super) fn resolve(product: usize, route: &[StepEntry], findings: &mut Findin
         None => format!("stage {}", position + 1),
     };
     let mut arrivals = vec![0; route.len()];
-    next.iter().flatten().for_each(|&target| arrivals[target] += 1);
+    for &target in next.iter().flatten() {
+        arrivals[target] += 1;
+    }
     for position in
         (1..route.len()).filter(|&at| is_complete && arrivals[at] == 0 && !route[at].first)
     {
@@ -40,7 +42,7 @@ pub(super) fn resolve(product: usize, route: &[StepEntry], findings: &mut Findin
             "no step leads to {}; name it under `next`, or mark it as `first` if jobs may start there",
             title(position)
         );
-        findings.fault(site(position, "name"), message);
+        findings.fault(field_ref(position, "name"), message);
     }
     let order = flow_order(&next, arrivals);
     if let Some(cycle) = find_cycle(&next, &order) {
@@ -49,7 +51,7 @@ pub(super) fn resolve(product: usize, route: &[StepEntry], findings: &mut Findin
             "the route runs in a circle ({}); list each visit as a step of its own",
             path.join(" to ")
         );
-        findings.fault(site(cycle.iter().copied().max().unwrap_or(0), "next"), message);
+        findings.fault(field_ref(cycle.iter().copied().max().unwrap_or(0), "next"), message);
     }
     Routing { next, order }
 }
@@ -93,7 +95,9 @@ fn flow_order(next: &[Vec<usize>], mut arrivals: Vec<usize>) -> Vec<usize> {
         order.push(step);
         for &target in &next[step] {
             arrivals[target] -= 1;
-            ready.extend((arrivals[target] == 0).then_some(target));
+            if arrivals[target] == 0 {
+                ready.insert(target);
+            }
         }
     }
     order

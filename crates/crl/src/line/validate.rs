@@ -1,76 +1,17 @@
 //! From a [`LineFile`] to a [`Line`], with all faults at once.
 
-use std::ops::RangeInclusive;
-
 use parsched_text::{Fault, Faults};
 
 use super::file::{LineFile, ProductEntry, StepEntry, version_fault};
-use super::{Line, Parts, Product, Station, Step, mix, names, phases, routing};
+use super::findings::{FieldRef, Findings, Owner};
+use super::model::{Line, Parts, Product, Station, Step};
+use super::{mix, names, phases, routing};
 
 const MAX_STATIONS: usize = 200;
 pub(crate) const MAX_STEPS: usize = 1000;
 const MAX_SLOTS: u32 = 10_000;
-/// Rates, times, values and shares stay where their products and ratios cannot overflow.
-const MAGNITUDES: RangeInclusive<f64> = 1e-12..=1e12;
 const MAX_TEXT_BYTES: usize = 2 << 20;
-const MAX_FAULTS: usize = 50;
 const SLOTS_HINT: &str = ", since a job in service takes a slot too";
-
-/// The entry of a [`LineFile`] that a fault is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Owner {
-    Line,
-    Station(usize),
-    Product(usize),
-    Step { product: usize, position: usize },
-}
-
-/// A field of an entry, which each reader can find in its own text.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Site(pub Owner, pub &'static str);
-
-impl Site {
-    pub(super) const VERSION: Self = Self(Owner::Line, "version");
-}
-
-/// Collects faults and warnings, placed by the reader's `locate`.
-pub(super) struct Findings<'a> {
-    locate: &'a dyn Fn(Site, Fault) -> Fault,
-    faults: Vec<Fault>,
-    warnings: Vec<Fault>,
-}
-
-impl Findings<'_> {
-    pub(super) fn fault(&mut self, site: Site, message: impl Into<String>) {
-        if self.faults.len() <= MAX_FAULTS {
-            self.faults.push((self.locate)(site, Fault::new(message)));
-        }
-    }
-
-    pub(super) fn warn(&mut self, site: Site, message: impl Into<String>) {
-        match self.warnings.len() {
-            ..MAX_FAULTS => self.warnings.push((self.locate)(site, Fault::new(message))),
-            MAX_FAULTS => self.warnings.push(Fault::new("further warnings are not listed")),
-            _ => {}
-        }
-    }
-
-    fn stop_if_faulty(&mut self) -> Result<(), Faults> {
-        if self.faults.is_empty() { Ok(()) } else { Err(listed(std::mem::take(&mut self.faults))) }
-    }
-
-    fn positive(&mut self, site: Site, number: f64) {
-        let what = site.1;
-        if !(number > 0.0 && number.is_finite()) {
-            self.fault(site, format!("the {what} must be a positive number, not {number}"));
-        } else if !MAGNITUDES.contains(&number) {
-            self.fault(
-                site,
-                format!("the {what} {number:e} is outside 1e-12 to 1e12; change its unit"),
-            );
-        }
-    }
-}
 
 /// Refuses, before any parsing, a text far longer than the largest line needs.
 pub(crate) fn check_length(text: &str) -> Result<(), Fault> {
@@ -82,21 +23,11 @@ pub(crate) fn check_length(text: &str) -> Result<(), Fault> {
     Err(Fault::new(message).at_offset(text, MAX_TEXT_BYTES))
 }
 
-/// Sorts faults by line and cuts a long list short.
-pub(crate) fn listed(mut faults: Vec<Fault>) -> Faults {
-    faults.sort_by_key(|fault| fault.line.unwrap_or(usize::MAX));
-    if faults.len() > MAX_FAULTS {
-        faults.truncate(MAX_FAULTS);
-        faults.push(Fault::new("further faults are not listed"));
-    }
-    faults.into()
-}
-
 pub(crate) fn validate(
     file: LineFile,
-    locate: &dyn Fn(Site, Fault) -> Fault,
+    locate: &dyn Fn(FieldRef, Fault) -> Fault,
 ) -> Result<(Line, Vec<Fault>), Faults> {
-    let findings = &mut Findings { locate, faults: Vec::new(), warnings: Vec::new() };
+    let findings = &mut Findings::new(locate);
     let only = ProductEntry { name: "job".into(), route: file.route.clone(), ..Default::default() };
     let entries = if file.products.is_empty() { &[only][..] } else { &file.products };
     check_outline(&file, entries, findings);
@@ -129,7 +60,7 @@ pub(crate) fn validate(
     for (index, station) in stations.iter().enumerate() {
         if steps.iter().all(|step| step.station != index) {
             let message = format!("no step is done at station `{}`", station.name);
-            findings.warn(Site(Owner::Station(index), "name"), message);
+            findings.warn(FieldRef(Owner::Station(index), "name"), message);
         }
     }
     let line = Line(Parts { file, stations, products, steps, turns, flow_order }.into());
@@ -139,10 +70,11 @@ pub(crate) fn validate(
 /// The faults after which nothing else is worth checking.
 fn check_outline(file: &LineFile, products: &[ProductEntry], findings: &mut Findings) {
     if let Some(message) = version_fault(file.version) {
-        findings.fault(Site::VERSION, message);
+        findings.fault(FieldRef::VERSION, message);
     }
     if !file.route.is_empty() && !file.products.is_empty() {
-        findings.fault(Site(Owner::Line, "route"), "give either `route` or `products`, not both");
+        findings
+            .fault(FieldRef(Owner::Line, "route"), "give either `route` or `products`, not both");
     }
     let steps = products.iter().map(|product| product.route.len()).sum();
     for (field, what, count, limit) in [
@@ -151,12 +83,12 @@ fn check_outline(file: &LineFile, products: &[ProductEntry], findings: &mut Find
     ] {
         if count > limit {
             let message = format!("the line has {count} {what}; the limit is {limit}");
-            findings.fault(Site(Owner::Line, field), message);
+            findings.fault(FieldRef(Owner::Line, field), message);
         }
     }
     for (index, _) in products.iter().enumerate().filter(|(_, entry)| entry.route.is_empty()) {
         let message = "the route is empty: it needs at least one step";
-        findings.fault(Site(Owner::Product(index), "route"), message);
+        findings.fault(FieldRef(Owner::Product(index), "route"), message);
     }
 }
 
@@ -172,7 +104,7 @@ fn stations(file: &LineFile, findings: &mut Findings) -> Vec<Station> {
                 let message = format!(
                     "station `{name}` has {count} {field}; it needs 1 to {MAX_SLOTS}{hint}"
                 );
-                findings.fault(Site(Owner::Station(index), field), message);
+                findings.fault(FieldRef(Owner::Station(index), field), message);
             }
         }
         if servers > slots {
@@ -180,7 +112,7 @@ fn stations(file: &LineFile, findings: &mut Findings) -> Vec<Station> {
                 "station `{name}` has more servers ({servers}) than slots ({slots}); a job in \
                  service takes a slot too, so the other servers never work"
             );
-            findings.warn(Site(Owner::Station(index), "servers"), message);
+            findings.warn(FieldRef(Owner::Station(index), "servers"), message);
         }
         stations.push(Station { name, slots, servers });
     }
@@ -195,10 +127,10 @@ fn products(entries: &[ProductEntry], findings: &mut Findings) -> Vec<Product> {
     for (index, entry) in entries.iter().enumerate() {
         let value = entry.value.unwrap_or(1.0);
         if value != 0.0 || all_worthless {
-            findings.positive(Site(Owner::Product(index), "value"), value);
+            findings.positive(FieldRef(Owner::Product(index), "value"), value);
         }
         if let Some(share) = entry.mix {
-            findings.positive(Site(Owner::Product(index), "mix"), share);
+            findings.positive(FieldRef(Owner::Product(index), "mix"), share);
         }
         let start = products.last().map_or(0, |previous| previous.steps.end);
         let steps = start..start + entry.route.len();
@@ -210,36 +142,40 @@ fn products(entries: &[ProductEntry], findings: &mut Findings) -> Vec<Product> {
 fn station_of(entry: &StepEntry, owner: Owner, all: &[Station], findings: &mut Findings) -> usize {
     all.iter().position(|station| station.name == entry.station).unwrap_or_else(|| {
         let hint = names::hint(&entry.station, all.iter().map(|station| station.name.as_str()));
-        findings
-            .fault(Site(owner, "station"), format!("unknown station `{}`{hint}", entry.station));
+        findings.fault(
+            FieldRef(owner, "station"),
+            format!("unknown station `{}`{hint}", entry.station),
+        );
         0
     })
 }
 
 fn rate(entry: &StepEntry, owner: Owner, findings: &mut Findings) -> f64 {
     for (field, number) in [("rate", entry.rate), ("time", entry.time)] {
-        number.into_iter().for_each(|number| findings.positive(Site(owner, field), number));
+        if let Some(number) = number {
+            findings.positive(FieldRef(owner, field), number);
+        }
     }
     match (entry.rate, entry.time) {
         (Some(rate), Some(time)) if (rate * time - 1.0).abs() > 1e-6 => findings.fault(
-            Site(owner, "time"),
+            FieldRef(owner, "time"),
             format!("the rate {rate} is not one over the time {time}; give only one of them"),
         ),
-        (None, None) => findings.fault(Site(owner, "rate"), "the step needs a rate or a time"),
+        (None, None) => findings.fault(FieldRef(owner, "rate"), "the step needs a rate or a time"),
         _ => {}
     }
     entry.rate.or(entry.time.map(f64::recip)).unwrap_or(1.0)
 }
 
 fn scv(entry: &StepEntry, owner: Owner, findings: &mut Findings) -> f64 {
-    let (site, scv) = (Site(owner, "scv"), entry.scv.unwrap_or(1.0));
+    let (field_ref, scv) = (FieldRef(owner, "scv"), entry.scv.unwrap_or(1.0));
     let (least, most) = (phases::MIN_SCV, phases::MAX_SCV);
     if !(0.0..=most).contains(&scv) {
-        findings.fault(site, format!("the scv must be a number from 0 to {most}, not {scv}"));
+        findings.fault(field_ref, format!("the scv must be a number from 0 to {most}, not {scv}"));
     } else if scv < least {
         let message =
             format!("an scv of {scv} is too regular to fit; the nearest, {least}, is used");
-        findings.warn(site, message);
+        findings.warn(field_ref, message);
     }
     scv.max(least)
 }

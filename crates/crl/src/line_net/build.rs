@@ -20,7 +20,9 @@ pub(super) fn build(line: &Line, supervisor: &Supervisor) -> (Net, Nodes) {
         reward: Reward::default(),
     };
     let steps = 0..line.steps().len();
-    steps.clone().for_each(|step| builder.step_places(step, supervisor));
+    for step in steps.clone() {
+        builder.step_places(step, supervisor);
+    }
     builder.resource_places(supervisor);
     for step in steps {
         builder.loads(step);
@@ -131,8 +133,9 @@ impl Builder<'_> {
             return;
         }
         let turns = line.turns();
-        let own_turns = (0..turns.len()).filter(|&turn| turns[turn] == line.steps()[step].product);
-        for turn in own_turns.map(Some).chain(turns.is_empty().then_some(None)) {
+        let product_turns =
+            (0..turns.len()).filter(|&turn| turns[turn] == line.steps()[step].product);
+        for turn in product_turns.map(Some).chain(turns.is_empty().then_some(None)) {
             let mut load = self.relocate(self.begin_service(step), None, Some(step));
             if let Some(turn) = turn {
                 let ring = &self.nodes.turns;
@@ -163,17 +166,17 @@ impl Builder<'_> {
     }
 
     fn service(&mut self, step: usize) {
-        let own = &self.line.steps()[step];
-        let is_parallel = self.line.stations()[own.station].servers > 1;
+        let described = &self.line.steps()[step];
+        let is_parallel = self.line.stations()[described.station].servers > 1;
         let servers = if is_parallel { Servers::Infinite } else { Servers::Finite(1) };
         let StepNodes { in_service, done, .. } = self.nodes.steps[step].clone();
-        let phases = phases::fit(own);
+        let phases = phases::fit(described);
         let ways_to_finish = phases.iter().filter(|phase| phase.finish > 0.0).count();
         for (index, phase) in phases.iter().enumerate() {
             let timed =
                 |rate: f64| Transition::served("", rate, servers).input(in_service[index], 1);
             if phase.advance > 0.0 {
-                let label = format!("end phase {} of {}", index + 1, own.name);
+                let label = format!("end phase {} of {}", index + 1, described.name);
                 self.add(
                     Role::Phase { step },
                     label,
@@ -186,11 +189,12 @@ impl Builder<'_> {
                     Some(done) => finish.output(done, 1),
                     None => self.relocate(finish, Some(step), None),
                 };
-                let label = format!("finish {}{}", own.name, labels::phase(index, ways_to_finish));
+                let label =
+                    format!("finish {}{}", described.name, labels::phase(index, ways_to_finish));
                 let id = self.add(Role::Finish { step }, label, finish);
                 self.nodes.steps[step].finishes.push(id);
                 if done.is_none() {
-                    self.reward.impulses.push((id, self.line.products()[own.product].value));
+                    self.reward.impulses.push((id, self.line.products()[described.product].value));
                 }
             }
         }

@@ -7,7 +7,8 @@ use parsched_net::{Count, PlaceId};
 
 use super::{LineNet, StepNodes};
 
-/// Longer ranges of steps are left out once there would be more counts of ranges than this.
+/// Longer ranges of steps are left out once there would be more counts of ranges than this. More
+/// give rules more to test, and slow every search for one.
 const MAX_RANGES: usize = 160;
 
 impl LineNet {
@@ -74,9 +75,9 @@ impl LineNet {
         let (line, ring) = (self.line(), self.turns());
         let mut counts = Vec::new();
         for (index, product) in line.products().iter().enumerate() {
-            let own = ring.iter().zip(line.turns()).filter(|&(_, &turn)| turn == index);
+            let turns = ring.iter().zip(line.turns()).filter(|&(_, &turn)| turn == index);
             let label = format!("jobs of {} next in the mix", product.name);
-            counts.push(Count::new(label, own.map(|(&place, _)| place)));
+            counts.push(Count::new(label, turns.map(|(&place, _)| place)));
         }
         for (number, &place) in (1..).zip(ring).take(MAX_RANGES / 10) {
             counts.push(Count::new(format!("releases due at turn {number} of the mix"), [place]));

@@ -22,15 +22,19 @@ impl LineNet {
         let (steps, flow) = (self.line().steps(), self.line().flow_order());
         let mut rank = vec![0; steps.len()];
         match rule {
-            Dispatch::Fbfs => flow.iter().for_each(|&step| {
-                steps[step]
-                    .next
-                    .iter()
-                    .for_each(|&next| rank[next] = rank[next].max(rank[step] + 1));
-            }),
-            Dispatch::Lbfs => flow.iter().rev().for_each(|&step| {
-                rank[step] = steps[step].next.iter().map(|&next| rank[next] + 1).max().unwrap_or(0);
-            }),
+            Dispatch::Fbfs => {
+                for &step in flow {
+                    for &next in &steps[step].next {
+                        rank[next] = rank[next].max(rank[step] + 1);
+                    }
+                }
+            }
+            Dispatch::Lbfs => {
+                for &step in flow.iter().rev() {
+                    rank[step] =
+                        steps[step].next.iter().map(|&next| rank[next] + 1).max().unwrap_or(0);
+                }
+            }
         }
         let key = |id| match self.role(id) {
             Role::Move { from, to } => Some((0, rank[to], rank[from], id)),

@@ -3,16 +3,17 @@
 use crate::Line;
 
 pub(super) fn load(line: &Line, step: usize, turn: Option<usize>) -> String {
-    let own = &line.steps()[step];
-    let product = &line.products()[own.product];
+    let first_step = &line.steps()[step];
+    let product = &line.products()[first_step.product];
     let mut label = "load a job".to_owned();
     if line.products().len() > 1 {
         label += &format!(" of {}", product.name);
     }
     if line.steps()[product.steps.clone()].iter().filter(|step| step.first).count() > 1 {
-        label += &format!(" into {}", own.name);
+        label += &format!(" into {}", first_step.name);
     }
-    let has_several_turns = line.turns().iter().filter(|&&turn| turn == own.product).count() > 1;
+    let has_several_turns =
+        line.turns().iter().filter(|&&turn| turn == first_step.product).count() > 1;
     if let Some(turn) = turn.filter(|_| has_several_turns) {
         label += &format!(" (turn {})", turn + 1);
     }

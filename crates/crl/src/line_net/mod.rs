@@ -232,7 +232,9 @@ impl LineNet {
 fn weights_by_step(line: &Line, supervisor: &Supervisor) -> Vec<Vec<(usize, u32)>> {
     let mut weights = vec![Vec::new(); line.steps().len()];
     for (index, inequality) in supervisor.inequalities().iter().enumerate() {
-        inequality.terms().for_each(|(step, weight)| weights[step].push((index, weight)));
+        for (step, weight) in inequality.terms() {
+            weights[step].push((index, weight));
+        }
     }
     weights
 }

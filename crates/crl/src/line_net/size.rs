@@ -10,8 +10,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{LineNet, weights_by_step};
 
-const MAX_WALKS: usize = 400;
-/// In steps and terms looked at.
+/// More samples make the estimate steadier and slower.
+const MAX_SAMPLES: usize = 400;
+/// No further sample is begun after looking at this many steps and terms.
 const MAX_WORK: usize = 20_000_000;
 
 impl LineNet {
@@ -21,20 +22,20 @@ impl LineNet {
         let weights = weights_by_step(self.line(), self.supervisor());
         let work_per_state = weights.iter().map(|terms| 10 + terms.len()).sum::<usize>();
         let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
-        let (mut total, mut walks, mut work) = (0.0, 0, 0);
-        while walks < MAX_WALKS && work < MAX_WORK {
-            let mut walk = Walk::new(self, &weights);
-            while total < 1e30 && walk.add_job(&mut random) {
-                total += walk.weight * walk.tangible_markings();
+        let (mut total, mut samples, mut work) = (0.0, 0, 0);
+        while samples < MAX_SAMPLES && work < MAX_WORK {
+            let mut sample = Sample::new(self, &weights);
+            while total < 1e30 && sample.add_job(&mut random) {
+                total += sample.weight * sample.tangible_markings();
                 work += work_per_state;
             }
-            walks += 1;
+            samples += 1;
         }
-        (total / walks as f64 * self.turns().len().max(1) as f64).clamp(1.0, f64::MAX)
+        (total / samples as f64 * self.turns().len().max(1) as f64).clamp(1.0, f64::MAX)
     }
 }
 
-struct Walk<'a> {
+struct Sample<'a> {
     model: &'a LineNet,
     weights: &'a [Vec<(usize, u32)>],
     jobs: Vec<u32>,
@@ -45,10 +46,11 @@ struct Walk<'a> {
     weight: f64,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Sample<'a> {
     fn new(model: &'a LineNet, weights: &'a [Vec<(usize, u32)>]) -> Self {
         let free_slots = model.line().stations().iter().map(|station| station.slots).collect();
-        let slack = model.supervisor().inequalities().iter().map(|own| own.bound()).collect();
+        let slack =
+            model.supervisor().inequalities().iter().map(|inequality| inequality.bound()).collect();
         Self {
             model,
             weights,
@@ -87,7 +89,9 @@ impl<'a> Walk<'a> {
         self.jobs[step] += 1;
         self.total += 1;
         self.free_slots[self.model.line().steps()[step].station] -= 1;
-        self.weights[step].iter().for_each(|&(at, weight)| self.slack[at] -= weight);
+        for &(at, weight) in &self.weights[step] {
+            self.slack[at] -= weight;
+        }
         self.weight *= f64::from(balls) / f64::from(self.total);
         true
     }

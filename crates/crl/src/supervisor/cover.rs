@@ -1,4 +1,4 @@
-//! Picking few cuts out of many.
+//! Picking few cuts out of many: the greedy method for set cover.
 
 use std::cmp::Reverse;
 
@@ -17,7 +17,9 @@ pub(super) fn cover(candidates: Vec<Cut>, states: &[Vec<u32>]) -> Vec<Cut> {
             |cut: usize| forbidden[cut].iter().filter(|&&state| times_cut[state] == 0).count();
         match (0..candidates.len()).map(|cut| (gain(cut), Reverse(cut))).max() {
             Some((1.., Reverse(best))) => {
-                forbidden[best].iter().for_each(|&state| times_cut[state] += 1);
+                for &state in &forbidden[best] {
+                    times_cut[state] += 1;
+                }
                 chosen.push(best);
             }
             _ => break,
@@ -26,7 +28,9 @@ pub(super) fn cover(candidates: Vec<Cut>, states: &[Vec<u32>]) -> Vec<Cut> {
     chosen.retain(|&cut| {
         let is_needed = forbidden[cut].iter().any(|&state| times_cut[state] == 1);
         if !is_needed {
-            forbidden[cut].iter().for_each(|&state| times_cut[state] -= 1);
+            for &state in &forbidden[cut] {
+                times_cut[state] -= 1;
+            }
         }
         is_needed
     });

@@ -5,10 +5,10 @@
 //! exactly by "not all of these". If they become too many, the loop is limited to fewer jobs than
 //! the first size left unfinished, and below that limit nothing safe is lost.
 
+use super::design::{Design, Method};
 use super::routes::{Cut, Routes};
-use super::synthesis::{Design, Method};
 
-/// The limit on sets looked at, which keeps the search to about a second.
+/// The limit on sets looked at, about a second's worth. More would raise the limit on jobs.
 const MAX_WORK: usize = 200_000_000;
 
 pub(super) fn supervise(routes: &Routes, max_cuts: usize) -> Design {
@@ -26,10 +26,15 @@ pub(super) fn supervise(routes: &Routes, max_cuts: usize) -> Design {
         was_cut_short: false,
         work: 0,
     };
-    let unfinished = (2..=routes.slots.len())
-        .map(|size| (size, search.complete(size)))
-        .find(|(_, outcome)| *outcome != Some(Sizes::MoreToCome))
-        .and_then(|(size, outcome)| outcome.is_none().then_some(size));
+    let mut unfinished = None;
+    for size in 2..=routes.slots.len() {
+        match search.complete(size) {
+            Some(Sizes::MoreToCome) => continue,
+            Some(Sizes::Exhausted) => {}
+            None => unfinished = Some(size),
+        }
+        break;
+    }
     let kept = search.doomed.iter().filter(|set| unfinished.is_none_or(|size| set.len() < size));
     let mut cuts: Vec<_> =
         kept.map(|set| Cut::unweighted(set.clone(), set.len() as u32 - 1)).collect();
@@ -38,7 +43,6 @@ pub(super) fn supervise(routes: &Routes, max_cuts: usize) -> Design {
     Design::new(routes, &cuts, Method::JobLimit)
 }
 
-#[derive(PartialEq)]
 enum Sizes {
     MoreToCome,
     Exhausted,
@@ -115,7 +119,9 @@ impl Search<'_> {
     fn extend(&mut self) -> Option<()> {
         self.work += self.jobs.iter().map(|&job| 4 + self.containing[job].len()).sum::<usize>();
         let Some((from, to)) = self.possible_move() else {
-            self.jobs.iter().for_each(|&node| self.containing[node].push(self.doomed.len()));
+            for &node in &self.jobs {
+                self.containing[node].push(self.doomed.len());
+            }
             self.doomed.push(self.jobs.clone());
             return Some(());
         };

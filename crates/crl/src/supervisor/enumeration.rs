@@ -5,11 +5,12 @@
 //! that lie one move beyond a safe one.
 
 use super::cover::cover;
+use super::design::{Design, MAX_INEQUALITIES, Method};
 use super::routes::{Cut, Routes};
 use super::separation::Separator;
-use super::space::{LastSteps, Reach, Space};
-use super::synthesis::{Design, MAX_INEQUALITIES, Method};
+use super::state_space::{LastSteps, Reach, StateSpace};
 
+/// More would give larger loops a maximally permissive supervisor, for seconds and memory.
 const MAX_STATES: usize = 1_000_000;
 /// The limit on states times nodes, which is what time depends on.
 const MAX_CELLS: usize = 25_000_000;
@@ -55,22 +56,26 @@ pub(super) fn without_redundant(routes: &Routes, cuts: Vec<Cut>) -> Vec<Cut> {
     cover(cuts, &minimal_boundary(&space, &reach))
 }
 
-fn explore(routes: &Routes, max_fillings: f64, effort: f64) -> Option<Space<'_>> {
+fn explore(routes: &Routes, max_fillings: f64, effort: f64) -> Option<StateSpace<'_>> {
     let limit = (MAX_STATES.min(MAX_CELLS / routes.nodes.len()) as f64 * effort) as usize;
-    (routes.fillings() <= max_fillings)
-        .then(|| Space::explore(routes, LastSteps::Ignored, limit))?
+    if routes.fillings() > max_fillings {
+        return None;
+    }
+    StateSpace::explore(routes, LastSteps::Ignored, limit)
 }
 
-fn minimal_boundary(space: &Space, reach: &Reach) -> Vec<Vec<u32>> {
+fn minimal_boundary(space: &StateSpace, reach: &Reach) -> Vec<Vec<u32>> {
     let is_minimal =
         |&&state: &&u32| space.below(state).iter().all(|&less| reach.inside[less as usize]);
     reach.boundary.iter().filter(is_minimal).map(|&state| space.jobs(state).collect()).collect()
 }
 
-fn maximal<'a>(space: &'a Space, inside: &[bool]) -> impl Iterator<Item = Vec<u32>> + use<'a> {
+fn maximal<'a>(space: &'a StateSpace, inside: &[bool]) -> impl Iterator<Item = Vec<u32>> + use<'a> {
     let mut is_maximal = inside.to_vec();
     for state in (0..space.len() as u32).filter(|&state| inside[state as usize]) {
-        space.below(state).into_iter().for_each(|less| is_maximal[less as usize] = false);
+        for less in space.below(state) {
+            is_maximal[less as usize] = false;
+        }
     }
     let states = (0..space.len() as u32).filter(move |&state| is_maximal[state as usize]);
     states.map(|state| space.jobs(state).collect())

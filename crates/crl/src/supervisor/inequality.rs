@@ -3,7 +3,7 @@
 use parsched_net::MAX_TOKENS;
 use serde::{Deserialize, Serialize};
 
-use crate::Line;
+use crate::line::Line;
 
 /// A weighted sum of the jobs at some steps may not exceed a bound.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -8,22 +8,23 @@
 mod cautious;
 mod cover;
 mod deadlock_sets;
+mod design;
 mod doomed_sets;
 mod enumeration;
 mod inequality;
 mod routes;
 mod separation;
-mod space;
+mod state_space;
 mod synthesis;
 mod trial;
 
+use design::{Design, Method};
 pub use inequality::Inequality;
 use routes::Routes;
 use serde::{Deserialize, Serialize};
-use space::Space;
-use synthesis::Method;
+use state_space::StateSpace;
 
-use crate::Line;
+use crate::line::Line;
 
 /// The inequalities that keep a line free of deadlock. They depend on routes and slots alone.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -58,8 +59,7 @@ impl Supervisor {
     /// Synthesises the supervisor of `line`. The effort is bounded, and the same line always
     /// gives the same result.
     pub fn new(line: &Line) -> Self {
-        let synthesis::Design { mut inequalities, methods } =
-            synthesis::supervise(&Routes::of(line), 1.0);
+        let Design { mut inequalities, methods } = synthesis::supervise(&Routes::of(line), 1.0);
         inequalities.sort_by(|a, b| (a.bound(), a).cmp(&(b.bound(), b)));
         tracing::debug!(inequalities = inequalities.len(), ?methods, "supervisor synthesised");
         let methods = methods.into_iter().collect();
@@ -91,7 +91,7 @@ impl Supervisor {
 
     pub(crate) fn count_states(&self, line: &Line, limit: usize) -> Option<StateCounts> {
         let routes = Routes::of(line);
-        let space = Space::explore(&routes, space::LastSteps::Counted, limit)?;
+        let space = StateSpace::explore(&routes, state_space::LastSteps::Counted, limit)?;
         let cuts = routes.cuts_of(&self.inequalities);
         let count = |states: &[bool]| states.iter().filter(|&&member| member).count();
         Some(StateCounts {
@@ -102,8 +102,15 @@ impl Supervisor {
     }
 
     pub(crate) fn check(&self, line: &Line) -> Result<(), ForeignSupervisor> {
-        let fits = self.inequalities.iter().all(|own| own.is_well_formed(line.steps().len()));
-        (fits && self.checksum == self.checksum_for(line)).then_some(()).ok_or(ForeignSupervisor)
+        let fits = self
+            .inequalities
+            .iter()
+            .all(|inequality| inequality.is_well_formed(line.steps().len()));
+        if fits && self.checksum == self.checksum_for(line) {
+            Ok(())
+        } else {
+            Err(ForeignSupervisor)
+        }
     }
 
     /// FNV-1a, which does not change between platforms or releases.
@@ -125,7 +132,9 @@ impl Supervisor {
         }
         absorb(&self.methods.iter().map(|&method| method as usize).collect::<Vec<_>>());
         for inequality in &self.inequalities {
-            inequality.terms().for_each(|(step, weight)| absorb(&[step, weight as usize]));
+            for (step, weight) in inequality.terms() {
+                absorb(&[step, weight as usize]);
+            }
             absorb(&[inequality.bound() as usize]);
         }
         format!("{hash:016x}")

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Inequality;
-use crate::Line;
+use super::inequality::Inequality;
+use crate::line::Line;
 
 /// A line, or a part of one that jobs enter and leave.
 #[derive(Clone, Debug)]
@@ -54,7 +54,9 @@ impl Node {
 impl Routes {
     pub(super) fn of(line: &Line) -> Self {
         let mut position = vec![0; line.steps().len()];
-        line.flow_order().iter().enumerate().for_each(|(at, &step)| position[step] = at);
+        for (at, &step) in line.flow_order().iter().enumerate() {
+            position[step] = at;
+        }
         let node = |&index: &usize| {
             let step = &line.steps()[index];
             let next: Vec<_> = step.next.iter().map(|&next| position[next]).collect();
@@ -77,9 +79,9 @@ impl Routes {
         let nodes = self.nodes.iter().enumerate();
         let node_of: BTreeMap<_, _> = nodes.map(|(at, node)| (node.steps[0], at)).collect();
         let term = |(step, weight)| Some((*node_of.get(&step)?, weight));
-        let cut = |own: &Inequality| Cut {
-            terms: own.terms().filter_map(term).collect(),
-            bound: own.bound(),
+        let cut = |inequality: &Inequality| Cut {
+            terms: inequality.terms().filter_map(term).collect(),
+            bound: inequality.bound(),
         };
         inequalities.iter().map(cut).collect()
     }
@@ -125,7 +127,9 @@ impl Routes {
         let mut nodes = Vec::new();
         for (index, node) in self.nodes.iter().enumerate() {
             let Some(station) = stations[node.station] else {
-                node.next.iter().for_each(|&next| is_entered[next] = true);
+                for &next in &node.next {
+                    is_entered[next] = true;
+                }
                 continue;
             };
             let next: Vec<_> = node.next.iter().filter_map(|&next| numbers[next]).collect();

@@ -14,11 +14,14 @@ use super::routes::Cut;
 const MAX_WORK: usize = 2_000_000_000;
 /// After this much, no more is spent on making one inequality do the job of several.
 const MAX_WORK_ON_MERGING: usize = 300_000_000;
-/// Merging stops after this many unsafe states in a row would not fit.
+/// Merging stops after this many unsafe states in a row would not fit. More patience gives fewer
+/// inequalities, for more linear programs.
 const PATIENCE: usize = 25;
+/// What adding one row to a linear program costs, in terms evaluated.
 const WORK_PER_ROW: usize = 30_000;
 /// Inequalities are merged only while their weights stay readable.
 const MAX_MERGED_WEIGHT: u32 = 30;
+/// Larger weights would separate more states, but rounding errors would decide which.
 const MAX_WEIGHT: u32 = 10_000;
 
 /// The occupied nodes of a state, with their jobs.
@@ -31,7 +34,7 @@ pub(super) struct Separator {
     nodes: usize,
     safe: Vec<Sparse>,
     /// The safe states that some program has needed as a row.
-    troublesome: Vec<usize>,
+    violated_before: Vec<usize>,
     /// For each node, the safe states that have jobs there, and how many.
     holders: Vec<Vec<(usize, u32)>>,
     work: usize,
@@ -55,16 +58,18 @@ struct Program<'a> {
 
 impl Separator {
     pub(super) fn new(nodes: usize) -> Self {
-        Self { nodes, safe: Vec::new(), troublesome: Vec::new(), holders: Vec::new(), work: 0 }
+        Self { nodes, safe: Vec::new(), violated_before: Vec::new(), holders: Vec::new(), work: 0 }
     }
 
     /// Sets the states that every cut must admit.
     pub(super) fn protect(&mut self, safe: impl Iterator<Item = Vec<u32>>) {
         self.safe = safe.map(|jobs| sparse(&jobs)).collect();
-        self.troublesome.clear();
+        self.violated_before.clear();
         self.holders = vec![Vec::new(); self.nodes];
         for (index, state) in self.safe.iter().enumerate() {
-            state.iter().for_each(|&(node, jobs)| self.holders[node].push((index, jobs)));
+            for &(node, jobs) in state {
+                self.holders[node].push((index, jobs));
+            }
         }
     }
 
@@ -143,7 +148,9 @@ impl Separator {
     /// Weaker than merging, but cheap enough for thousands of states.
     fn lift<'a>(&mut self, cut: Cut, others: impl Iterator<Item = &'a [u32]>) -> Cut {
         let mut weights = vec![0; self.nodes];
-        cut.terms.iter().for_each(|&(node, weight)| weights[node] = weight);
+        for &(node, weight) in &cut.terms {
+            weights[node] = weight;
+        }
         let mut others: Vec<_> = others.filter(|jobs| cut.admits(jobs)).collect();
         self.work += (self.safe.len() + others.len()) * self.nodes * 2;
         let mut room = vec![cut.bound; self.safe.len()];
@@ -158,7 +165,9 @@ impl Separator {
             let (lifted, before) = (Cut { terms: sparse(&weights), ..cut }, others.len());
             others.retain(|jobs| rise == 0 || jobs[node] == 0 || lifted.admits(jobs));
             if others.len() < before {
-                holders.iter().for_each(|&(state, jobs)| room[state] -= rise * jobs);
+                for &(state, jobs) in holders {
+                    room[state] -= rise * jobs;
+                }
             } else {
                 weights[node] -= rise;
             }
@@ -198,13 +207,13 @@ impl Separator {
             let sums = states.map(|state| (sum(state), state));
             sums.filter(|&(sum, _)| sum > bound + 1e-6).max_by(|a, b| a.0.total_cmp(&b.0))
         };
-        self.work += self.troublesome.len() * self.nodes / 2;
-        if let Some((_, state)) = worst_of(&mut self.troublesome.iter().copied()) {
+        self.work += self.violated_before.len() * self.nodes / 2;
+        if let Some((_, state)) = worst_of(&mut self.violated_before.iter().copied()) {
             return Some(state);
         }
         self.work += self.safe.len() * self.nodes / 2;
         let (_, state) = worst_of(&mut (0..self.safe.len()))?;
-        self.troublesome.push(state);
+        self.violated_before.push(state);
         Some(state)
     }
 

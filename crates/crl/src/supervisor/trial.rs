@@ -8,9 +8,10 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::routes::{Cut, Routes};
 
+/// A longer run tells closer designs apart, and delays every command on a large line.
 const TICKS: usize = 20_000;
 const WARM_UP: usize = TICKS / 5;
-/// As shares of all slots.
+/// The caps tried, as shares of all slots. Each costs one run.
 const CAPS: [f64; 4] = [0.2, 0.3, 0.45, 0.65];
 /// A run ends early after looking at this many nodes and terms.
 const MAX_WORK: usize = 30_000_000;
@@ -19,15 +20,17 @@ const MAX_WORK: usize = 30_000_000;
 pub(super) fn work_done(routes: &Routes, cuts: &[Cut]) -> f64 {
     let mut weights = vec![Vec::new(); routes.nodes.len()];
     for (index, cut) in cuts.iter().enumerate() {
-        cut.terms.iter().for_each(|&(node, weight)| weights[node].push((index, weight.into())));
+        for &(node, weight) in &cut.terms {
+            weights[node].push((index, weight.into()));
+        }
     }
-    for (node, own) in routes.nodes.iter().zip(&mut weights) {
-        own.push((cuts.len() + node.station, 1));
+    for (node, terms) in routes.nodes.iter().zip(&mut weights) {
+        terms.push((cuts.len() + node.station, 1));
     }
     let bounds = cuts.iter().map(|cut| cut.bound).chain(routes.slots.iter().copied());
     let slots: u32 = routes.slots.iter().sum();
     let run = |share: f64| {
-        let mut floor = Floor {
+        let mut simulation = Simulation {
             routes,
             weights: &weights,
             slack: bounds.clone().map(i64::from).collect(),
@@ -36,12 +39,12 @@ pub(super) fn work_done(routes: &Routes, cuts: &[Cut]) -> f64 {
             done: Vec::new(),
             work: 0,
         };
-        floor.run()
+        simulation.run()
     };
     CAPS.into_iter().map(run).fold(0.0, f64::max)
 }
 
-struct Floor<'a> {
+struct Simulation<'a> {
     routes: &'a Routes,
     /// For each node, the cuts and the station whose slack a job there takes.
     weights: &'a [Vec<(usize, i64)>],
@@ -55,7 +58,7 @@ struct Floor<'a> {
     work: usize,
 }
 
-impl Floor<'_> {
+impl Simulation<'_> {
     fn run(&mut self) -> f64 {
         let nodes = &self.routes.nodes;
         let entries: Vec<_> = (0..nodes.len()).filter(|&node| nodes[node].entry).collect();
@@ -98,10 +101,16 @@ impl Floor<'_> {
             weight <= self.slack[at] || weight <= self.slack[at] + relief(at)
         });
         if fits {
-            freed.iter().for_each(|&(at, weight)| self.slack[at] += weight);
-            taken.iter().for_each(|&(at, weight)| self.slack[at] -= weight);
+            for &(at, weight) in freed {
+                self.slack[at] += weight;
+            }
+            for &(at, weight) in taken {
+                self.slack[at] -= weight;
+            }
             self.room = self.room + u32::from(to.is_none()) - u32::from(from.is_none());
-            to.into_iter().for_each(|to| self.queues[self.routes.nodes[to].station].push(to));
+            if let Some(to) = to {
+                self.queues[self.routes.nodes[to].station].push(to);
+            }
         }
         fits
     }

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::Notes;
 use super::rows::{Cell, Row, is_placeholder};
 use crate::line::file::{LineFile, ProductEntry, StationEntry, StepEntry};
-use crate::line::validate::{Owner, Site};
+use crate::line::findings::{FieldRef, Owner};
 
 type Groups<'a> = IndexMap<&'a str, Vec<&'a Row>>;
 
@@ -18,7 +18,7 @@ pub(super) struct Origins<'a> {
 }
 
 impl Origins<'_> {
-    pub(super) fn line_of(&self, Site(owner, field): Site) -> usize {
+    pub(super) fn line_of(&self, FieldRef(owner, field): FieldRef) -> usize {
         let rows = match owner {
             Owner::Line => &self.products[0],
             Owner::Station(station) => &self.stations[station],
@@ -54,7 +54,9 @@ pub(super) fn assemble<'a>(rows: &'a [Row], notes: &mut Notes) -> (LineFile, Ori
 /// In the order of their first rows, or of their numbers if they are named like WS1, WS2, ….
 fn by_station(rows: &[Row]) -> Groups<'_> {
     let mut groups = Groups::new();
-    rows.iter().for_each(|row| groups.entry(&row.step.station).or_default().push(row));
+    for row in rows {
+        groups.entry(&row.step.station).or_default().push(row);
+    }
     let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
     if groups.keys().all(|name| stem(name) == stem(&rows[0].step.station)) {
         groups.sort_by(|a, _, b, _| (a.len(), a).cmp(&(b.len(), b)));

@@ -139,7 +139,9 @@ pub(super) fn resemblance(record: &Record) -> usize {
     for stem in record.cells.iter().map(|cell| stem(cell)) {
         let titled = TITLES.iter().filter(|(_, titles)| titles.contains(&stem.as_str()));
         let columns = titled.map(|&(column, _)| column).chain(misspelt(&stem));
-        columns.for_each(|column| is_named[column as usize] = true);
+        for column in columns {
+            is_named[column as usize] = true;
+        }
     }
     is_named.into_iter().filter(|&named| named).count()
 }

@@ -9,8 +9,9 @@ mod sift;
 
 use parsched_text::{Fault, Faults};
 
-use crate::Line;
-use crate::line::validate::{listed, validate};
+use crate::line::Line;
+use crate::line::findings::listed;
+use crate::line::validate::validate;
 
 /// Faults and warnings so far.
 #[derive(Default)]
@@ -29,7 +30,17 @@ impl Notes {
     }
 }
 
-pub(crate) fn read(text: &str) -> Result<(Line, Vec<Fault>), Faults> {
+impl Line {
+    /// Reads a table with one row for each step, and returns the line with any warnings.
+    ///
+    /// # Errors
+    /// Every fault found, each with its line.
+    pub fn from_table(text: &str) -> Result<(Self, Vec<Fault>), Faults> {
+        read(text)
+    }
+}
+
+fn read(text: &str) -> Result<(Line, Vec<Fault>), Faults> {
     let mut notes = Notes::default();
     let grid = grid::split(text, &mut notes)?;
     let header = header::Header::read(&grid.header, &mut notes);
@@ -44,7 +55,7 @@ pub(crate) fn read(text: &str) -> Result<(Line, Vec<Fault>), Faults> {
         return Err(listed(notes.faults));
     }
     let (file, origins) = assemble::assemble(&rows, &mut notes);
-    match validate(file, &|site, fault| fault.at_line(origins.line_of(site))) {
+    match validate(file, &|field_ref, fault| fault.at_line(origins.line_of(field_ref))) {
         Ok((line, warnings)) if notes.faults.is_empty() => {
             notes.warnings.extend(warnings);
             notes.warnings.sort_by_key(|warning| warning.line.unwrap_or(usize::MAX));

@@ -31,12 +31,12 @@ impl Notation {
         if !is_ambiguous(&text) {
             return Ok(Number { value, doubt: None });
         }
-        let (own, other) = match mark {
+        let (same, other) = match mark {
             Some('.') => (self.has_decimal_point, self.has_decimal_comma),
             _ => (self.has_decimal_comma, self.has_decimal_point),
         };
         let whole = text.replace(['.', ','], "");
-        let doubt = match (own, other, mark, self.delimiter) {
+        let doubt = match (same, other, mark, self.delimiter) {
             (true, false, ..) | (false, false, Some('.'), b',' | b'\t') => None,
             (false, false, _, b';') => Some(format!("is read as {value}, not as {whole}")),
             _ => return Err(format!("could mean {value} or {whole}; write {text}0 or {whole}")),

@@ -94,7 +94,7 @@ fn last_adds_up(records: &[&Record], header: &Header) -> bool {
         let number = |record: &&Record| header.cell(record, column).replace(',', ".").parse().ok();
         let [above @ .., last] = records else { return false };
         let sum: f64 = above.iter().filter_map(number).sum();
-        above.len() > 1 && number(last).is_some_and(|own: f64| (own - sum).abs() <= 1e-3 * sum)
+        above.len() > 1 && number(last).is_some_and(|total: f64| (total - sum).abs() <= 1e-3 * sum)
     };
     adds_up(Column::Slots) && (adds_up(Column::Rate) || adds_up(Column::Time))
 }

@@ -4,12 +4,12 @@
 //! cell of its own; the cells are ordered to avoid crossings, and then spaced. Edges bend only
 //! between layers, so nothing runs through a node or a text.
 
+mod coordinates;
 mod figure;
 mod layers;
 mod order;
 mod rank;
 mod route;
-mod space;
 #[cfg(test)]
 mod tests;
 
@@ -66,7 +66,7 @@ pub(crate) fn arrange(diagram: &Diagram) -> Option<Layout> {
     let figures = figure::measure(diagram);
     let mut layers = layers::Layers::new(diagram, &figures, &rank::ranks(diagram))?;
     order::reduce_crossings(&mut layers);
-    let xs = space::positions(&layers);
+    let xs = coordinates::positions(&layers);
     Some(route::connect(diagram, figures, &layers, &xs)).filter(|layout| layout.size.x <= MAX_WIDTH)
 }
 

@@ -2,7 +2,9 @@
 
 use super::layers::{DOWN, Layers, UP};
 
+/// Passes over all layers from one start. More remove a few more crossings, in proportional time.
 const SWEEPS: usize = 12;
+/// Passes that swap neighbours after a sweep, with the same trade.
 const SWAP_ROUNDS: usize = 4;
 /// Small graphs get several starts; their number times the cells stays below this.
 const CELL_BUDGET: usize = 20_000;

@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use crate::diagram::Diagram;
 
+/// More rounds shorten the edges of a deep graph further, in proportional time.
 const TIGHTENING_ROUNDS: usize = 50;
 
 /// Ranks from 0, with none left empty.

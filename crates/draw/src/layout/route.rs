@@ -145,8 +145,12 @@ fn follow(chain: &Chain, ports: &[[Port; 2]], centres: &[Point]) -> Route {
             |port: Port| port.gate.moved(port.outward, 0.55 * (lower.gate.y - upper.gate.y));
         straight_to(&mut curve, upper.gate);
         curve.extend([handle(upper), handle(lower), lower.gate]);
-        bends.extend((link != first).then_some(upper.gate));
-        bends.extend((link != last).then_some(lower.gate));
+        if link != first {
+            bends.push(upper.gate);
+        }
+        if link != last {
+            bends.push(lower.gate);
+        }
     }
     straight_to(&mut curve, ports[last][DOWN].foot);
     let label =

@@ -87,8 +87,8 @@ fn edges_join_their_ends_and_cross_no_other_node_or_text() {
             let slack = Point { x: 0.1, y: 0.1 };
             assert!(overlap(all[edge.from], (route.curve[0], slack)), "seed {seed}");
             assert!(overlap(all[edge.to], (*route.curve.last().unwrap(), slack)), "seed {seed}");
-            let own = [all[edge.from].0, all[edge.to].0, route.label.centre];
-            for &other in all.iter().filter(|other| !own.contains(&other.0)) {
+            let ends = [all[edge.from].0, all[edge.to].0, route.label.centre];
+            for &other in all.iter().filter(|other| !ends.contains(&other.0)) {
                 let crosses = samples(route).any(|point| overlap(other, (point, Point::default())));
                 assert!(!crosses, "seed {seed}: {edge:?} runs through {other:?}");
             }

@@ -109,7 +109,9 @@ impl Assembler<'_, '_> {
         }
         // GreatSPN and PIPE mean the id where one place's id is another's name.
         if self.draft.reals != Dialect::Native {
-            added.into_iter().for_each(|(word, id, most)| self.scope.add_place(word, id, most));
+            for (word, id, capacity) in added {
+                self.scope.add_place(word, id, capacity);
+            }
         }
     }
 

@@ -4,7 +4,7 @@ use parsched_net::syntax::Dialect;
 
 use super::notes::Notes;
 use super::xml::Element;
-use crate::own;
+use crate::extension;
 
 /// A value as written.
 #[derive(Clone)]
@@ -44,12 +44,13 @@ pub(super) struct Draft {
 
 impl Draft {
     /// Takes the name and the reward from what parsched wrote on `element`.
-    pub(super) fn adopt_own(&mut self, element: Element<'_>) {
-        if let Some(name) = element.own_text(own::NAME) {
+    pub(super) fn adopt_extension(&mut self, element: Element<'_>) {
+        if let Some(name) = element.extension_text(extension::NAME) {
             self.name = name;
         }
-        self.reward = element.attribute(own::REWARD);
-        self.minimize = element.attribute(own::MINIMIZE).is_some_and(|flag| flag.is_any(&["true"]));
+        self.reward = element.attribute(extension::REWARD);
+        self.minimize =
+            element.attribute(extension::MINIMIZE).is_some_and(|flag| flag.is_any(&["true"]));
     }
 }
 
@@ -71,9 +72,9 @@ pub(super) struct Identity {
 
 impl Identity {
     /// Takes the name and the label from what parsched wrote on `element`.
-    pub(super) fn with_own(self, element: Element<'_>) -> Self {
-        let name = element.own_text(own::NAME).or(self.name);
-        Self { name, label: element.own_text(own::LABEL), ..self }
+    pub(super) fn with_extension(self, element: Element<'_>) -> Self {
+        let name = element.extension_text(extension::NAME).or(self.name);
+        Self { name, label: element.extension_text(extension::LABEL), ..self }
     }
 
     pub(super) fn words(&self) -> &str {

@@ -11,7 +11,7 @@ use super::foreign::{check_attributes, refuse_element};
 use super::notes::Notes;
 use super::xml::Element;
 use super::{ReadOptions, choose};
-use crate::own;
+use crate::extension;
 
 const PLACE: [&str; 5] = ["name", "marking", "type", "domain", "partition"];
 const TRANSITION: [&str; 7] = ["name", "type", "delay", "nservers", "weight", "priority", "guard"];
@@ -41,7 +41,7 @@ pub(super) fn draft(
         integers: Dialect::GreatSpnInteger,
         ..Draft::default()
     };
-    draft.adopt_own(page);
+    draft.adopt_extension(page);
     let used = words_in_use(page);
     for list in page.children() {
         if !matches!(list.tag(), "nodes" | "edges") {
@@ -74,7 +74,7 @@ fn page<'a>(
         page.attribute("name")
             .map(|name| name.text)
             .into_iter()
-            .chain(page.own_text(own::NAME))
+            .chain(page.extension_text(extension::NAME))
             .collect()
     };
     let (nets, others): (Vec<_>, Vec<_>) = (project.children().map(|page| (page, names(page))))
@@ -116,14 +116,17 @@ fn identity(element: Element<'_>, notes: &mut Notes<'_>) -> Option<Identity> {
         notes.fault(element.at(), format!("this <{}> has no name", element.tag()));
         return None;
     };
-    Some(Identity { at: element.at(), id: name.text, name: None, label: None }.with_own(element))
+    Some(
+        Identity { at: element.at(), id: name.text, name: None, label: None }
+            .with_extension(element),
+    )
 }
 
 fn check_rest(element: Element<'_>, owner: &str, known: &[&str], notes: &mut Notes<'_>) {
     let is_known = |name: &str| {
         known.contains(&name)
             || DRAWING.contains(&name)
-            || [own::NAME, own::LABEL].contains(&name)
+            || [extension::NAME, extension::LABEL].contains(&name)
             || ["-x", "-y", "-k", "-magnet"].iter().any(|suffix| name.ends_with(suffix))
     };
     check_attributes(element, owner, is_known, notes);

@@ -147,8 +147,8 @@ impl<'a> Element<'a> {
     }
 
     /// Text that parsched wrote, exactly as it was.
-    pub(super) fn own_text(self, name: &str) -> Option<String> {
-        self.0.attribute(name).map(crate::own::unescape)
+    pub(super) fn extension_text(self, name: &str) -> Option<String> {
+        self.0.attribute(name).map(crate::extension::unescape)
     }
 
     /// The trimmed text directly within the element, unless it is blank.

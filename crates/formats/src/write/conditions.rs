@@ -4,6 +4,7 @@ use parsched_net::{Arc, BinaryOp, Expr, MAX_TOKENS, Net, Servers, Transition, Un
 
 /// Joins `terms` with `op`, as a balanced tree if there are many; `empty` if there are none.
 pub(super) fn join(op: BinaryOp, mut terms: Vec<Expr>, empty: u32) -> Expr {
+    /// A chain reads better than a tree, but takes as deep a recursion as it is long.
     const LONGEST_CHAIN: usize = 64;
     if terms.len() > LONGEST_CHAIN {
         let rest = terms.split_off(terms.len() / 2);

@@ -5,9 +5,9 @@ use parsched_net::syntax::print_expr;
 use parsched_net::{Arc, Net, Servers, Timing, Transition};
 
 use super::identifiers::Identifiers;
-use super::xml::{Attributes, Xml, own_identity, own_net, visible};
+use super::xml::{Attributes, Xml, identity_extension, net_extension, visible};
 use super::{Unwritable, Written};
-use crate::own;
+use crate::extension;
 
 const GRAMMAR: &str = "http://www.pnml.org/version-2009/grammar";
 
@@ -25,7 +25,7 @@ pub fn write_pnml(net: &Net) -> Result<Written, Unwritable> {
     xml.open("pnml", &[("xmlns", format!("{GRAMMAR}/pnml"))]);
     xml.open("net", &[("id", ids.fresh("net")), ("type", format!("{GRAMMAR}/ptnet"))]);
     xml.label("name", &visible(net.name()));
-    own_data(&mut xml, &own_net(net, &visible(net.name())));
+    extension_data(&mut xml, &net_extension(net, &visible(net.name())));
     xml.open("page", &[("id", ids.fresh("page"))]);
     for (id, centre) in net.place_ids().zip(layout.places) {
         let place = &net[id];
@@ -35,7 +35,7 @@ pub fn write_pnml(net: &Net) -> Result<Written, Unwritable> {
             xml.label("initialMarking", &place.initial.to_string());
         }
         data.extend(place.capacity.map(|most| ("capacity", most.to_string())));
-        own_data(&mut xml, &data);
+        extension_data(&mut xml, &data);
         xml.close();
     }
     for (id, centre) in net.transition_ids().zip(layout.transitions) {
@@ -43,7 +43,7 @@ pub fn write_pnml(net: &Net) -> Result<Written, Unwritable> {
         xml.open("transition", &[("id", ids.transition(id).to_owned())]);
         let mut data = describe(&mut xml, &transition.name, transition.label.as_deref(), centre);
         data.extend(timing(net, transition));
-        own_data(&mut xml, &data);
+        extension_data(&mut xml, &data);
         xml.close();
     }
     for (id, bends) in net.transition_ids().zip(layout.bends) {
@@ -66,7 +66,7 @@ pub fn write_pnml(net: &Net) -> Result<Written, Unwritable> {
 fn describe(xml: &mut Xml, name: &str, label: Option<&str>, centre: Point) -> Attributes {
     xml.label("name", &visible(name));
     graphics(xml, &[centre]);
-    own_identity(name, &visible(name), label)
+    identity_extension(name, &visible(name), label)
 }
 
 fn graphics(xml: &mut Xml, points: &[Point]) {
@@ -83,7 +83,7 @@ fn inscription(xml: &mut Xml, net: &Net, arc: &Arc) {
     match arc.weight.as_number() {
         Some(1.0) => {}
         Some(weight) => xml.label("inscription", &weight.to_string()),
-        None => own_data(xml, &[("weight", print_expr(net, &arc.weight))]),
+        None => extension_data(xml, &[("weight", print_expr(net, &arc.weight))]),
     }
 }
 
@@ -104,9 +104,12 @@ fn timing(net: &Net, transition: &Transition) -> Attributes {
     data
 }
 
-fn own_data(xml: &mut Xml, attributes: &[(&str, String)]) {
+fn extension_data(xml: &mut Xml, attributes: &[(&str, String)]) {
     if !attributes.is_empty() {
-        xml.open("toolspecific", &[("tool", own::TOOL.to_owned()), ("version", "1".to_owned())]);
+        xml.open(
+            "toolspecific",
+            &[("tool", extension::TOOL.to_owned()), ("version", "1".to_owned())],
+        );
         xml.empty("gspn", attributes);
         xml.close();
     }

@@ -8,7 +8,7 @@ use parsched_net::{Arc, BinaryOp, Expr, Net, PlaceId, Servers, Timing, Transitio
 use super::conditions::{capacity_limits, compare, join, whole_rate};
 use super::formula::{Language, Printer};
 use super::identifiers::{Identifiers, stem};
-use super::xml::{Attributes, Xml, own_identity, own_net, visible};
+use super::xml::{Attributes, Xml, identity_extension, net_extension, visible};
 use super::{Side, Unwritable, Written, arcs};
 
 const KEYWORDS: &str = "A AF AG AX Abs Acos Act All ArcCos ArcSin ArcTan Asin Atan Binomial CN \
@@ -36,12 +36,14 @@ pub fn write_pnpro(net: &Net) -> Result<Written, Unwritable> {
     let page = if net.name().is_empty() { "net".to_owned() } else { stem(net.name()) };
     let mut xml = Xml::new();
     xml.open("project", &[("name", page.clone()), ("version", "121".to_owned())]);
-    xml.open("gspn", &[vec![("name", page.clone())], own_net(net, &page)].concat());
+    xml.open("gspn", &[vec![("name", page.clone())], net_extension(net, &page)].concat());
     xml.open("nodes", &[]);
     for (id, centre) in plain.place_ids().zip(layout.places) {
         let place = &plain[id];
         let mut attributes = node(ids.place(id), &place.name, place.label.as_deref(), centre, 2.0);
-        attributes.extend((place.initial > 0).then(|| ("marking", place.initial.to_string())));
+        if place.initial > 0 {
+            attributes.push(("marking", place.initial.to_string()));
+        }
         xml.empty("place", &attributes);
     }
     let blame = |transition: &Transition, error: Unwritable| {
@@ -76,13 +78,16 @@ pub fn write_pnpro(net: &Net) -> Result<Written, Unwritable> {
 /// The same behaviour with what GreatSPN has: no capacities, at most one inhibitor arc between two
 /// nodes, and priorities from 1.
 fn without_capacities(net: &Net) -> Result<Net, Unwritable> {
+    /// Priorities up to this are written as the user gave them; otherwise all become their ranks.
     const HIGHEST_KEPT: u32 = 100;
     let priorities: BTreeSet<_> =
         net.transitions().iter().filter_map(Transition::priority).collect();
     let is_kept = priorities.iter().all(|priority| (1..=HIGHEST_KEPT).contains(priority));
     let ranks: BTreeMap<_, u32> = priorities.into_iter().zip(1..).collect();
     let mut builder = net.to_builder();
-    builder.places_mut().iter_mut().for_each(|place| place.capacity = None);
+    for place in builder.places_mut() {
+        place.capacity = None;
+    }
     for transition in builder.transitions_mut() {
         let (fixed, others): (Vec<_>, Vec<_>) = capacity_limits(net, transition)
             .partition(|limit| limit.weight.as_number().is_some_and(|tokens| tokens >= 1.0));
@@ -126,7 +131,7 @@ fn node(id: &str, name: &str, label: Option<&str>, centre: Point, width: f64) ->
     if id != name && !shown.is_empty() {
         attributes.extend([("alt-name-fn", "LATEX_TEXT".to_owned()), ("shown-as", latex(&shown))]);
     }
-    attributes.extend(own_identity(name, id, label));
+    attributes.extend(identity_extension(name, id, label));
     attributes
 }
 
@@ -181,7 +186,9 @@ fn edge(xml: &mut Xml, side: Side, (tail, head): (&str, &str), weight: String, b
     };
     let mut attributes =
         vec![("kind", kind.to_owned()), ("tail", tail.to_owned()), ("head", head.to_owned())];
-    attributes.extend((weight != "1").then_some(("mult", weight)));
+    if weight != "1" {
+        attributes.push(("mult", weight));
+    }
     if bends.is_empty() {
         return xml.empty("arc", &attributes);
     }

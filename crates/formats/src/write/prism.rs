@@ -11,7 +11,7 @@ use super::conditions::{capacity_limits, compare, join, whole_rate};
 use super::formula::{Language, Printer};
 use super::identifiers::Identifiers;
 use super::{Unwritable, Written};
-use crate::own;
+use crate::extension;
 
 /// The words that PRISM and Storm reserve in models and properties.
 const KEYWORDS: &str = "A C E F G I LRA MP P Pmax Pmin R Rmax Rmin S T U W X bool ceil clock const \
@@ -125,7 +125,7 @@ impl Rule {
             enabled: printer.condition(&join(BinaryOp::And, conditions.collect(), 1))?,
             intensity: printer.factor(&intensity)?,
             update: update(net, id, printer)?,
-            impulse: (impulse != 0.0).then(|| printer.factor(&impulse.into())).transpose()?,
+            impulse: if impulse == 0.0 { None } else { Some(printer.factor(&impulse.into())?) },
         })
     }
 }
@@ -209,14 +209,18 @@ impl Model<'_> {
         let rules = self.rules.iter().zip(self.net.transitions());
         let timed = rules.filter(|(_, transition)| transition.is_timed());
         let mut enabled: Vec<_> = timed.map(|(rule, _)| rule.enabled.as_str()).collect();
-        enabled.extend(enabled.is_empty().then_some("false"));
+        if enabled.is_empty() {
+            enabled.push("false");
+        }
         let is_dead = format!("!({}){tangible}", enabled.join("\n    | "));
         self.commands.push(format!("<> {is_dead} -> 1 : true; // Time passes in a dead marking."));
     }
 
     fn text(mut self, module: &str, bounds: &[u32]) -> String {
-        let mut text =
-            format!("// The net \"{}\" as a Markov automaton.\n", own::escape(self.net.name()));
+        let mut text = format!(
+            "// The net \"{}\" as a Markov automaton.\n",
+            extension::escape(self.net.name())
+        );
         text += match self.net.reward() {
             Some(reward) if reward.minimize => "// Property: R{\"reward\"}min=? [LRA]\n",
             Some(_) => "// Property: R{\"reward\"}max=? [LRA]\n",
@@ -250,5 +254,5 @@ impl Model<'_> {
 
 /// A comment with the name, unless the line already shows it.
 fn remark(name: &str, shown: &str) -> String {
-    if name == shown { String::new() } else { format!(" // {}", own::escape(name)) }
+    if name == shown { String::new() } else { format!(" // {}", extension::escape(name)) }
 }

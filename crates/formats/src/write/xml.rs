@@ -3,7 +3,7 @@
 use parsched_net::Net;
 use parsched_net::syntax::print_reward;
 
-use crate::own;
+use crate::extension;
 
 pub(super) type Attributes = Vec<(&'static str, String)>;
 
@@ -66,22 +66,24 @@ fn escape(text: &str) -> String {
 
 /// The name as XML can show it.
 pub(super) fn visible(name: &str) -> String {
-    name.replace(own::is_unprintable, " ").trim().to_owned()
+    name.replace(extension::is_unprintable, " ").trim().to_owned()
 }
 
 /// What parsched needs to restore a name that is written as `shown`, and a label.
-pub(super) fn own_identity(name: &str, shown: &str, label: Option<&str>) -> Attributes {
-    let name = (name != shown || name.is_empty()).then_some((own::NAME, name));
-    let texts = name.into_iter().chain(label.map(|label| (own::LABEL, label)));
-    texts.map(|(attribute, text)| (attribute, own::escape(text))).collect()
+pub(super) fn identity_extension(name: &str, shown: &str, label: Option<&str>) -> Attributes {
+    let name = (name != shown || name.is_empty()).then_some((extension::NAME, name));
+    let texts = name.into_iter().chain(label.map(|label| (extension::LABEL, label)));
+    texts.map(|(attribute, text)| (attribute, extension::escape(text))).collect()
 }
 
 /// What parsched needs to restore the net's name and reward.
-pub(super) fn own_net(net: &Net, shown: &str) -> Attributes {
-    let mut attributes = own_identity(net.name(), shown, None);
+pub(super) fn net_extension(net: &Net, shown: &str) -> Attributes {
+    let mut attributes = identity_extension(net.name(), shown, None);
     if let Some(reward) = net.reward() {
-        attributes.push((own::REWARD, print_reward(net, reward)));
-        attributes.extend(reward.minimize.then(|| (own::MINIMIZE, "true".to_owned())));
+        attributes.push((extension::REWARD, print_reward(net, reward)));
+        if reward.minimize {
+            attributes.push((extension::MINIMIZE, "true".to_owned()));
+        }
     }
     attributes
 }

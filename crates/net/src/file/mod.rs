@@ -21,12 +21,12 @@
 
 mod describe;
 mod form;
-mod outline;
 mod resolve;
 mod value;
 
 pub use form::NetFile;
-use parsched_text::{Fault, Faults};
+use indexmap::IndexMap;
+use parsched_text::{Fault, Faults, RonNode};
 
 use crate::Net;
 
@@ -36,16 +36,27 @@ use crate::Net;
 /// The first fault of syntax, or else the faults of meaning, each with its line.
 pub fn from_ron(text: &str, set: &[(String, f64)]) -> Result<Net, Faults> {
     let file: NetFile = parsched_text::from_ron(text)?;
-    resolve::resolve(&file, set).map_err(|problems| {
-        let outline = outline::Outline::of(text);
-        let place = |problem: resolve::Problem| match outline.offset(problem.site) {
-            Some(offset) => Fault::new(problem.message).at_offset(text, offset),
-            None => Fault::new(problem.message),
-        };
-        let mut faults: Vec<_> = problems.into_iter().map(place).collect();
-        faults.sort_by_key(|fault| fault.line);
-        faults.into()
-    })
+    resolve::resolve(&file, set).map_err(|problems| locate(problems, text))
+}
+
+fn locate(problems: Vec<resolve::Problem>, text: &str) -> Faults {
+    // The text may be long, so it is scanned once for all the problems.
+    let mut fields = IndexMap::new();
+    for field in RonNode::root(text).children() {
+        let entries: Vec<_> = field.children().map(RonNode::offset).collect();
+        fields.insert(field.name(), (field.offset(), entries));
+    }
+    let mut faults = Vec::new();
+    for resolve::Problem { entry: (field, index), message } in problems {
+        let mut fault = Fault::new(message);
+        if let Some((start, entries)) = fields.get(&Some(field)) {
+            let offset = index.and_then(|index| entries.get(index)).unwrap_or(start);
+            fault = fault.at_offset(text, *offset);
+        }
+        faults.push(fault);
+    }
+    faults.sort_by_key(|fault| fault.line);
+    faults.into()
 }
 
 /// Writes a net as [`from_ron`] reads it, without the fields that have their default.

@@ -1,20 +1,22 @@
 //! From a file to a validated net.
 
 use super::form::{NetFile, PlaceEntry, TransitionEntry};
-use super::outline::Site;
 use super::value::{Pairs, Value, Word};
 use crate::syntax::{Dialect, Scope, SyntaxError};
 use crate::{Arc, Expr, Net, NetBuilder, Place, Servers, Subject, Timing, Transition};
 
+/// A field of the outermost struct, and the index of an entry of its list or map.
+type EntryRef = (&'static str, Option<usize>);
+
 pub(super) struct Problem {
-    pub(super) site: Site,
+    pub(super) entry: EntryRef,
     pub(super) message: String,
 }
 
 pub(super) fn resolve(file: &NetFile, set: &[(String, f64)]) -> Result<Net, Vec<Problem>> {
     let mut resolver = Resolver {
         scope: constants(&file.constants, set)?,
-        site: ("version", None),
+        entry: ("version", None),
         owner: String::new(),
         problems: Vec::new(),
     };
@@ -48,13 +50,13 @@ pub(super) fn resolve(file: &NetFile, set: &[(String, f64)]) -> Result<Net, Vec<
                 .faults
                 .into_iter()
                 .take(Scope::MAX_FAULTS)
-                .map(|fault| Problem { site: site_of(fault.subject), message: fault.message }),
+                .map(|fault| Problem { entry: entry_of(fault.subject), message: fault.message }),
         ),
     }
     Err(problems)
 }
 
-fn site_of(subject: Subject) -> Site {
+fn entry_of(subject: Subject) -> EntryRef {
     match subject {
         Subject::Place(place) => ("places", Some(place.index())),
         Subject::Transition(transition) => ("transitions", Some(transition.index())),
@@ -70,22 +72,22 @@ fn constants(constants: &Pairs, set: &[(String, f64)]) -> Result<Scope, Vec<Prob
         .collect();
     let mut scope = Scope::default();
     let faults = scope.define(&definitions, set);
-    let problem = |(index, message)| Problem { site: ("constants", index), message };
+    let problem = |(index, message)| Problem { entry: ("constants", index), message };
     if faults.is_empty() { Ok(scope) } else { Err(faults.into_iter().map(problem).collect()) }
 }
 
 /// Notes each fault and goes on with a harmless value, so that one run finds them all.
 struct Resolver {
     scope: Scope,
-    site: Site,
+    entry: EntryRef,
     owner: String,
     problems: Vec<Problem>,
 }
 
 impl Resolver {
     /// Turns to the next entry, unless there are too many faults to go on.
-    fn enter(&mut self, site: Site, owner: String) -> Result<(), Vec<Problem>> {
-        (self.site, self.owner) = (site, owner);
+    fn enter(&mut self, entry: EntryRef, owner: String) -> Result<(), Vec<Problem>> {
+        (self.entry, self.owner) = (entry, owner);
         if self.is_full() { Err(std::mem::take(&mut self.problems)) } else { Ok(()) }
     }
 
@@ -95,7 +97,7 @@ impl Resolver {
 
     fn note(&mut self, cause: &str) {
         self.problems
-            .push(Problem { site: self.site, message: format!("{}: {cause}", self.owner) });
+            .push(Problem { entry: self.entry, message: format!("{}: {cause}", self.owner) });
     }
 
     fn check<T>(&mut self, field: &str, result: Result<T, SyntaxError>) -> Option<T> {

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::Word;
-use super::layout::{Field, Layout};
+use super::packing::{Field, Packing};
 use crate::{Arc, Net, PlaceId, Servers, Timing, Transition, TransitionId};
 
 /// Holds when every field under `guards` has at least the tokens that `least` has there.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Test {
+pub(super) struct InputTest {
     pub(super) word: usize,
     pub(super) guards: Word,
     pub(super) least: Word,
@@ -25,7 +25,7 @@ pub(super) struct Update {
 #[derive(Debug)]
 pub(super) struct Compiled {
     /// The constant input arcs.
-    pub(super) tests: Vec<Test>,
+    pub(super) tests: Vec<InputTest>,
     /// Places that must hold fewer tokens than this: inhibitor arcs and capacities.
     pub(super) limits: Vec<(PlaceId, u32)>,
     pub(super) updates: Vec<Update>,
@@ -47,7 +47,7 @@ pub(super) enum Intensity {
     Evaluated,
 }
 
-impl Test {
+impl InputTest {
     #[inline]
     pub(super) fn holds(&self, marking: &[Word]) -> bool {
         ((marking[self.word] | self.guards) - self.least) & self.guards == self.guards
@@ -55,10 +55,10 @@ impl Test {
 }
 
 impl Compiled {
-    pub(super) fn new(net: &Net, id: TransitionId, layout: &Layout) -> Self {
+    pub(super) fn new(net: &Net, id: TransitionId, packing: &Packing) -> Self {
         let transition = &net[id];
-        let field = |place: PlaceId| -> Field { layout.fields[place.index()] };
-        let mut tests = BTreeMap::<u32, Test>::new();
+        let field = |place: PlaceId| -> Field { packing.fields[place.index()] };
+        let mut tests = BTreeMap::<u32, InputTest>::new();
         for arc in &transition.inputs {
             let (field, Some(weight)) = (field(arc.place), arc.weight.as_number()) else {
                 continue;
@@ -87,13 +87,13 @@ impl Compiled {
             limits,
             updates: updates.into_values().collect(),
             structural: transition.is_structural(),
-            intensity: Intensity::new(transition, layout),
+            intensity: Intensity::new(transition, packing),
         }
     }
 }
 
 impl Intensity {
-    fn new(transition: &Transition, layout: &Layout) -> Self {
+    fn new(transition: &Transition, packing: &Packing) -> Self {
         let (value, servers) = match &transition.timing {
             Timing::Decision { .. } => return Self::Constant(1.0),
             Timing::Chance { weight, .. } => (weight, 1),
@@ -104,7 +104,7 @@ impl Intensity {
         let constant = |arc: &Arc| Some((arc.place, arc.weight.as_number()? as u32));
         let inputs: Vec<_> = transition.inputs.iter().filter_map(constant).collect();
         let holds_one =
-            |&(place, weight): &(PlaceId, u32)| layout.fields[place.index()].max / 2 < weight;
+            |&(place, weight): &(PlaceId, u32)| packing.fields[place.index()].max / 2 < weight;
         if servers == 1 || transition.inputs.is_empty() || inputs.iter().any(holds_one) {
             Self::Constant(rate)
         } else if inputs.len() == transition.inputs.len() && rate < f64::MAX / f64::from(u32::MAX) {

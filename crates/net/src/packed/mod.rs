@@ -4,9 +4,9 @@
 //! input arcs in a word, and one addition fires them and shows any overflow.
 
 mod compiled;
-mod layout;
+mod enabling;
 mod net;
-mod sieve;
+mod packing;
 mod table;
 
 pub use net::PackedNet;

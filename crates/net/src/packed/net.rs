@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::Word;
 use super::compiled::{Compiled, Intensity};
-use super::layout::{Layout, MAX_BITS};
-use super::sieve::{MAX_MESHES, Sieve};
+use super::enabling::{EnablingTable, MAX_WORD_TABLES};
+use super::packing::{MAX_BITS, Packing};
 use crate::{FiringError, Marking, Net, PlaceId, TransitionId};
 
 /// A net with a packing of its markings. Cloning is cheap.
@@ -19,39 +19,40 @@ pub struct PackedNet(Arc<Tables>);
 #[derive(Debug)]
 struct Tables {
     net: Net,
-    layout: Layout,
+    packing: Packing,
     transitions: Vec<Compiled>,
     /// The untimed transitions by priority, highest first.
-    untimed: Vec<Vec<Sieve>>,
-    timed: Vec<Sieve>,
+    untimed: Vec<Vec<EnablingTable>>,
+    timed: Vec<EnablingTable>,
 }
 
 impl PackedNet {
     /// Packs `net` as tightly as its capacities, hints and initial marking suggest.
     pub fn new(net: &Net) -> Self {
-        Self::with_layout(net, Layout::guess(net))
+        Self::with_packing(net, Packing::guess(net))
     }
 
     /// A packing with more room, above all for `place`.
     pub fn widened(&self, place: PlaceId) -> Result<Self, FiringError> {
-        if self.0.layout.fields[place.index()].bits() == MAX_BITS {
+        if self.0.packing.fields[place.index()].bits() == MAX_BITS {
             return Err(FiringError::TooManyTokens(self.net()[place].name.as_str().into()));
         }
-        Ok(Self::with_layout(self.net(), self.0.layout.widened(place)))
+        Ok(Self::with_packing(self.net(), self.0.packing.widened(place)))
     }
 
-    fn with_layout(net: &Net, layout: Layout) -> Self {
+    fn with_packing(net: &Net, packing: Packing) -> Self {
         let transitions: Vec<_> =
-            net.transition_ids().map(|id| Compiled::new(net, id, &layout)).collect();
+            net.transition_ids().map(|id| Compiled::new(net, id, &packing)).collect();
         let (timed, mut untimed): (Vec<_>, Vec<_>) =
             net.transition_ids().partition(|&id| net[id].is_timed());
         untimed.sort_by_key(|&id| Reverse(net[id].priority()));
-        let mut budget = MAX_MESHES;
-        let mut sieves = |ids: &[_]| Sieve::for_all(ids, &transitions, &layout, &mut budget);
-        let timed = sieves(&timed);
+        let mut budget = MAX_WORD_TABLES;
+        let mut tables =
+            |ids: &[_]| EnablingTable::for_all(ids, &transitions, &packing, &mut budget);
+        let timed = tables(&timed);
         let levels = untimed.chunk_by(|&a, &b| net[a].priority() == net[b].priority());
-        let untimed = levels.map(sieves).collect();
-        Self(Arc::new(Tables { net: net.clone(), layout, transitions, untimed, timed }))
+        let untimed = levels.map(tables).collect();
+        Self(Arc::new(Tables { net: net.clone(), packing, transitions, untimed, timed }))
     }
 
     /// The net.
@@ -63,21 +64,21 @@ impl PackedNet {
     /// The length of a packed marking.
     #[inline]
     pub fn words(&self) -> usize {
-        self.0.layout.words
+        self.0.packing.words
     }
 
     /// The initial marking.
     pub fn initial(&self) -> Vec<Word> {
-        self.pack(&self.net().initial_marking()).expect("every layout fits the initial marking")
+        self.pack(&self.net().initial_marking()).expect("every packing fits the initial marking")
     }
 
     /// Packs a marking, which must have one count for each place.
     pub fn pack(&self, marking: &Marking) -> Result<Vec<Word>, FiringError> {
-        if marking.len() != self.0.layout.fields.len() {
+        if marking.len() != self.0.packing.fields.len() {
             return Err(FiringError::Undefined("the marking belongs to another net".into()));
         }
         let mut packed = vec![0; self.words()];
-        for (index, (field, &tokens)) in self.0.layout.fields.iter().zip(&**marking).enumerate() {
+        for (index, (field, &tokens)) in self.0.packing.fields.iter().zip(&**marking).enumerate() {
             if tokens > field.max {
                 return Err(FiringError::Overflow(PlaceId::new(index)));
             }
@@ -94,7 +95,7 @@ impl PackedNet {
     /// The tokens in one place.
     #[inline]
     pub fn tokens(&self, marking: &[Word], place: PlaceId) -> u32 {
-        let field = self.0.layout.fields[place.index()];
+        let field = self.0.packing.fields[place.index()];
         (marking[field.word as usize] >> field.shift) as u32 & field.max
     }
 
@@ -130,26 +131,35 @@ impl PackedNet {
     #[inline]
     fn append_enabled(
         &self,
-        sieves: &[Sieve],
+        tables: &[EnablingTable],
         marking: &[Word],
         out: &mut Vec<TransitionId>,
     ) -> Result<(), FiringError> {
-        for sieve in sieves {
-            let mut passed = sieve.pass(marking);
-            if passed & sieve.unsure != 0 {
-                passed = self.confirm(sieve, passed, marking)?;
+        for table in tables {
+            let mut passed = table.pass(marking);
+            if passed & table.unsure != 0 {
+                passed = self.confirm(table, passed, marking)?;
             }
-            positions(passed).for_each(|position| out.push(sieve.transitions[position]));
+            for position in positions(passed) {
+                out.push(table.transitions[position]);
+            }
         }
         Ok(())
     }
 
     #[inline(never)]
-    fn confirm(&self, sieve: &Sieve, passed: u64, marking: &[Word]) -> Result<u64, FiringError> {
-        positions(passed & sieve.unsure).try_fold(passed, |passed, position| {
-            let is_enabled = self.is_enabled(marking, sieve.transitions[position])?;
-            Ok(passed ^ u64::from(!is_enabled) << position)
-        })
+    fn confirm(
+        &self,
+        table: &EnablingTable,
+        passed: u64,
+        marking: &[Word],
+    ) -> Result<u64, FiringError> {
+        let mut enabled = passed;
+        for position in positions(passed & table.unsure) {
+            let is_enabled = self.is_enabled(marking, table.transitions[position])?;
+            enabled ^= u64::from(!is_enabled) << position;
+        }
+        Ok(enabled)
     }
 
     /// Whether the arcs, guard and capacities allow `id` to fire. Priorities are not considered.
@@ -211,7 +221,7 @@ impl PackedNet {
 
     #[cold]
     fn overflow(&self, word: usize, guards: Word) -> FiringError {
-        let mut fields = self.0.layout.fields.iter();
+        let mut fields = self.0.packing.fields.iter();
         let index = fields.position(|f| f.word as usize == word && f.guard() & guards != 0);
         FiringError::Overflow(PlaceId::new(index.expect("a guard bit belongs to a field")))
     }
@@ -221,7 +231,10 @@ impl PackedNet {
 #[inline]
 fn positions(mut bits: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let position = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        if bits == 0 {
+            return None;
+        }
+        let position = bits.trailing_zeros() as usize;
         bits &= bits - 1;
         Some(position)
     })

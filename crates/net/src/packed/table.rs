@@ -5,6 +5,7 @@
 
 use super::Word;
 
+/// Small, since most tables hold one untimed reach of a few markings.
 const MIN_SLOTS: usize = 32;
 const EMPTY: u32 = 0;
 
@@ -84,7 +85,9 @@ impl MarkingTable {
         };
         self.len += 1;
         self.slots[position] = tag | self.len as u32;
-        marking.iter().for_each(|&word| self.arena.push(word));
+        for &word in marking {
+            self.arena.push(word);
+        }
         if self.len > self.slots.len() / 8 * 5 {
             self.grow();
         }

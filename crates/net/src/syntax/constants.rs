@@ -70,7 +70,9 @@ fn evaluate(
                 scope.constants.insert(name.to_owned(), Constant { value, is_integer });
                 for &user in &users[index] {
                     missing[user] -= 1;
-                    ready.extend((missing[user] == 0).then_some(user));
+                    if missing[user] == 0 {
+                        ready.push(user);
+                    }
                 }
             }
             Err(error) => faults.push((Some(index), error.in_field(&owner))),

@@ -1,6 +1,6 @@
 //! From a tree to an [`Expr`]: resolves names, folds constants and applies the dialect's division.
 
-use super::tree::{INFIXES, Kind, Level, Node};
+use super::tree::{INFIXES, Level, Node, Operation};
 use super::{Dialect, Scope, SyntaxError};
 use crate::{BinaryOp, Expr, UnaryOp};
 
@@ -13,7 +13,7 @@ pub(super) fn lower(scope: &Scope, node: &Node, dialect: Dialect) -> Result<Expr
     for operand in &node.operands {
         operands.push(lower(scope, operand, inner)?);
     }
-    apply(scope, &node.kind, operands, dialect)
+    apply(scope, &node.operation, operands, dialect)
         .map_err(|cause| SyntaxError::new(node.column, cause))
 }
 
@@ -22,23 +22,27 @@ fn operand_dialect(scope: &Scope, node: &Node, dialect: Dialect) -> Dialect {
         return dialect;
     }
     let compares = |op| INFIXES.iter().any(|i| i.op == op && i.level == Level::Comparison);
-    match node.kind {
-        Kind::Round | Kind::Unary(UnaryOp::Floor | UnaryOp::Ceil) => Dialect::GreatSpnReal,
-        Kind::Binary(op) if compares(op) && is_integer(scope, node) => Dialect::GreatSpnInteger,
-        Kind::Binary(op) if compares(op) => Dialect::GreatSpnReal,
+    match node.operation {
+        Operation::Round | Operation::Unary(UnaryOp::Floor | UnaryOp::Ceil) => {
+            Dialect::GreatSpnReal
+        }
+        Operation::Binary(op) if compares(op) && is_integer(scope, node) => {
+            Dialect::GreatSpnInteger
+        }
+        Operation::Binary(op) if compares(op) => Dialect::GreatSpnReal,
         _ => dialect,
     }
 }
 
 /// Whether GreatSPN's grammar takes the operands of `node` for integers.
 fn is_integer(scope: &Scope, node: &Node) -> bool {
-    match &node.kind {
-        Kind::Number { is_integer, .. } => *is_integer,
-        Kind::Constant(name) => scope.constant(name).is_ok_and(|constant| constant.is_integer),
-        Kind::Round | Kind::Unary(UnaryOp::Floor | UnaryOp::Ceil) => true,
-        Kind::Unary(UnaryOp::Exp | UnaryOp::Ln | UnaryOp::Sqrt)
-        | Kind::Folded { keeps_integers: false, .. } => false,
-        Kind::If => node.operands[1..].iter().all(|branch| is_integer(scope, branch)),
+    match &node.operation {
+        Operation::Number { is_integer, .. } => *is_integer,
+        Operation::Constant(name) => scope.constant(name).is_ok_and(|constant| constant.is_integer),
+        Operation::Round | Operation::Unary(UnaryOp::Floor | UnaryOp::Ceil) => true,
+        Operation::Unary(UnaryOp::Exp | UnaryOp::Ln | UnaryOp::Sqrt)
+        | Operation::Folded { keeps_integers: false, .. } => false,
+        Operation::If => node.operands[1..].iter().all(|branch| is_integer(scope, branch)),
         _ => node.operands.iter().all(|operand| is_integer(scope, operand)),
     }
 }
@@ -47,37 +51,39 @@ fn is_integer(scope: &Scope, node: &Node) -> bool {
 #[inline(never)]
 fn apply(
     scope: &Scope,
-    kind: &Kind,
+    operation: &Operation,
     operands: Vec<Expr>,
     dialect: Dialect,
 ) -> Result<Expr, String> {
     let mut operands = operands.into_iter();
     let mut next = || operands.next().expect("the parser counts operands");
-    Ok(match kind {
-        Kind::Number { value, .. } => Expr::Number(*value),
-        Kind::Constant(name) => Expr::Number(scope.constant(name)?.value),
-        Kind::Tokens(name) => match name.rsplit_once(',') {
+    Ok(match operation {
+        Operation::Number { value, .. } => Expr::Number(*value),
+        Operation::Constant(name) => Expr::Number(scope.constant(name)?.value),
+        Operation::Tokens(name) => match name.rsplit_once(',') {
             // A net that gets this far has one colour only.
             Some((place, _)) if dialect == Dialect::Pipe && scope.place(name).is_err() => {
                 Expr::Tokens(scope.place(place.trim_end())?)
             }
             _ => Expr::Tokens(scope.place(name)?),
         },
-        Kind::Capacity(name) => scope.capacity(name)?.into(),
-        Kind::FiringRate(name) => {
+        Operation::Capacity(name) => scope.capacity(name)?.into(),
+        Operation::FiringRate(name) => {
             return Err(format!("the firing rate X({name}) can stand only in a reward"));
         }
-        Kind::Unary(op) => Expr::unary(*op, next()),
-        Kind::Binary(BinaryOp::Divide) if dialect == Dialect::GreatSpnInteger => {
+        Operation::Unary(op) => Expr::unary(*op, next()),
+        Operation::Binary(BinaryOp::Divide) if dialect == Dialect::GreatSpnInteger => {
             truncate(Expr::binary(BinaryOp::Divide, next(), next()))?
         }
-        Kind::Binary(op) => {
+        Operation::Binary(op) => {
             let first = next();
             operands.fold(first, |left, right| Expr::binary(*op, left, right))
         }
-        Kind::If => Expr::choose(next(), next(), next()),
-        Kind::Round => Expr::unary(UnaryOp::Floor, Expr::binary(BinaryOp::Add, next(), 0.5.into())),
-        Kind::Folded { apply, .. } => {
+        Operation::If => Expr::choose(next(), next(), next()),
+        Operation::Round => {
+            Expr::unary(UnaryOp::Floor, Expr::binary(BinaryOp::Add, next(), 0.5.into()))
+        }
+        Operation::Folded { apply, .. } => {
             let values: Option<Vec<_>> = operands.map(|operand| operand.as_number()).collect();
             Expr::Number(apply(&values.ok_or("this function is supported for constants only")?))
         }

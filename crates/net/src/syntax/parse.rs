@@ -1,11 +1,12 @@
 //! From text to a tree, by precedence climbing.
 
 use super::cursor::Cursor;
-use super::tree::{FUNCTION_NAMES, INFIXES, Kind, Level, Node, function};
+use super::tree::{FUNCTION_NAMES, INFIXES, Level, Node, Operation, function};
 use super::{SyntaxError, unknown};
 use crate::{BinaryOp, UnaryOp};
 
 const MAX_BYTES: usize = 1 << 20;
+/// The parser recurses this deep at most, which must fit a thread's stack.
 const MAX_NESTING: usize = 200;
 
 type Parsed = Result<Node, SyntaxError>;
@@ -40,7 +41,7 @@ impl Parser<'_> {
         let mut left = self.operand(Level::Any)?;
         loop {
             let column = self.cursor.column();
-            let not = |node| Node::new(column, Kind::Unary(UnaryOp::Not), vec![node]);
+            let not = |node| Node::new(column, Operation::Unary(UnaryOp::Not), vec![node]);
             let (op, right) = if self.cursor.eat("->") {
                 (BinaryOp::Or, self.operand(Level::Any)?)
             } else if self.cursor.eat("<->") {
@@ -48,7 +49,7 @@ impl Parser<'_> {
             } else {
                 return Ok(left);
             };
-            left = Node::new(column, Kind::Binary(op), vec![not(left)?, right])?;
+            left = Node::new(column, Operation::Binary(op), vec![not(left)?, right])?;
         }
     }
 
@@ -73,7 +74,7 @@ impl Parser<'_> {
             }
             self.cursor.eat(infix.symbol);
             let right = self.operand(infix.right)?;
-            left = Node::new(column, Kind::Binary(infix.op), vec![left, right])?;
+            left = Node::new(column, Operation::Binary(infix.op), vec![left, right])?;
             previous = infix.level;
         }
         self.nesting -= 1;
@@ -90,43 +91,43 @@ impl Parser<'_> {
             self.cursor.eat("+");
             return self.atom();
         };
-        Node::new(column, Kind::Unary(op), vec![self.operand(level)?])
+        Node::new(column, Operation::Unary(op), vec![self.operand(level)?])
     }
 
     fn atom(&mut self) -> Parsed {
         let column = self.cursor.column();
-        let leaf = |kind| Node::new(column, kind, Vec::new());
+        let leaf = |operation| Node::new(column, operation, Vec::new());
         if self.cursor.eat("(") {
             let inner = self.expression()?;
             return self.cursor.expect(")").map(|()| inner);
         }
         if self.cursor.eat("#") {
-            return leaf(Kind::Tokens(self.cursor.name()?));
+            return leaf(Operation::Tokens(self.cursor.name()?));
         }
         if self.cursor.rest().starts_with(|c: char| c.is_ascii_digit() || c == '.') {
             let (value, is_integer) = self.cursor.number()?;
-            return leaf(Kind::Number { value, is_integer });
+            return leaf(Operation::Number { value, is_integer });
         }
         if self.cursor.rest().starts_with(['\'', '"']) {
-            return leaf(Kind::Constant(self.cursor.name()?));
+            return leaf(Operation::Constant(self.cursor.name()?));
         }
         let word = self.cursor.word();
         let is_call = self.cursor.rest().starts_with(['(', '[', '{']);
         match word {
             "" => Err(self.cursor.expected("a value")),
             "when" => self.cases(column),
-            "true" | "True" => leaf(Kind::Number { value: 1.0, is_integer: true }),
-            "false" | "False" => leaf(Kind::Number { value: 0.0, is_integer: true }),
-            "X" | "x" if is_call => leaf(Kind::FiringRate(self.cursor.name()?)),
-            "cap" if is_call => leaf(Kind::Capacity(self.cursor.name()?)),
+            "true" | "True" => leaf(Operation::Number { value: 1.0, is_integer: true }),
+            "false" | "False" => leaf(Operation::Number { value: 0.0, is_integer: true }),
+            "X" | "x" if is_call => leaf(Operation::FiringRate(self.cursor.name()?)),
+            "cap" if is_call => leaf(Operation::Capacity(self.cursor.name()?)),
             _ if is_call => self.call(column, word),
-            _ => leaf(Kind::Constant(word.to_owned())),
+            _ => leaf(Operation::Constant(word.to_owned())),
         }
     }
 
     fn call(&mut self, column: usize, name: &str) -> Parsed {
         let refuse = |message| SyntaxError::new(column, message);
-        let (kind, wanted) =
+        let (operation, wanted) =
             function(name).ok_or_else(|| refuse(unknown("function", name, FUNCTION_NAMES)))?;
         let close =
             if self.cursor.eat("[") { "]" } else { self.cursor.expect("(").map(|()| ")")? };
@@ -135,13 +136,13 @@ impl Parser<'_> {
             operands.push(self.expression()?);
         }
         self.cursor.expect(close)?;
-        let takes_more = matches!(kind, Kind::Binary(BinaryOp::Min | BinaryOp::Max));
+        let takes_more = matches!(operation, Operation::Binary(BinaryOp::Min | BinaryOp::Max));
         let given = operands.len();
         if given < wanted || (given > wanted && !takes_more) {
             let values = if wanted == 1 { "value" } else { "values" };
             return Err(refuse(format!("`{name}` takes {wanted} {values}, not {given}")));
         }
-        Node::new(column, kind, operands)
+        Node::new(column, operation, operands)
     }
 
     /// GreatSPN's `when c: a; when d: b; ever e;`, after its first word.
@@ -161,7 +162,7 @@ impl Parser<'_> {
         let last = self.expression()?;
         self.cursor.eat(";");
         cases.into_iter().try_rfold(last, |otherwise, (condition, then)| {
-            Node::new(column, Kind::If, vec![condition, then, otherwise])
+            Node::new(column, Operation::If, vec![condition, then, otherwise])
         })
     }
 }

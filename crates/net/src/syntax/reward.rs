@@ -1,7 +1,7 @@
 //! Splits an expression into its firing rates and a function of the marking.
 
 use super::lower::lower;
-use super::tree::{Kind, Node};
+use super::tree::{Node, Operation};
 use super::{Dialect, Scope, SyntaxError};
 use crate::{BinaryOp, Expr, Reward, TransitionId, UnaryOp};
 
@@ -28,16 +28,16 @@ fn split(
         return lower(scope, node, Dialect::Native).map(Some);
     }
     let negate = |rate| Expr::unary(UnaryOp::Negate, rate);
-    match (&node.kind, &node.operands[..]) {
-        (Kind::FiringRate(name), _) => {
+    match (&node.operation, &node.operands[..]) {
+        (Operation::FiringRate(name), _) => {
             let transition = scope.transition(name);
             impulses.push((transition.map_err(|why| SyntaxError::new(node.column, why))?, factor));
             Ok(None)
         }
-        (Kind::Unary(UnaryOp::Negate), [operand]) => {
+        (Operation::Unary(UnaryOp::Negate), [operand]) => {
             Ok(split(scope, operand, -factor, impulses)?.map(negate))
         }
-        (&Kind::Binary(op @ (BinaryOp::Add | BinaryOp::Subtract)), [left, right]) => {
+        (&Operation::Binary(op @ (BinaryOp::Add | BinaryOp::Subtract)), [left, right]) => {
             let sign = if op == BinaryOp::Add { 1.0 } else { -1.0 };
             let left = split(scope, left, factor, impulses)?;
             Ok(match (left, split(scope, right, sign * factor, impulses)?) {
@@ -46,8 +46,8 @@ fn split(
                 (left, right) => left.or(right),
             })
         }
-        (&Kind::Binary(op @ BinaryOp::Multiply), [scale, term] | [term, scale])
-        | (&Kind::Binary(op @ BinaryOp::Divide), [term, scale])
+        (&Operation::Binary(op @ BinaryOp::Multiply), [scale, term] | [term, scale])
+        | (&Operation::Binary(op @ BinaryOp::Divide), [term, scale])
             if !scale.has_firing_rate =>
         {
             let scale = lower(scope, scale, Dialect::Native)?.as_number();

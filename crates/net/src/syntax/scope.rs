@@ -119,8 +119,12 @@ impl Scope {
 impl From<&Net> for Scope {
     fn from(net: &Net) -> Self {
         let mut scope = Self::default();
-        net.place_ids().for_each(|id| scope.add_place(&net[id].name, id, net[id].capacity));
-        net.transition_ids().for_each(|id| scope.add_transition(&net[id].name, id));
+        for id in net.place_ids() {
+            scope.add_place(&net[id].name, id, net[id].capacity);
+        }
+        for id in net.transition_ids() {
+            scope.add_transition(&net[id].name, id);
+        }
         scope
     }
 }
@@ -139,6 +143,7 @@ pub(super) fn unknown(
     name: &str,
     known: impl IntoIterator<Item = impl AsRef<str>>,
 ) -> String {
+    /// Comparing names takes the square of their length.
     const LONGEST_COMPARED: usize = 100;
     let (lower_case, allowed) = (name.to_lowercase(), name.len().div_ceil(3));
     let closest = known

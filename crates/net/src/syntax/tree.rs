@@ -8,14 +8,14 @@ const MAX_DEPTH: usize = 1000;
 
 pub(super) struct Node {
     pub(super) column: usize,
-    pub(super) kind: Kind,
+    pub(super) operation: Operation,
     pub(super) operands: Vec<Node>,
     /// Whether `X(..)` occurs in it.
     pub(super) has_firing_rate: bool,
     depth: usize,
 }
 
-pub(super) enum Kind {
+pub(super) enum Operation {
     Number {
         value: f64,
         is_integer: bool,
@@ -37,7 +37,11 @@ pub(super) enum Kind {
 }
 
 impl Node {
-    pub(super) fn new(column: usize, kind: Kind, operands: Vec<Node>) -> Result<Self, SyntaxError> {
+    pub(super) fn new(
+        column: usize,
+        operation: Operation,
+        operands: Vec<Node>,
+    ) -> Result<Self, SyntaxError> {
         let below = operands.iter().map(|operand| operand.depth).max().unwrap_or(0);
         let depth = below + operands.len().saturating_sub(1).max(1);
         if depth > MAX_DEPTH {
@@ -46,16 +50,16 @@ impl Node {
             );
             return Err(SyntaxError::new(column, message));
         }
-        let has_firing_rate = matches!(kind, Kind::FiringRate(_))
+        let has_firing_rate = matches!(operation, Operation::FiringRate(_))
             || operands.iter().any(|operand| operand.has_firing_rate);
-        Ok(Self { column, kind, operands, has_firing_rate, depth })
+        Ok(Self { column, operation, operands, has_firing_rate, depth })
     }
 
     /// The names of the constants that it uses.
     pub(super) fn constants(&self) -> Vec<&str> {
         let (mut names, mut pending) = (Vec::new(), vec![self]);
         while let Some(node) = pending.pop() {
-            if let Kind::Constant(name) = &node.kind {
+            if let Operation::Constant(name) = &node.operation {
                 names.push(name.as_str());
             }
             pending.extend(&node.operands);
@@ -115,23 +119,23 @@ pub(super) const FUNCTION_NAMES: [&str; 12] =
     ["min", "max", "if", "abs", "floor", "ceil", "round", "exp", "ln", "sqrt", "pow", "mod"];
 
 /// The function of this name, in any letter case, and how many operands it takes.
-pub(super) fn function(name: &str) -> Option<(Kind, usize)> {
-    let real = |apply| (Kind::Folded { apply, keeps_integers: false }, 1);
-    let integer = |apply, operands| (Kind::Folded { apply, keeps_integers: true }, operands);
+pub(super) fn function(name: &str) -> Option<(Operation, usize)> {
+    let real = |apply| (Operation::Folded { apply, keeps_integers: false }, 1);
+    let integer = |apply, operands| (Operation::Folded { apply, keeps_integers: true }, operands);
     Some(match name.to_ascii_lowercase().as_str() {
-        "min" => (Kind::Binary(BinaryOp::Min), 2),
-        "max" => (Kind::Binary(BinaryOp::Max), 2),
-        "pow" => (Kind::Binary(BinaryOp::Power), 2),
-        "mod" => (Kind::Binary(BinaryOp::Remainder), 2),
-        "fract" => (Kind::Binary(BinaryOp::Divide), 2),
-        "if" => (Kind::If, 3),
-        "abs" => (Kind::Unary(UnaryOp::Abs), 1),
-        "floor" => (Kind::Unary(UnaryOp::Floor), 1),
-        "ceil" => (Kind::Unary(UnaryOp::Ceil), 1),
-        "exp" => (Kind::Unary(UnaryOp::Exp), 1),
-        "ln" | "log" => (Kind::Unary(UnaryOp::Ln), 1),
-        "sqrt" => (Kind::Unary(UnaryOp::Sqrt), 1),
-        "round" => (Kind::Round, 1),
+        "min" => (Operation::Binary(BinaryOp::Min), 2),
+        "max" => (Operation::Binary(BinaryOp::Max), 2),
+        "pow" => (Operation::Binary(BinaryOp::Power), 2),
+        "mod" => (Operation::Binary(BinaryOp::Remainder), 2),
+        "fract" => (Operation::Binary(BinaryOp::Divide), 2),
+        "if" => (Operation::If, 3),
+        "abs" => (Operation::Unary(UnaryOp::Abs), 1),
+        "floor" => (Operation::Unary(UnaryOp::Floor), 1),
+        "ceil" => (Operation::Unary(UnaryOp::Ceil), 1),
+        "exp" => (Operation::Unary(UnaryOp::Exp), 1),
+        "ln" | "log" => (Operation::Unary(UnaryOp::Ln), 1),
+        "sqrt" => (Operation::Unary(UnaryOp::Sqrt), 1),
+        "round" => (Operation::Round, 1),
         "sin" => real(|x| x[0].sin()),
         "cos" => real(|x| x[0].cos()),
         "tan" => real(|x| x[0].tan()),

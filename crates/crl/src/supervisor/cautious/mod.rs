@@ -1,8 +1,8 @@
 //! Supervisors for loops too large for an exact method. Each comes with the reason why the loop
 //! can always be emptied under it.
 
+use super::design::{Design, MAX_INEQUALITIES, Method};
 use super::routes::{Cut, Routes};
-use super::synthesis::{self, Design, MAX_INEQUALITIES, Method};
 use super::{deadlock_sets, doomed_sets, trial};
 
 /// This many inequalities halve a design's merit, as they slow every simulation.
@@ -10,8 +10,11 @@ const BURDEN: f64 = 8000.0;
 /// Several designs supervise parts of the loop, and only one of them is kept.
 const EFFORT_OF_A_PART: f64 = 0.05;
 
+/// Supervises a part of a loop, with a share of the effort, by the best method that it affords.
+type SupervisePart = fn(&Routes, f64) -> Design;
+
 /// The design under which the loop gets most work done in a trial run.
-pub(super) fn supervise(routes: &Routes, effort: f64) -> Design {
+pub(super) fn supervise(routes: &Routes, effort: f64, supervise_part: SupervisePart) -> Design {
     if routes.slots.iter().all(|&slots| slots == 1) {
         return doomed_sets::supervise(routes, MAX_INEQUALITIES);
     }
@@ -19,17 +22,21 @@ pub(super) fn supervise(routes: &Routes, effort: f64) -> Design {
         let cuts = routes.cuts_of(&design.inequalities);
         trial::work_done(routes, &cuts) / (1.0 + cuts.len() as f64 / BURDEN)
     };
-    let judged = designs(routes, effort * EFFORT_OF_A_PART)
+    let judged = designs(routes, effort * EFFORT_OF_A_PART, supervise_part)
         .into_iter()
         .map(|design| (merit(&design), design));
     judged.max_by(|a, b| a.0.total_cmp(&b.0)).expect("a larger station allows a design").1
 }
 
-fn designs(routes: &Routes, effort: f64) -> Vec<Design> {
-    let stations_with = |slots| routes.slots.iter().filter(|&&own| own == slots).count();
+fn designs(routes: &Routes, effort: f64, supervise_part: SupervisePart) -> Vec<Design> {
+    let stations_with = |slots| routes.slots.iter().filter(|&&count| count == slots).count();
     let mut designs = Vec::new();
-    designs.extend((stations_with(1) == 0).then(|| one_full_station(routes)));
-    designs.extend((2 * stations_with(1) > routes.slots.len()).then(|| one_slot_each(routes)));
+    if stations_with(1) == 0 {
+        designs.push(one_full_station(routes));
+    }
+    if 2 * stations_with(1) > routes.slots.len() {
+        designs.push(one_slot_each(routes));
+    }
     if deadlock_sets::suffice(routes) {
         let budgets = [MAX_INEQUALITIES, MAX_INEQUALITIES / 4];
         designs.extend(budgets.map(|budget| small_deadlocks(routes, budget)));
@@ -38,7 +45,9 @@ fn designs(routes: &Routes, effort: f64) -> Vec<Design> {
     let mut choices: Vec<Vec<bool>> = vec![deadlock_sets::junctions(routes), up_to(1), up_to(2)];
     choices.dedup();
     choices.retain(|is_small| is_small.contains(&true) && is_small.contains(&false));
-    designs.extend(choices.iter().map(|is_small| reservation(routes, is_small, effort)));
+    designs.extend(
+        choices.iter().map(|is_small| reservation(routes, is_small, effort, supervise_part)),
+    );
     designs
 }
 
@@ -90,7 +99,12 @@ fn one_slot_each(routes: &Routes) -> Design {
 /// The small stations, supervised as a line of their own, can then always be emptied, since
 /// each job finds its slot waiting. With them empty, any move that the supervisor of the larger
 /// stations allows can be made, and they are emptied again.
-fn reservation(routes: &Routes, is_small: &[bool], effort: f64) -> Design {
+fn reservation(
+    routes: &Routes,
+    is_small: &[bool],
+    effort: f64,
+    supervise_part: SupervisePart,
+) -> Design {
     let is_large: Vec<_> = is_small.iter().map(|small| !small).collect();
     let planned = with_one_way_out(routes, is_small);
     let mut booked = planned.clone();
@@ -107,8 +121,8 @@ fn reservation(routes: &Routes, is_small: &[bool], effort: f64) -> Design {
     let cuts: Vec<_> =
         destinations.map(|s| Cut::unweighted(booked.nodes_at(s), routes.slots[s])).collect();
     Design::new(routes, &cuts, Method::Reservation)
-        .and(synthesis::supervise(&planned.within(is_small), effort))
-        .and(synthesis::supervise(&booked.within(&is_large), effort))
+        .and(supervise_part(&planned.within(is_small), effort))
+        .and(supervise_part(&booked.within(&is_large), effort))
 }
 
 /// Plans one way on from each node at a small station. A job may still take another: that is

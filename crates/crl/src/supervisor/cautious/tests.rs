@@ -7,7 +7,8 @@ use cells::{Shape, random_cell};
 
 use super::*;
 use crate::Line;
-use crate::supervisor::space::{LastSteps, Space};
+use crate::supervisor::state_space::{LastSteps, StateSpace};
+use crate::supervisor::synthesis;
 
 fn loops(shape: Shape) -> impl Iterator<Item = Routes> {
     let line = move |seed| Line::from_table(&random_cell(shape, seed)).unwrap().0;
@@ -15,7 +16,7 @@ fn loops(shape: Shape) -> impl Iterator<Item = Routes> {
 }
 
 /// Checks that the loop can always be emptied, and returns whether no safe state is lost.
-fn judge(space: &Space, routes: &Routes, design: &Design) -> bool {
+fn judge(space: &StateSpace, routes: &Routes, design: &Design) -> bool {
     let cuts = routes.cuts_of(&design.inequalities);
     assert!(cuts.iter().all(|cut| cut.terms.iter().all(|&(_, weight)| weight <= cut.bound)));
     let admitted = space.reached(&space.satisfying(&cuts)).inside;
@@ -28,9 +29,9 @@ fn every_design_lets_the_loop_be_emptied() {
     let mut methods = std::collections::BTreeSet::new();
     for slots in [&[2, 3][..], &[1, 1, 2], &[1, 2, 3]] {
         for routes in loops(Shape { stations: 4, steps: 9, slots }) {
-            let space = Space::explore(&routes, LastSteps::Counted, usize::MAX).unwrap();
+            let space = StateSpace::explore(&routes, LastSteps::Counted, usize::MAX).unwrap();
             let tight = deadlock_sets::suffice(&routes).then(|| small_deadlocks(&routes, 1));
-            for design in designs(&routes, 1.0).into_iter().chain(tight) {
+            for design in designs(&routes, 1.0, synthesis::supervise).into_iter().chain(tight) {
                 judge(&space, &routes, &design);
                 methods.extend(design.methods);
             }
@@ -44,7 +45,7 @@ fn every_design_lets_the_loop_be_emptied() {
 fn doomed_sets_admit_exactly_the_safe_states_unless_cut_short() {
     let mut limited = 0;
     for routes in loops(Shape { stations: 6, steps: 15, slots: &[1] }) {
-        let space = Space::explore(&routes, LastSteps::Counted, usize::MAX).unwrap();
+        let space = StateSpace::explore(&routes, LastSteps::Counted, usize::MAX).unwrap();
         assert!(judge(&space, &routes, &doomed_sets::supervise(&routes, MAX_INEQUALITIES)));
         let short = doomed_sets::supervise(&routes, 6);
         let is_limited = short.methods.contains(&Method::JobLimit);

@@ -1,6 +1,6 @@
 //! The value of a PNML label, wherever a dialect puts it.
 
-use crate::own;
+use crate::extension;
 use crate::read::draft::Field;
 use crate::read::xml::Element;
 
@@ -18,8 +18,8 @@ pub(super) fn value(label: Element<'_>) -> Option<Field> {
 }
 
 /// The element on which parsched keeps what standard PNML cannot say.
-pub(super) fn own_data(node: Element<'_>) -> Option<Element<'_>> {
-    node.children_called("toolspecific").find(|&data| is_of(data, own::TOOL))?.child("gspn")
+pub(super) fn extension_data(node: Element<'_>) -> Option<Element<'_>> {
+    node.children_called("toolspecific").find(|&data| is_of(data, extension::TOOL))?.child("gspn")
 }
 
 pub(super) fn is_of(toolspecific: Element<'_>, tool: &str) -> bool {

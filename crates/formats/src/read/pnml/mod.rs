@@ -18,7 +18,7 @@ use super::notes::Notes;
 use super::xml::{Element, MAX_NESTING};
 use super::{ReadOptions, choose};
 use colours::Colours;
-use labels::{label, own_data};
+use labels::{extension_data, label};
 use nodes::Reader;
 use parameters::Parameters;
 
@@ -54,8 +54,8 @@ pub(super) fn draft(
         integers: dialect,
         ..Draft::default()
     };
-    if let Some(data) = own_data(net) {
-        draft.adopt_own(data);
+    if let Some(data) = extension_data(net) {
+        draft.adopt_extension(data);
     }
     let parameters = Parameters::new(&parts, options, &mut draft, notes);
     let mut reader = Reader { is_pipe, colours: Colours::default(), parameters, notes };

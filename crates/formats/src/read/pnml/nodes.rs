@@ -1,7 +1,7 @@
 //! The places, transitions and arcs of a PNML net.
 
 use super::colours::Colours;
-use super::labels::{label, own_data, value};
+use super::labels::{extension_data, label, value};
 use super::parameters::Parameters;
 use super::toolspecific;
 use crate::read::draft::{
@@ -47,7 +47,8 @@ impl Reader<'_, '_> {
         let capacity = uncoloured(node, "capacity");
         // PIPE writes 0 for no limit, and Storm -1.
         let capacity = capacity.filter(|most| !matches!(most.text.parse(), Ok(0.0 | -1.0_f64)));
-        let capacity = own_data(node).and_then(|data| data.attribute("capacity")).or(capacity);
+        let capacity =
+            extension_data(node).and_then(|data| data.attribute("capacity")).or(capacity);
         Some(PlaceDraft { identity, tokens, capacity })
     }
 
@@ -55,20 +56,20 @@ impl Reader<'_, '_> {
         let identity = self.identity(node)?;
         let owner = format!("transition `{}`", identity.words());
         self.check_rest(node, &owner, &TRANSITION, &["id", "name", "invisible"]);
-        let own = |name| own_data(node).and_then(|data| data.attribute(name));
-        let timing = match (own("rate"), own("weight")) {
+        let stated = |name| extension_data(node).and_then(|data| data.attribute(name));
+        let timing = match (stated("rate"), stated("weight")) {
             (None, None) => self.labelled_timing(node, &owner),
             (rate, None) => TimingDraft::Timed {
                 rate,
-                servers: own("servers").map_or(ServersDraft::Single, Into::into),
+                servers: stated("servers").map_or(ServersDraft::Single, Into::into),
             },
-            (None, weight) => TimingDraft::Untimed { weight, priority: own("priority") },
+            (None, weight) => TimingDraft::Untimed { weight, priority: stated("priority") },
             (Some(_), Some(weight)) => {
                 self.notes.fault(weight.at, format!("{owner} has both a rate and a weight"));
                 return None;
             }
         };
-        Some(TransitionDraft { identity, timing, guard: own("guard") })
+        Some(TransitionDraft { identity, timing, guard: stated("guard") })
     }
 
     fn labelled_timing(&mut self, node: Element<'_>, owner: &str) -> TimingDraft {
@@ -123,7 +124,7 @@ impl Reader<'_, '_> {
                 self.notes.warn(ignored.at, "inhibitor's inscription", message);
             }
         }
-        let weight = own_data(node).and_then(|data| data.attribute("weight")).or(weight);
+        let weight = extension_data(node).and_then(|data| data.attribute("weight")).or(weight);
         Some(ArcDraft { at: node.at(), source, target, kind, weight })
     }
 
@@ -137,8 +138,8 @@ impl Reader<'_, '_> {
     fn identity(&mut self, node: Element<'_>) -> Option<Identity> {
         let name = label(node, "name").or_else(|| node.attribute("name")).map(|name| name.text);
         let identity = Identity { at: node.at(), id: self.needed(node, "id")?, name, label: None };
-        Some(match own_data(node) {
-            Some(data) => identity.with_own(data),
+        Some(match extension_data(node) {
+            Some(data) => identity.with_extension(data),
             None => identity,
         })
     }
@@ -190,7 +191,9 @@ impl Reader<'_, '_> {
         for part in label.children() {
             match part.tag() {
                 "text" | "value" => {
-                    part.children().for_each(|inner| refuse_element(inner, owner, self.notes));
+                    for inner in part.children() {
+                        refuse_element(inner, owner, self.notes);
+                    }
                 }
                 "graphics" | "toolspecific" => {}
                 _ => refuse_element(part, owner, self.notes),

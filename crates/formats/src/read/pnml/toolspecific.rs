@@ -1,7 +1,7 @@
 //! Other tools' private data. It is passed over only where nothing in it speaks of behaviour.
 
 use super::labels::{is_of, value};
-use crate::own;
+use crate::extension;
 use crate::read::foreign::check_setting;
 use crate::read::notes::Notes;
 use crate::read::xml::Element;
@@ -9,11 +9,11 @@ use crate::read::xml::Element;
 /// Tools whose remaining data is known to be about drawing, structure or bookkeeping.
 const FAMILIAR: [&str; 6] = ["nupn", "GreatSPN-tags", "PIPE", "ProM", "WoPeD", "org.pnml.tool"];
 
-const OWN_ATTRIBUTES: [&str; 10] = [
-    own::NAME,
-    own::LABEL,
-    own::REWARD,
-    own::MINIMIZE,
+const EXTENSION_ATTRIBUTES: [&str; 10] = [
+    extension::NAME,
+    extension::LABEL,
+    extension::REWARD,
+    extension::MINIMIZE,
     "capacity",
     "rate",
     "servers",
@@ -24,8 +24,8 @@ const OWN_ATTRIBUTES: [&str; 10] = [
 
 /// Checks the data of a net or page.
 pub(super) fn check_net(data: Element<'_>, notes: &mut Notes<'_>) {
-    if is_of(data, own::TOOL) {
-        check_own(data, notes);
+    if is_of(data, extension::TOOL) {
+        check_extension(data, notes);
     } else if !FAMILIAR.iter().any(|tool| is_of(data, tool)) {
         check_node(data, "the net", notes);
     }
@@ -33,8 +33,8 @@ pub(super) fn check_net(data: Element<'_>, notes: &mut Notes<'_>) {
 
 /// Checks the data of a place, transition or arc.
 pub(super) fn check_node(data: Element<'_>, owner: &str, notes: &mut Notes<'_>) {
-    if is_of(data, own::TOOL) {
-        return check_own(data, notes);
+    if is_of(data, extension::TOOL) {
+        return check_extension(data, notes);
     }
     let tool = data.attribute("tool").map_or("another tool".to_owned(), |tool| tool.text);
     let owner = format!("{owner}, in the data of {tool},");
@@ -51,9 +51,10 @@ pub(super) fn check_node(data: Element<'_>, owner: &str, notes: &mut Notes<'_>) 
     }
 }
 
-fn check_own(data: Element<'_>, notes: &mut Notes<'_>) {
+fn check_extension(data: Element<'_>, notes: &mut Notes<'_>) {
     let is_known = |child: Element<'_>| {
-        child.tag() == "gspn" && child.attributes().all(|(name, _)| OWN_ATTRIBUTES.contains(&name))
+        child.tag() == "gspn"
+            && child.attributes().all(|(name, _)| EXTENSION_ATTRIBUTES.contains(&name))
     };
     if data.attribute("version").is_none_or(|version| version.text != "1")
         || data.children().count() > 1

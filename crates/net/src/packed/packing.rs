@@ -15,7 +15,7 @@ pub(super) struct Field {
 }
 
 #[derive(Debug)]
-pub(super) struct Layout {
+pub(super) struct Packing {
     pub(super) fields: Vec<Field>,
     pub(super) words: usize,
 }
@@ -30,7 +30,7 @@ impl Field {
     }
 }
 
-impl Layout {
+impl Packing {
     /// Sizes each field by its place's capacity or hint, or else by the largest initial marking.
     pub(super) fn guess(net: &Net) -> Self {
         let typical = net.places().iter().map(|place| place.initial).max().unwrap_or(0);

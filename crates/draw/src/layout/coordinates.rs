@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use super::layers::{Cell, DOWN, Layers, UP};
 
+/// More rounds straighten the edges of a wide graph further, in proportional time.
 const SLIDING_ROUNDS: usize = 40;
 
 /// The blocks on one side of a block, with the least distance to each.

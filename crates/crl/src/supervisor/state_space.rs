@@ -12,7 +12,7 @@ pub(super) enum LastSteps {
 }
 
 /// States are numbered from 0, the empty state.
-pub(super) struct Space<'a> {
+pub(super) struct StateSpace<'a> {
     routes: &'a Routes,
     fields: Vec<Field>,
     entries: Vec<Move>,
@@ -52,7 +52,7 @@ struct Cursor {
     neighbour: Vec<Word>,
 }
 
-impl<'a> Space<'a> {
+impl<'a> StateSpace<'a> {
     /// `None` if there are more than `limit` states.
     pub(super) fn explore(routes: &'a Routes, last_steps: LastSteps, limit: usize) -> Option<Self> {
         let mut space = Self::empty(routes, last_steps);
@@ -159,7 +159,9 @@ impl<'a> Space<'a> {
             }
         }
         boundary.sort_unstable();
-        boundary.iter().for_each(|&state| seen[state as usize] = false);
+        for &state in &boundary {
+            seen[state as usize] = false;
+        }
         Reach { inside: seen, boundary }
     }
 

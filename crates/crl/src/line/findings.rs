@@ -1,0 +1,80 @@
+//! The faults and warnings of a line, and the fields that they are about.
+
+use std::ops::RangeInclusive;
+
+use parsched_text::{Fault, Faults};
+
+/// Rates, times, values and shares stay where their products and ratios cannot overflow.
+const MAGNITUDES: RangeInclusive<f64> = 1e-12..=1e12;
+/// More would mend a file in fewer rounds, but bury the first fault.
+const MAX_FAULTS: usize = 50;
+
+/// The entry of a line file that a fault is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Owner {
+    Line,
+    Station(usize),
+    Product(usize),
+    Step { product: usize, position: usize },
+}
+
+/// A field of an entry, which each reader can find in its own text.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FieldRef(pub Owner, pub &'static str);
+
+impl FieldRef {
+    pub(super) const VERSION: Self = Self(Owner::Line, "version");
+}
+
+/// Collects faults and warnings, placed by the reader's `locate`.
+pub(super) struct Findings<'a> {
+    locate: &'a dyn Fn(FieldRef, Fault) -> Fault,
+    faults: Vec<Fault>,
+    pub warnings: Vec<Fault>,
+}
+
+impl<'a> Findings<'a> {
+    pub(super) fn new(locate: &'a dyn Fn(FieldRef, Fault) -> Fault) -> Self {
+        Self { locate, faults: Vec::new(), warnings: Vec::new() }
+    }
+
+    pub(super) fn fault(&mut self, field_ref: FieldRef, message: impl Into<String>) {
+        if self.faults.len() <= MAX_FAULTS {
+            self.faults.push((self.locate)(field_ref, Fault::new(message)));
+        }
+    }
+
+    pub(super) fn warn(&mut self, field_ref: FieldRef, message: impl Into<String>) {
+        match self.warnings.len() {
+            ..MAX_FAULTS => self.warnings.push((self.locate)(field_ref, Fault::new(message))),
+            MAX_FAULTS => self.warnings.push(Fault::new("further warnings are not listed")),
+            _ => {}
+        }
+    }
+
+    pub(super) fn stop_if_faulty(&mut self) -> Result<(), Faults> {
+        if self.faults.is_empty() { Ok(()) } else { Err(listed(std::mem::take(&mut self.faults))) }
+    }
+
+    pub(super) fn positive(&mut self, field_ref: FieldRef, number: f64) {
+        let what = field_ref.1;
+        if !(number > 0.0 && number.is_finite()) {
+            self.fault(field_ref, format!("the {what} must be a positive number, not {number}"));
+        } else if !MAGNITUDES.contains(&number) {
+            self.fault(
+                field_ref,
+                format!("the {what} {number:e} is outside 1e-12 to 1e12; change its unit"),
+            );
+        }
+    }
+}
+
+/// Sorts faults by line and cuts a long list short.
+pub(crate) fn listed(mut faults: Vec<Fault>) -> Faults {
+    faults.sort_by_key(|fault| fault.line.unwrap_or(usize::MAX));
+    if faults.len() > MAX_FAULTS {
+        faults.truncate(MAX_FAULTS);
+        faults.push(Fault::new("further faults are not listed"));
+    }
+    faults.into()
+}
