@@ -8,7 +8,7 @@ use parsched_policy::{Action, Chooser, Estimate, Measures, Policy};
 use parsched_reach::{Diagram, Kind, Steering, explore_steered};
 use parsched_refine::RefineError;
 
-use crate::graph::{Graph, Shares};
+use crate::graph::{DecisionGraph, Shares};
 use crate::iteration::Best;
 use crate::{ExactError, Options, long_run};
 
@@ -40,12 +40,12 @@ fn follow(
     net: &Net,
     policy: &Policy,
     options: &Options,
-) -> Result<(Diagram, Arc<Graph>), ExactError> {
+) -> Result<(Diagram, Arc<DecisionGraph>), ExactError> {
     policy.check(net)?;
     let steering =
         |packed: &PackedNet| Follower(Chooser::new(packed, policy).expect("it was checked"));
     let diagram = explore_steered(net, steering, &options.for_reach())?;
-    let graph = Graph::new(&diagram)?.without_choices();
+    let graph = DecisionGraph::new(&diagram)?.without_choices();
     Ok((diagram, graph.into()))
 }
 
@@ -72,7 +72,7 @@ pub(crate) fn bounds(net: &Net, best: &Best) -> Result<Estimate, ExactError> {
 /// The measures under `shares`, whose `reward` is known.
 pub(crate) fn measure(
     diagram: &Diagram,
-    graph: &Arc<Graph>,
+    graph: &Arc<DecisionGraph>,
     shares: &Shares,
     reward: Option<Estimate>,
     options: &Options,

@@ -7,8 +7,8 @@ use parsched_policy::{Chooser, Policy, Space, Switch};
 use parsched_reach::{Kind, View, explore};
 
 use crate::chain::Effort;
-use crate::graph::Graph;
-use crate::trial::Bench;
+use crate::graph::DecisionGraph;
+use crate::policy_evaluator::PolicyEvaluator;
 use crate::{ExactError, Options};
 
 /// How the reward changes with the shares of one switch.
@@ -36,7 +36,7 @@ pub fn gradient(
         return Err(ExactError::NotDifferentiable);
     }
     let diagram = explore(net, View::Collapsed, &options.for_reach())?;
-    let graph = Arc::new(Graph::new(&diagram)?);
+    let graph = Arc::new(DecisionGraph::new(&diagram)?);
 
     let mut gradients: Vec<_> = (diagram.switches())
         .map(|switch| SwitchGradient { switch: switch.to_vec(), slopes: vec![0.0; switch.len()] })
@@ -56,16 +56,16 @@ pub fn gradient(
             *share = chosen.iter().find(|(action, _)| action == option).map_or(0.0, |&(_, p)| p);
         }
     }
-    let bench = Bench::new(graph.clone());
+    let evaluator = PolicyEvaluator::new(graph.clone());
     let mut effort = Effort::new(&options.control);
-    let (_, slopes) = bench.slopes(&shares, &bench.blank(), 1e-12, &mut effort)?;
-    if !slopes.converged {
+    let (_, solved) = evaluator.sensitivities(&shares, &evaluator.blank(), 1e-12, &mut effort)?;
+    if !solved.converged {
         return Err(ExactError::NotConverged { bounds: None });
     }
     for (_, number, switch) in choices() {
-        let worths = bench.layout.worths(number, &slopes.values);
-        for (slope, worth) in gradients[switch].slopes.iter_mut().zip(worths) {
-            *slope += sign * slopes.occupancy[number] * (worth - slopes.values[number]);
+        let action_values = evaluator.embedding.action_values(number, &solved.values);
+        for (slope, value) in gradients[switch].slopes.iter_mut().zip(action_values) {
+            *slope += sign * solved.occupancy[number] * (value - solved.values[number]);
         }
     }
     gradients.sort_by(|a, b| a.switch.cmp(&b.switch));

@@ -9,8 +9,8 @@ use std::sync::Arc;
 use parsched_policy::Estimate;
 
 use crate::chain::{Chain, Effort, Goal, SMALL};
-use crate::graph::{Graph, Shares};
-use crate::layout::Layout;
+use crate::embedding::Embedding;
+use crate::graph::{DecisionGraph, Shares};
 use crate::relaxation::relax;
 use crate::{ExactError, Options};
 
@@ -33,21 +33,21 @@ pub(crate) struct Best {
 }
 
 pub(crate) fn iterate(
-    graph: Arc<Graph>,
+    graph: Arc<DecisionGraph>,
     precision: f64,
     options: &Options,
 ) -> Result<Best, ExactError> {
-    let layout = Layout::new(graph);
-    let graph = &*layout.graph;
+    let embedding = Embedding::new(graph);
+    let graph = &*embedding.graph;
     let rates = || (0..graph.timed).map(|node| graph.total_rate(node));
-    let instant_rate = layout.instants_in_a_row() * rates().fold(0.0, f64::max);
+    let instant_rate = embedding.instants_in_a_row() * rates().fold(0.0, f64::max);
     // A policy on the way may have several classes. Restarts keep its equations solvable.
     let slowest = rates().fold(f64::INFINITY, f64::min);
     let mut restart = if graph.choices == 0 { 0.0 } else { 1e-4 * slowest };
     let mut effort = Effort::new(&options.control);
-    let mut values = match graph.choices == 0 || layout.states() <= SMALL {
-        true => vec![0.0; layout.states()],
-        false => relax(&layout, precision, &options.control)?,
+    let mut values = match graph.choices == 0 || embedding.states() <= SMALL {
+        true => vec![0.0; embedding.states()],
+        false => relax(&embedding, precision, &options.control)?,
     };
     let mut shares = graph.shares();
     graph.choice_nodes().for_each(|node| shares.take(graph, node, 0));
@@ -58,7 +58,7 @@ pub(crate) fn iterate(
     };
     let (mut scale, mut idle) = (graph.largest_earning(), 0);
     loop {
-        let round = improve(&layout, &values, instant_rate, &mut shares);
+        let round = improve(&embedding, &values, instant_rate, &mut shares);
         let width_before = best.gain.upper - best.gain.lower;
         if round.lower > best.gain.lower {
             best.shares.clone_from(&shares);
@@ -78,8 +78,8 @@ pub(crate) fn iterate(
         if idle > if round.changed { HOPELESS_AFTER } else { SETTLED_AFTER } {
             if graph.choices == 0 {
                 let widest = (0..graph.timed).map(|node| graph.arcs(node).len()).max();
-                let rounded = 4 * (layout.longest_way as usize + widest.unwrap_or(0) + 1);
-                let chain = Chain::new(&layout, &shares, 0.0);
+                let rounded = 4 * (embedding.longest_way as usize + widest.unwrap_or(0) + 1);
+                let chain = Chain::new(&embedding, &shares, 0.0);
                 if let Some(own) = chain.bound_by_elimination(rounded as f64, &mut effort)? {
                     best.gain = Estimate::between(lower.max(own.lower), upper.min(own.upper));
                     let width = best.gain.upper - best.gain.lower;
@@ -102,7 +102,7 @@ pub(crate) fn iterate(
             (false, false) => needed.clamp(if graph.choices == 0 { 1e-10 } else { 1e-2 }, 0.1),
         };
         let goal = Goal { reduction, tolerance: 0.0 };
-        if !Chain::new(&layout, &shares, restart).values(&mut values, goal, &mut effort)? {
+        if !Chain::new(&embedding, &shares, restart).values(&mut values, goal, &mut effort)? {
             // Another long solve that fails would be of no more use.
             idle += HOPELESS_AFTER / 2;
         }
@@ -117,19 +117,27 @@ struct Round {
 
 /// Makes `shares` greedy for the values of the states. No policy passes instant states at a
 /// higher rate than `instant_rate`.
-fn improve(layout: &Layout, of_states: &[f64], instant_rate: f64, shares: &mut Shares) -> Round {
-    let graph = &*layout.graph;
+fn improve(
+    embedding: &Embedding,
+    of_states: &[f64],
+    instant_rate: f64,
+    shares: &mut Shares,
+) -> Round {
+    let graph = &*embedding.graph;
     let mut changed = false;
     let mut greedy = |node: usize, values: &[f64]| {
-        let worths = layout.worths(node, values);
+        let action_values = embedding.action_values(node, values);
         if !graph.is_choice(node) {
-            return worths.zip(shares.of(graph, node)).map(|(worth, share)| worth * share).sum();
+            return action_values
+                .zip(shares.of(graph, node))
+                .map(|(value, share)| value * share)
+                .sum();
         }
         let taken = shares.taken(graph, node);
         let mut best = (taken, f64::NEG_INFINITY);
-        for (position, worth) in worths.enumerate() {
-            if worth > best.1 || worth == best.1 && position == taken {
-                best = (position, worth);
+        for (position, value) in action_values.enumerate() {
+            if value > best.1 || value == best.1 && position == taken {
+                best = (position, value);
             }
         }
         if best.0 != taken {
@@ -138,13 +146,14 @@ fn improve(layout: &Layout, of_states: &[f64], instant_rate: f64, shares: &mut S
         }
         best.1
     };
-    let values = layout.values_by(of_states, &mut greedy);
+    let values = embedding.values_by(of_states, &mut greedy);
     let largest = || values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
     let branch_error = match graph.only_selects() {
         true => 0.0,
-        false => 2.0 * f64::EPSILON * f64::from(layout.longest_way) * largest(),
+        false => 2.0 * f64::EPSILON * f64::from(embedding.longest_way) * largest(),
     };
-    let misfits = layout.instants.iter().map(|&n| greedy(n as usize, &values) - values[n as usize]);
+    let misfits =
+        embedding.instants.iter().map(|&n| greedy(n as usize, &values) - values[n as usize]);
     let misfit = misfits.fold(0.0, |worst: f64, misfit| worst.max(misfit.abs())) + branch_error;
     let slack = if misfit > 0.0 && instant_rate > 0.0 { misfit * instant_rate } else { 0.0 };
 

@@ -29,18 +29,18 @@
 //! ```
 
 mod chain;
+mod embedding;
 mod error;
 mod evaluate;
 mod gradient;
 mod graph;
 mod iteration;
-mod layout;
 mod long_run;
 mod optimum;
 mod options;
+mod policy_evaluator;
 mod relaxation;
 mod search;
-mod trial;
 
 pub use error::ExactError;
 pub use evaluate::{evaluate, reward};

@@ -5,16 +5,16 @@ use std::sync::Arc;
 use parsched_policy::Estimate;
 
 use crate::chain::{Chain, Effort, Goal};
-use crate::graph::{Components, Graph, Quotient};
+use crate::embedding::Embedding;
+use crate::graph::{Components, DecisionGraph, Quotient};
 use crate::iteration::{Best, SMALLEST_GAIN, iterate};
-use crate::layout::Layout;
 use crate::{ExactError, Options};
 
 /// The residual, as a share of the flows, at which a steady state is accepted.
 const STEADY: f64 = 1e-12;
 
 /// The best gain from the root, and a policy that attains it.
-pub(crate) fn best(graph: &Arc<Graph>, options: &Options) -> Result<Best, ExactError> {
+pub(crate) fn best(graph: &Arc<DecisionGraph>, options: &Options) -> Result<Best, ExactError> {
     let components = Components::new(graph);
     let precision = options.precision / if components.len() == 1 { 1.0 } else { 16.0 };
     let mut shares = graph.shares();
@@ -48,7 +48,7 @@ pub(crate) fn best(graph: &Arc<Graph>, options: &Options) -> Result<Best, ExactE
 /// For a graph without choices, the long-run share of time in each timed node and the rate of
 /// visits to each other node; `None` if the solver does not converge.
 pub(crate) fn occupancy(
-    graph: &Arc<Graph>,
+    graph: &Arc<DecisionGraph>,
     options: &Options,
 ) -> Result<Option<Vec<f64>>, ExactError> {
     let components = Components::new(graph);
@@ -67,18 +67,18 @@ pub(crate) fn occupancy(
 }
 
 /// The occupancy of one recurrent class.
-fn steady(graph: Arc<Graph>, options: &Options) -> Result<Option<Vec<f64>>, ExactError> {
+fn steady(graph: Arc<DecisionGraph>, options: &Options) -> Result<Option<Vec<f64>>, ExactError> {
     options.control.report("solving", format_args!("steady state of {} markings", graph.len()));
-    let (shares, layout) = (graph.shares(), Layout::new(graph));
-    let chain = Chain::new(&layout, &shares, 0.0);
+    let (shares, embedding) = (graph.shares(), Embedding::new(graph));
+    let chain = Chain::new(&embedding, &shares, 0.0);
     let mut effort = Effort::new(&options.control);
-    let mut visits = vec![0.0; layout.states()];
+    let mut visits = vec![0.0; embedding.states()];
     // The second solve starts from the true residual and the true scale of the first one's result.
     for tolerance in [1e3 * STEADY, STEADY] {
         if !chain.visits(&mut visits, Goal { reduction: 0.0, tolerance }, &mut effort)? {
             return Ok(None);
         }
     }
-    tracing::debug!(states = layout.states(), effort.work, "steady state");
-    Ok(Some(layout.occupancy(&chain.occupancy(&visits), &shares)))
+    tracing::debug!(states = embedding.states(), effort.work, "steady state");
+    Ok(Some(embedding.occupancy(&chain.occupancy(&visits), &shares)))
 }

@@ -7,14 +7,14 @@ use parsched_policy::{Estimate, Measures, Policy};
 use parsched_reach::{Diagram, Kind, SwitchCounts, View, explore};
 
 use crate::evaluate::{bounds, measure};
-use crate::graph::{Graph, Shares};
+use crate::graph::{DecisionGraph, Shares};
 use crate::{ExactError, Options, long_run};
 
 /// The best long-run reward of any policy, with the state space on which it was found.
 #[derive(Debug)]
 pub struct Optimum {
     pub(crate) diagram: Diagram,
-    pub(crate) graph: Arc<Graph>,
+    pub(crate) graph: Arc<DecisionGraph>,
     pub(crate) shares: Shares,
     reward: Estimate,
 }
@@ -23,7 +23,7 @@ pub struct Optimum {
 pub fn optimum(net: &Net, options: &Options) -> Result<Optimum, ExactError> {
     net.reward().ok_or(ExactError::NoReward)?;
     let diagram = explore(net, View::Collapsed, &options.for_reach())?;
-    let graph = Arc::new(Graph::new(&diagram)?);
+    let graph = Arc::new(DecisionGraph::new(&diagram)?);
     let best = long_run::best(&graph, options)?;
     let reward = bounds(net, &best)?;
     Ok(Optimum { diagram, graph, shares: best.shares, reward })

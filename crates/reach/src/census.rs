@@ -2,8 +2,8 @@
 
 use parsched_net::{Net, TransitionId};
 
-use crate::explore::Plan;
-use crate::steering::Every;
+use crate::explore::Exploration;
+use crate::steering::AllOptions;
 use crate::{Diagram, Kind, Options, ReachError};
 
 /// The size of a net's state space and policy spaces.
@@ -40,8 +40,9 @@ pub struct SwitchCounts {
 
 /// Counts the markings of `net` without storing its edges.
 pub fn census(net: &Net, options: &Options) -> Result<Census, ReachError> {
-    let plan = Plan { collapse: false, keep_edges: false, steered: false };
-    let explore = |refined| plan.run(net, |packed| Every::new(packed, refined), options);
+    let exploration = Exploration { collapse: false, keep_edges: false, steered: false };
+    let explore =
+        |refined| exploration.run(net, |packed| AllOptions::new(packed, refined), options);
     let whole = explore(false)?;
     let unrefined = SwitchCounts::of(&whole);
     let mut census = Census {
@@ -63,7 +64,7 @@ impl SwitchCounts {
     /// The counts of the nodes in `diagram`.
     pub fn of(diagram: &Diagram) -> Self {
         let variables = |switch: usize| diagram.switches[switch].len() - 1;
-        let choices = &diagram.part(Kind::Choice).markings;
+        let choices = &diagram.table(Kind::Choice).markings;
         let plain_draws =
             diagram.nodes(Kind::Draw).filter(|&draw| choices.find(diagram.marking(draw)).is_none());
         Self {

@@ -46,7 +46,9 @@ pub(crate) fn check_time_passes(diagram: &Diagram, steered: bool) -> Result<(), 
         let incoming = &inner_edges[inner_edges.partition_point(|&(to, _)| to < target)..];
         for &(_, source) in incoming.iter().take_while(|&&(to, _)| to == target) {
             let missing = &mut missing[source as usize];
-            escaped.extend((*missing == 1).then_some(source));
+            if *missing == 1 {
+                escaped.push(source);
+            }
             *missing = missing.saturating_sub(1);
         }
     }

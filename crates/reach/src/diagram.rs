@@ -12,7 +12,7 @@ use crate::{Kind, Node};
 #[derive(Debug)]
 pub struct Diagram {
     pub(crate) packed: PackedNet,
-    pub(crate) parts: [Part; 3],
+    pub(crate) tables: [NodeTable; 3],
     /// Distinct firing sequences: first each single transition, then the empty one, then others.
     pub(crate) labels: IndexSet<Box<[TransitionId]>, FxBuildHasher>,
     pub(crate) switches: IndexSet<Box<[Action]>, FxBuildHasher>,
@@ -24,7 +24,7 @@ pub struct Diagram {
 
 /// The nodes of one kind.
 #[derive(Debug)]
-pub(crate) struct Part {
+pub(crate) struct NodeTable {
     pub(crate) markings: MarkingTable,
     /// The node from which each was first reached, and how. The root is its own parent.
     pub(crate) parents: Vec<(Node, Label)>,
@@ -59,7 +59,7 @@ impl Label {
 
 impl Diagram {
     pub(crate) fn empty(packed: &PackedNet) -> Self {
-        let part = || Part {
+        let table = || NodeTable {
             markings: MarkingTable::new(packed.words()),
             parents: Vec::new(),
             ends: vec![0],
@@ -68,7 +68,7 @@ impl Diagram {
         let singles = packed.net().transition_ids().map(|transition| [transition].into());
         Self {
             packed: packed.clone(),
-            parts: [part(), part(), part()],
+            tables: [table(), table(), table()],
             labels: singles.chain([[].into()]).collect(),
             switches: IndexSet::default(),
             switch_of: Vec::new(),
@@ -78,8 +78,8 @@ impl Diagram {
     }
 
     #[inline]
-    pub(crate) fn part(&self, kind: Kind) -> &Part {
-        &self.parts[kind as usize]
+    pub(crate) fn table(&self, kind: Kind) -> &NodeTable {
+        &self.tables[kind as usize]
     }
 
     /// The net, with the packing of [`marking`](Self::marking).
@@ -95,7 +95,7 @@ impl Diagram {
     /// The number of nodes of a kind.
     #[inline]
     pub fn count(&self, kind: Kind) -> usize {
-        self.part(kind).markings.len()
+        self.table(kind).markings.len()
     }
 
     /// The number of nodes of all kinds.
@@ -111,14 +111,14 @@ impl Diagram {
     /// A node's packed marking.
     #[inline]
     pub fn marking(&self, node: Node) -> &[Word] {
-        self.part(node.kind()).markings.get(node.index() as u32)
+        self.table(node.kind()).markings.get(node.index() as u32)
     }
 
     /// The edges out of a node.
     #[inline]
     pub fn edges(&self, node: Node) -> &[Edge] {
-        let part = self.part(node.kind());
-        &part.edges[part.ends[node.index()]..part.ends[node.index() + 1]]
+        let table = self.table(node.kind());
+        &table.edges[table.ends[node.index()]..table.ends[node.index() + 1]]
     }
 
     /// The transitions that fire along an edge with this label.
@@ -164,7 +164,7 @@ impl Diagram {
     pub fn way_to(&self, mut node: Node) -> Vec<TransitionId> {
         let mut way = Vec::new();
         loop {
-            let (parent, label) = self.part(node.kind()).parents[node.index()];
+            let (parent, label) = self.table(node.kind()).parents[node.index()];
             way.extend(self.firings(label).iter().rev());
             if parent == node {
                 way.reverse();

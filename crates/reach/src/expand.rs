@@ -7,7 +7,7 @@ use parsched_refine::{Action, MAX_UNTIMED_RUN, RefineError};
 use crate::{Kind, Steering};
 
 /// An option or a transition, with its probability or rate.
-pub(crate) type Way = (Action, f64);
+pub(crate) type WeightedAction = (Action, f64);
 
 /// Consecutive nodes of one kind, waiting to be expanded.
 pub(crate) struct Chunk {
@@ -16,7 +16,7 @@ pub(crate) struct Chunk {
     pub(crate) markings: Vec<Word>,
     /// For each choice, its number of options; and those options.
     pub(crate) sizes: Vec<u32>,
-    pub(crate) ways: Vec<Way>,
+    pub(crate) actions: Vec<WeightedAction>,
 }
 
 /// The successors of consecutive nodes, as markings that have no ids yet.
@@ -31,7 +31,7 @@ pub(crate) struct Successors {
     pub(crate) firings: Vec<TransitionId>,
     /// For each step that reaches a choice, the options there. Refining is costly, so they are
     /// kept until that choice is expanded.
-    pub(crate) ways: Vec<Way>,
+    pub(crate) actions: Vec<WeightedAction>,
     /// Why the node after those in `counts` could not be expanded.
     pub(crate) failure: Option<RefineError>,
 }
@@ -40,7 +40,7 @@ pub(crate) struct Successors {
 pub(crate) struct Step {
     pub(crate) weight: f64,
     pub(crate) firings: u32,
-    pub(crate) ways: u32,
+    pub(crate) actions: u32,
     pub(crate) reaches: Kind,
 }
 
@@ -63,27 +63,30 @@ impl<S: Steering> Expander<S> {
         let mut out = Successors::default();
         out.markings.reserve(4 * chunk.markings.len());
         out.steps.reserve(4 * chunk.markings.len() / self.packed.words());
-        let (mut given, mut racing) = (&chunk.ways[..], Vec::new());
-        let mut markings = chunk.markings.chunks_exact(self.packed.words()).enumerate();
-        let outcome = markings.try_for_each(|(index, marking)| {
-            if chunk.kind == Kind::Choice {
-                let ways;
-                (ways, given) = given.split_at(chunk.sizes[index] as usize);
-                self.expand(marking, ways, &mut out)
+        let (mut given, mut racing) = (&chunk.actions[..], Vec::new());
+        for (index, marking) in chunk.markings.chunks_exact(self.packed.words()).enumerate() {
+            let outcome = if chunk.kind == Kind::Choice {
+                let actions;
+                (actions, given) = given.split_at(chunk.sizes[index] as usize);
+                self.expand(marking, actions, &mut out)
             } else {
-                self.race(chunk.kind, marking, &mut racing)?;
-                self.expand(marking, &racing, &mut out)
+                self.race(chunk.kind, marking, &mut racing)
+                    .and_then(|()| self.expand(marking, &racing, &mut out))
+            };
+            if let Err(error) = outcome {
+                out.failure = Some(error);
+                break;
             }
-        });
-        Successors { failure: outcome.err(), ..out }
+        }
+        out
     }
 
-    /// Replaces `ways` by those out of a tangible marking or a draw.
+    /// Replaces `actions` by those out of a tangible marking or a draw.
     fn race(
         &mut self,
         kind: Kind,
         marking: &[Word],
-        ways: &mut Vec<Way>,
+        actions: &mut Vec<WeightedAction>,
     ) -> Result<(), RefineError> {
         if kind == Kind::Draw {
             self.packed.enabled_untimed(marking, &mut self.enabled)?;
@@ -91,13 +94,15 @@ impl<S: Steering> Expander<S> {
         } else {
             self.packed.enabled_timed(marking, &mut self.enabled)?;
         }
-        ways.clear();
+        actions.clear();
         for &transition in &self.enabled {
-            ways.push((Action::Fire(transition), self.packed.intensity(marking, transition)?));
+            actions.push((Action::Fire(transition), self.packed.intensity(marking, transition)?));
         }
         if kind == Kind::Draw {
-            let total: f64 = ways.iter().map(|&(_, weight)| weight).sum();
-            ways.iter_mut().for_each(|(_, weight)| *weight /= total);
+            let total: f64 = actions.iter().map(|&(_, weight)| weight).sum();
+            for (_, weight) in actions {
+                *weight /= total;
+            }
         }
         Ok(())
     }
@@ -105,18 +110,18 @@ impl<S: Steering> Expander<S> {
     fn expand(
         &mut self,
         marking: &[Word],
-        ways: &[Way],
+        actions: &[WeightedAction],
         out: &mut Successors,
     ) -> Result<(), RefineError> {
-        for &(action, weight) in ways {
+        for &(action, weight) in actions {
             if let Action::Fire(first) = action {
                 self.follow(marking, Some(first), weight, out)?;
             } else {
                 out.markings.extend_from_slice(marking);
-                out.steps.push(Step { weight, firings: 0, ways: 0, reaches: Kind::Draw });
+                out.steps.push(Step { weight, firings: 0, actions: 0, reaches: Kind::Draw });
             }
         }
-        out.counts.push(ways.len() as u32);
+        out.counts.push(actions.len() as u32);
         Ok(())
     }
 
@@ -130,10 +135,13 @@ impl<S: Steering> Expander<S> {
         out: &mut Successors,
     ) -> Result<(), RefineError> {
         let start = out.markings.len();
-        marking.iter().for_each(|&word| out.markings.push(word));
+        // For a few words, a loop beats the call to `memcpy` that `extend` makes.
+        for &word in marking {
+            out.markings.push(word);
+        }
         let current = &mut out.markings[start..];
         let mut firings = 0;
-        let (reaches, ways) = loop {
+        let (reaches, actions) = loop {
             if let Some(transition) = next {
                 self.packed.fire(current, transition)?;
                 out.firings.push(transition);
@@ -143,16 +151,18 @@ impl<S: Steering> Expander<S> {
                 [] => break (Kind::Tangible, 0),
                 [(Action::Draw, _)] => break (Kind::Draw, 0),
                 [(Action::Fire(only), _)] if self.collapse => next = Some(*only),
-                ways => {
-                    ways.iter().for_each(|&way| out.ways.push(way));
-                    break (Kind::Choice, ways.len() as u32);
+                actions => {
+                    for &action in actions {
+                        out.actions.push(action);
+                    }
+                    break (Kind::Choice, actions.len() as u32);
                 }
             }
             if firings as usize > MAX_UNTIMED_RUN {
                 return Err(RefineError::endless(self.packed.net(), &self.packed.unpack(current)));
             }
         };
-        out.steps.push(Step { weight, firings, ways, reaches });
+        out.steps.push(Step { weight, firings, actions, reaches });
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::expand::{Expander, Successors};
 use crate::numbering::Numbering;
-use crate::steering::Every;
+use crate::steering::AllOptions;
 use crate::{Diagram, Node, ReachError, Steering, diagnosis, pump};
 
 /// The default of [`Options::max_states`].
@@ -23,7 +23,7 @@ const MAX_MARKING_BYTES: u64 = 4 << 30;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum View {
-    /// Every reachable marking.
+    /// AllOptions reachable marking.
     Whole,
     /// The markings reached along refined switches.
     Refined,
@@ -51,8 +51,9 @@ impl Default for Options {
 ///
 /// A collapsed diagram is also checked for cycles in which time can stop.
 pub fn explore(net: &Net, view: View, options: &Options) -> Result<Diagram, ReachError> {
-    let plan = Plan { collapse: view == View::Collapsed, keep_edges: true, steered: false };
-    plan.run(net, |packed| Every::new(packed, view != View::Whole), options)
+    let exploration =
+        Exploration { collapse: view == View::Collapsed, keep_edges: true, steered: false };
+    exploration.run(net, |packed| AllOptions::new(packed, view != View::Whole), options)
 }
 
 /// Builds the collapsed diagram of the markings reached under a policy.
@@ -63,18 +64,18 @@ pub fn explore_steered<S: Steering>(
     steering: impl Fn(&PackedNet) -> S,
     options: &Options,
 ) -> Result<Diagram, ReachError> {
-    Plan { collapse: true, keep_edges: true, steered: true }.run(net, steering, options)
+    Exploration { collapse: true, keep_edges: true, steered: true }.run(net, steering, options)
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Plan {
+pub(crate) struct Exploration {
     pub(crate) collapse: bool,
     pub(crate) keep_edges: bool,
     /// Whether one policy is followed, and not all of them.
     pub(crate) steered: bool,
 }
 
-impl Plan {
+impl Exploration {
     pub(crate) fn run<S: Steering>(
         self,
         net: &Net,
@@ -86,7 +87,9 @@ impl Plan {
             let expander = Expander::new(packed, steering(packed), self.collapse);
             self.fill(&mut diagram, expander, options).map(|()| diagram)
         })?;
-        diagram.parts.iter_mut().for_each(|part| part.edges.shrink_to_fit());
+        for table in &mut diagram.tables {
+            table.edges.shrink_to_fit();
+        }
         tracing::debug!(nodes = diagram.size(), words = diagram.packed.words(), "explored");
         if self.collapse {
             diagnosis::check_time_passes(&diagram, self.steered)?;

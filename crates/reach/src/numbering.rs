@@ -7,10 +7,11 @@ use parsched_net::packed::{MarkingTable, Word};
 use parsched_refine::{Action, RefineError};
 
 use crate::diagram::intern;
-use crate::expand::{Chunk, Step, Successors, Way};
+use crate::expand::{Chunk, Step, Successors, WeightedAction};
 use crate::{Diagram, Edge, Kind, Label, Node};
 
-/// Nodes that one thread expands at a time, and such chunks in a batch.
+/// Nodes that one thread expands at a time, and such chunks in a batch. More of either means
+/// fewer hand-overs between threads, but more memory and a later stop.
 const CHUNK: usize = 512;
 const CHUNKS_PER_BATCH: usize = 16;
 /// The index of so many markings stays in the processor's cache without help.
@@ -21,20 +22,20 @@ pub(crate) struct Numbering {
     /// For each kind, the nodes before this one have been handed out.
     handed_out: [usize; 3],
     /// The options of the other choices, end to end.
-    ways: VecDeque<Way>,
-    actions: Vec<Action>,
+    actions: VecDeque<WeightedAction>,
+    switch: Vec<Action>,
 }
 
 impl Numbering {
     pub(crate) fn new(keep_edges: bool) -> Self {
-        Self { keep_edges, handed_out: [0; 3], ways: VecDeque::new(), actions: Vec::new() }
+        Self { keep_edges, handed_out: [0; 3], actions: VecDeque::new(), switch: Vec::new() }
     }
 
     pub(crate) fn add_root(&mut self, diagram: &mut Diagram, start: &Successors) {
         let kind = start.steps[0].reaches;
         diagram.root = Node::new(kind, 0);
         let origin = (diagram.root, diagram.label(&start.firings));
-        self.add(diagram, kind, &start.markings, &start.ways, origin);
+        self.add(diagram, kind, &start.markings, &start.actions, origin);
     }
 
     /// Gives ids to the successors of the nodes from `first` on, and records their edges. Fails
@@ -49,7 +50,7 @@ impl Numbering {
         let mut source = first;
         for chunk in chunks {
             let mut steps = chunk.steps.iter().zip(chunk.markings.chunks_exact(words));
-            let (mut firings, mut ways) = (&chunk.firings[..], &chunk.ways[..]);
+            let (mut firings, mut actions) = (&chunk.firings[..], &chunk.actions[..]);
             let mut prefetched = 0;
             for &count in &chunk.counts {
                 if count == 0 {
@@ -63,17 +64,17 @@ impl Numbering {
                 for (step, marking) in steps.by_ref().take(count as usize) {
                     let (fired, options);
                     (fired, firings) = firings.split_at(step.firings as usize);
-                    (options, ways) = ways.split_at(step.ways as usize);
+                    (options, actions) = actions.split_at(step.actions as usize);
                     let label = diagram.label(fired);
                     let target = self.add(diagram, step.reaches, marking, options, (source, label));
                     if self.keep_edges {
                         let edge = Edge { target, label, weight: step.weight };
-                        diagram.parts[kind as usize].edges.push(edge);
+                        diagram.tables[kind as usize].edges.push(edge);
                     }
                 }
                 if self.keep_edges {
-                    let part = &mut diagram.parts[kind as usize];
-                    part.ends.push(part.edges.len());
+                    let table = &mut diagram.tables[kind as usize];
+                    table.ends.push(table.edges.len());
                 }
                 source = Node::new(kind, source.index() + 1);
             }
@@ -90,19 +91,21 @@ impl Numbering {
         diagram: &mut Diagram,
         kind: Kind,
         marking: &[Word],
-        options: &[Way],
+        options: &[WeightedAction],
         origin: (Node, Label),
     ) -> Node {
-        let part = &mut diagram.parts[kind as usize];
-        let (index, is_new) = part.markings.insert(marking);
+        let table = &mut diagram.tables[kind as usize];
+        let (index, is_new) = table.markings.insert(marking);
         if is_new {
-            part.parents.push(origin);
+            table.parents.push(origin);
         }
         if is_new && kind == Kind::Choice {
-            options.iter().for_each(|&way| self.ways.push_back(way));
-            self.actions.clear();
-            self.actions.extend(options.iter().map(|&(action, _)| action));
-            diagram.switch_of.push(intern(&mut diagram.switches, &self.actions) as u32);
+            for &option in options {
+                self.actions.push_back(option);
+            }
+            self.switch.clear();
+            self.switch.extend(options.iter().map(|&(action, _)| action));
+            diagram.switch_of.push(intern(&mut diagram.switches, &self.switch) as u32);
         }
         Node::new(kind, index as usize)
     }
@@ -120,11 +123,13 @@ impl Numbering {
         let chunk = |start: usize| {
             let nodes = (start..end.min(start + CHUNK)).map(|index| Node::new(kind, index));
             let mut markings = Vec::with_capacity(nodes.len() * diagram.packed.words());
-            nodes.clone().for_each(|node| markings.extend_from_slice(diagram.marking(node)));
+            for node in nodes.clone() {
+                markings.extend_from_slice(diagram.marking(node));
+            }
             let switches = nodes.map_while(|node| diagram.switch_of(node));
             let sizes: Vec<_> = switches.map(|at| diagram.switches[at].len() as u32).collect();
-            let ways = self.ways.drain(..sizes.iter().sum::<u32>() as usize).collect();
-            Chunk { kind, markings, sizes, ways }
+            let actions = self.actions.drain(..sizes.iter().sum::<u32>() as usize).collect();
+            Chunk { kind, markings, sizes, actions }
         };
         Some((Node::new(kind, first), (first..end).step_by(CHUNK).map(chunk).collect()))
     }
@@ -132,7 +137,8 @@ impl Numbering {
 
 fn prefetch<'a>(diagram: &Diagram, steps: impl Iterator<Item = (&'a Step, &'a [Word])> + Clone) {
     for kind in Kind::ALL.into_iter().filter(|&kind| diagram.count(kind) > CACHED) {
-        let own = steps.clone().take(MarkingTable::PREFETCHED).filter(|(s, _)| s.reaches == kind);
-        diagram.part(kind).markings.prefetch(own.map(|(_, marking)| marking));
+        let of_kind =
+            steps.clone().take(MarkingTable::PREFETCHED).filter(|(s, _)| s.reaches == kind);
+        diagram.table(kind).markings.prefetch(of_kind.map(|(_, marking)| marking));
     }
 }

@@ -11,12 +11,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::ReachError;
 
-/// How far back from the end of a way to look for a short pump.
+/// How far back from the end of a way to look for a short pump. The time grows with its square.
 const WINDOW: usize = 256;
-/// Short and long candidates to put to the proof.
+/// Short and long candidates to put to the proof. More find rarer pumps, and delay every bounded net.
 const SHORT_PROOFS: usize = 200;
 const LONG_PROOFS: usize = 8;
-/// A random walk has this many legs of this many firings.
+/// A random walk has this many legs of this many firings. Longer legs show a slower drift.
 const LEGS: usize = 8;
 const LEG_LENGTH: usize = 1024;
 

@@ -12,19 +12,19 @@ pub trait Steering: Clone + Send + Sync {
 
 /// Follows every option, or every refined one.
 #[derive(Clone)]
-pub(crate) struct Every {
+pub(crate) struct AllOptions {
     refiner: Refiner,
     refined: bool,
     options: Vec<(Action, f64)>,
 }
 
-impl Every {
+impl AllOptions {
     pub(crate) fn new(packed: &PackedNet, refined: bool) -> Self {
         Self { refiner: Refiner::new(packed), refined, options: Vec::new() }
     }
 }
 
-impl Steering for Every {
+impl Steering for AllOptions {
     #[inline]
     fn steer(&mut self, marking: &[Word]) -> Result<&[(Action, f64)], RefineError> {
         let refiner = &mut self.refiner;

@@ -1,6 +1,7 @@
 //! The last phase of Algorithm 1: the smallest, then lexicographically first, covering subset.
 
-/// Set entries that one search may touch. Set cover is NP-hard; real switches need a handful.
+/// Set entries that one search may touch. Set cover is NP-hard; real switches need a handful. More
+/// accepts wilder nets, and refuses the others later.
 const WORK_BUDGET: usize = 200_000_000;
 
 /// Buffers for [`Cover::smallest`], indexed by element.
@@ -63,7 +64,9 @@ impl Cover {
 
     fn choose(&mut self, position: usize, set: &[u32]) {
         self.chosen.push(position);
-        set.iter().for_each(|&element| self.covered[element as usize] += 1);
+        for &element in set {
+            self.covered[element as usize] += 1;
+        }
     }
 
     /// Tries to finish the cover with at most `extra` sets from position `from` on.
@@ -90,7 +93,9 @@ impl Cover {
                 return Some(true);
             }
             self.chosen.pop();
-            set(position).iter().for_each(|&element| self.covered[element as usize] -= 1);
+            for &element in set(position) {
+                self.covered[element as usize] -= 1;
+            }
         }
         Some(false)
     }

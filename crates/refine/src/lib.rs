@@ -36,14 +36,14 @@
 mod action;
 mod cover;
 mod error;
+mod facts;
 mod propositions;
 mod refiner;
-mod rules;
 mod stubborn;
 mod unfolding;
 
 pub use action::{Action, Outcome};
 pub use error::{MAX_UNTIMED_RUN, RefineError};
+pub use facts::paid_transitions;
 pub use propositions::{commutes_to_front, is_structurally_free};
 pub use refiner::Refiner;
-pub use rules::paid_transitions;

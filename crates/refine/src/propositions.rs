@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use parsched_net::{Marking, Net, PlaceId, TransitionId};
 
-use crate::rules::is_order_free;
+use crate::facts::is_order_free;
 use crate::{MAX_UNTIMED_RUN, RefineError, paid_transitions};
 
 /// Proposition 4, in the form that its proof supports.

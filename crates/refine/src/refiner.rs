@@ -6,21 +6,21 @@ use parsched_net::TransitionId;
 use parsched_net::packed::{PackedNet, Word};
 
 use crate::cover::Cover;
-use crate::rules::Rules;
-use crate::stubborn::Site;
-use crate::unfolding::{Failure, Set, Unfolding};
+use crate::facts::NetFacts;
+use crate::stubborn::Enabling;
+use crate::unfolding::{Failure, OutcomeSet, Unfolding};
 use crate::{Action, Outcome, RefineError, paid_transitions};
 
 /// Refines the markings of one net, with a cache of fixed size. Clone it for each thread.
 #[derive(Clone, Debug)]
 pub struct Refiner {
-    rules: Arc<Rules>,
+    facts: Arc<NetFacts>,
     unfolding: Unfolding,
     cover: Cover,
     enabled: Vec<TransitionId>,
     options: Vec<Action>,
     /// The options that lead on, and what each reaches.
-    rivals: Vec<(Action, Set)>,
+    candidates: Vec<(Action, OutcomeSet)>,
 }
 
 impl Refiner {
@@ -35,34 +35,36 @@ impl Refiner {
     }
 
     fn select(&mut self, marking: &[Word]) -> Result<(), Failure> {
-        let Self { rules, unfolding, cover, enabled, options, rivals } = self;
-        let site = Site { packed: &rules.packed, marking, enabled };
-        if let Some(dependencies) = &rules.dependencies
-            && dependencies.first_stands_alone(site, &mut unfolding.closure)
+        let Self { facts, unfolding, cover, enabled, options, candidates } = self;
+        let at = Enabling { packed: &facts.packed, marking, enabled };
+        if let Some(dependencies) = &facts.dependencies
+            && dependencies.first_stands_alone(at, &mut unfolding.closure)
         {
             options.truncate(1);
             return Ok(());
         }
         unfolding.trim();
         // With few options, asking for each one's reach is cheaper than asking for the whole.
-        let whole = match rules.dependencies {
-            Some(_) if options.len() > 3 => unfolding.reach(rules, marking, None)?.len(),
+        let whole = match facts.dependencies {
+            Some(_) if options.len() > 3 => unfolding.reach(facts, marking, None)?.len(),
             _ => usize::MAX,
         };
-        rivals.clear();
+        candidates.clear();
         for &action in options.iter() {
-            let Some(transition) = rules.passes_through(action) else { continue };
-            let reach = unfolding.reach(rules, marking, Some(transition))?;
+            let Some(transition) = facts.passes_through(action) else { continue };
+            let reach = unfolding.reach(facts, marking, Some(transition))?;
             if reach.len() == whole {
                 options.clear();
                 options.push(action);
                 return Ok(());
             }
-            rivals.push((action, reach));
+            candidates.push((action, reach));
         }
-        let chosen = cover.smallest(rivals.len(), |position| unfolding.members(rivals[position].1));
-        options.retain(|&action| rules.passes_through(action).is_none());
-        options.extend(chosen.ok_or(Failure::Endless)?.iter().map(|&position| rivals[position].0));
+        let chosen =
+            cover.smallest(candidates.len(), |position| unfolding.members(candidates[position].1));
+        options.retain(|&action| facts.passes_through(action).is_none());
+        options
+            .extend(chosen.ok_or(Failure::Endless)?.iter().map(|&position| candidates[position].0));
         options.sort_unstable();
         Ok(())
     }
@@ -75,25 +77,25 @@ impl Refiner {
     /// A refiner that treats each firing of a `paid` transition as an outcome in itself.
     pub fn keeping(packed: &PackedNet, paid: &[TransitionId]) -> Self {
         Self {
-            rules: Arc::new(Rules::new(packed, paid)),
+            facts: Arc::new(NetFacts::new(packed, paid)),
             unfolding: Unfolding::new(packed.words()),
             cover: Cover::default(),
             enabled: Vec::new(),
             options: Vec::new(),
-            rivals: Vec::new(),
+            candidates: Vec::new(),
         }
     }
 
     /// The packing that markings must have.
     #[inline]
     pub fn packed(&self) -> &PackedNet {
-        &self.rules.packed
+        &self.facts.packed
     }
 
     /// All the options at `marking`, sorted. Empty at a tangible marking.
     #[inline]
     pub fn options(&mut self, marking: &[Word]) -> Result<&[Action], RefineError> {
-        self.rules.options(marking, &mut self.enabled, &mut self.options)?;
+        self.facts.options(marking, &mut self.enabled, &mut self.options)?;
         Ok(&self.options)
     }
 
@@ -119,9 +121,9 @@ impl Refiner {
         self.unfolding.effort
     }
 
-    fn search(&mut self, marking: &[Word]) -> Result<Set, RefineError> {
+    fn search(&mut self, marking: &[Word]) -> Result<OutcomeSet, RefineError> {
         self.unfolding.trim();
-        let set = self.unfolding.reach(&self.rules, marking, None);
+        let set = self.unfolding.reach(&self.facts, marking, None);
         set.map_err(|failure| self.explain(failure, marking))
     }
 

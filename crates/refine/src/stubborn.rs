@@ -27,7 +27,7 @@ pub(crate) struct Closure(Vec<u64>);
 
 /// A marking, with the untimed transitions that it enables.
 #[derive(Clone, Copy)]
-pub(crate) struct Site<'a> {
+pub(crate) struct Enabling<'a> {
     pub(crate) packed: &'a PackedNet,
     pub(crate) marking: &'a [Word],
     pub(crate) enabled: &'a [TransitionId],
@@ -49,8 +49,12 @@ impl Dependencies {
             for (place, by) in effect(t) {
                 insert(&mut if by > 0 { &mut suppliers } else { &mut drainers }[place.index()], t);
             }
-            net[t].inputs.iter().for_each(|arc| insert(&mut needers[arc.place.index()], t));
-            limits(t).for_each(|place| insert(&mut limited[place.index()], t));
+            for arc in &net[t].inputs {
+                insert(&mut needers[arc.place.index()], t);
+            }
+            for place in limits(t) {
+                insert(&mut limited[place.index()], t);
+            }
         }
         let mut conflicts = vec![none.clone(); net.transitions().len()];
         let mut relievers = conflicts.clone();
@@ -77,20 +81,22 @@ impl Dependencies {
 
     /// Whether the first enabled transition is all that is enabled in some stubborn set.
     #[inline]
-    pub(crate) fn first_stands_alone(&self, site: Site, closure: &mut Closure) -> bool {
+    pub(crate) fn first_stands_alone(&self, at: Enabling, closure: &mut Closure) -> bool {
         let mut stands_alone = false;
-        self.search(site, &site.enabled[..1], 2, closure, |_| stands_alone = true);
+        self.search(at, &at.enabled[..1], 2, closure, |_| stands_alone = true);
         stands_alone
     }
 
     /// Appends the enabled members of a small stubborn set to `out`.
     #[inline]
-    pub(crate) fn reduce(&self, site: Site, closure: &mut Closure, out: &mut Vec<TransitionId>) {
+    pub(crate) fn reduce(&self, at: Enabling, closure: &mut Closure, out: &mut Vec<TransitionId>) {
         let start = out.len();
-        site.enabled.iter().for_each(|&transition| out.push(transition));
-        self.search(site, site.enabled, site.enabled.len() as u32, closure, |members| {
+        for &transition in at.enabled {
+            out.push(transition);
+        }
+        self.search(at, at.enabled, at.enabled.len() as u32, closure, |members| {
             out.truncate(start);
-            out.extend(site.enabled.iter().filter(|&&t| contains(members, t)));
+            out.extend(at.enabled.iter().filter(|&&t| contains(members, t)));
         });
     }
 
@@ -99,7 +105,7 @@ impl Dependencies {
     #[inline(always)]
     fn search(
         &self,
-        site: Site,
+        at: Enabling,
         seeds: &[TransitionId],
         limit: u32,
         Closure(room): &mut Closure,
@@ -107,13 +113,13 @@ impl Dependencies {
     ) {
         // The first arm gets its own copy of the search, with the sets in registers.
         match self.conflicts[0].len() {
-            1 => self.search_in(site, seeds, limit, [&mut [0], &mut [0], &mut [0]], found),
+            1 => self.search_in(at, seeds, limit, [&mut [0], &mut [0], &mut [0]], found),
             words => {
                 room.clear();
                 room.resize(3 * words, 0);
                 let (enabled, rest) = room.split_at_mut(words);
                 let (members, visited) = rest.split_at_mut(words);
-                self.search_in(site, seeds, limit, [enabled, members, visited], found);
+                self.search_in(at, seeds, limit, [enabled, members, visited], found);
             }
         }
     }
@@ -121,13 +127,15 @@ impl Dependencies {
     #[inline(always)]
     fn search_in(
         &self,
-        site: Site,
+        at: Enabling,
         seeds: &[TransitionId],
         mut limit: u32,
         [enabled, members, visited]: [&mut [u64]; 3],
         mut found: impl FnMut(&[u64]),
     ) {
-        site.enabled.iter().for_each(|&transition| insert(enabled, transition));
+        for &transition in at.enabled {
+            insert(enabled, transition);
+        }
         'seeds: for &seed in seeds {
             members.fill(0);
             visited.fill(0);
@@ -138,7 +146,7 @@ impl Dependencies {
                 visited[word] |= 1 << bit;
                 let required = match enabled[word] >> bit & 1 {
                     1 => &self.conflicts[word * 64 + bit],
-                    _ => self.enablers(site, word * 64 + bit),
+                    _ => self.enablers(at, word * 64 + bit),
                 };
                 for word in 0..members.len() {
                     let joining = required[word] & !members[word] & enabled[word];
@@ -159,7 +167,7 @@ impl Dependencies {
 
     /// Transitions of which one must fire before the disabled transition number `index` can.
     #[inline(always)]
-    fn enablers(&self, Site { packed, marking, .. }: Site, index: usize) -> &Bits {
+    fn enablers(&self, Enabling { packed, marking, .. }: Enabling, index: usize) -> &Bits {
         let mut needs = self.needs[index].iter();
         let lacking = needs.find(|&&(place, weight)| packed.tokens(marking, place) < weight);
         lacking.map_or(&self.relievers[index], |(place, _)| &self.suppliers[place.index()])
@@ -177,5 +185,7 @@ fn contains(bits: &[u64], transition: TransitionId) -> bool {
 }
 
 fn unite(bits: &mut [u64], other: &[u64]) {
-    bits.iter_mut().zip(other).for_each(|(word, other)| *word |= other);
+    for (word, other) in bits.iter_mut().zip(other) {
+        *word |= other;
+    }
 }

@@ -3,20 +3,21 @@
 use parsched_net::packed::{MarkingTable, Word};
 use parsched_net::{FiringError, TransitionId};
 
-use crate::rules::Rules;
-use crate::stubborn::{Closure, Site};
+use crate::facts::NetFacts;
+use crate::stubborn::{Closure, Enabling};
 use crate::{Action, MAX_UNTIMED_RUN};
 
 /// The cache is emptied between calls once it holds this many markings. Neighbouring markings
 /// share much of their reach, and a cache this small stays close to the processor.
 const CACHED_MARKINGS: usize = 2048;
 
-/// Total size of the sets of outcomes that one search may build.
+/// Total size of the sets of outcomes that one search may build. More accepts wilder nets, and lets
+/// an endless one take more memory.
 const MAX_SET_ENTRIES: usize = 64 * MAX_UNTIMED_RUN;
 
 /// A sorted set of outcome numbers: a range of [`Unfolding::sets`].
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Set {
+pub(crate) struct OutcomeSet {
     start: u32,
     len: u32,
 }
@@ -32,14 +33,14 @@ pub(crate) struct Unfolding {
     /// Markings that are tangible or have several options; the steps between are not stored.
     markings: MarkingTable,
     /// The outcomes within reach of each stored marking; empty while it is being searched.
-    reach: Vec<Set>,
+    reach: Vec<OutcomeSet>,
     sets: Vec<u32>,
     /// For each outcome number, its stored marking and what is done there.
     outcomes: Vec<(u32, Option<Action>)>,
     frames: Vec<Frame>,
     /// The transitions that the frames have yet to follow, and the sets that they have found.
     untried: Vec<TransitionId>,
-    found: Vec<Set>,
+    found: Vec<OutcomeSet>,
     current: Vec<Word>,
     enabled: Vec<TransitionId>,
     options: Vec<Action>,
@@ -61,7 +62,7 @@ impl From<FiringError> for Failure {
     }
 }
 
-impl Set {
+impl OutcomeSet {
     pub(crate) fn len(self) -> usize {
         self.len as usize
     }
@@ -98,7 +99,7 @@ impl Unfolding {
         }
     }
 
-    pub(crate) fn members(&self, set: Set) -> &[u32] {
+    pub(crate) fn members(&self, set: OutcomeSet) -> &[u32] {
         &self.sets[set.start as usize..][..set.len()]
     }
 
@@ -110,17 +111,17 @@ impl Unfolding {
     /// The outcomes within reach of `marking`, after firing `first` if given.
     pub(crate) fn reach(
         &mut self,
-        rules: &Rules,
+        facts: &NetFacts,
         marking: &[Word],
         first: Option<TransitionId>,
-    ) -> Result<Set, Failure> {
+    ) -> Result<OutcomeSet, Failure> {
         self.current.copy_from_slice(marking);
-        self.descend(rules, first)?;
+        self.descend(facts, first)?;
         while let Some(&frame) = self.frames.last() {
             if self.untried.len() > frame.untried_from {
                 let next = self.untried.pop();
                 self.current.copy_from_slice(self.markings.get(frame.node));
-                self.descend(rules, next)?;
+                self.descend(facts, next)?;
             } else {
                 let set = self.unite(frame.found_from);
                 self.reach[frame.node as usize] = set;
@@ -132,14 +133,14 @@ impl Unfolding {
     }
 
     /// Follows forced steps from `current`, then records a known reach or opens a frame.
-    fn descend(&mut self, rules: &Rules, mut next: Option<TransitionId>) -> Result<(), Failure> {
+    fn descend(&mut self, facts: &NetFacts, mut next: Option<TransitionId>) -> Result<(), Failure> {
         for steps in 0.. {
             self.effort += 1;
             if let Some(transition) = next {
-                rules.packed.fire(&mut self.current, transition)?;
+                facts.packed.fire(&mut self.current, transition)?;
             }
-            rules.options(&self.current, &mut self.enabled, &mut self.options)?;
-            next = if let [only] = self.options[..] { rules.passes_through(only) } else { None };
+            facts.options(&self.current, &mut self.enabled, &mut self.options)?;
+            next = if let [only] = self.options[..] { facts.passes_through(only) } else { None };
             if next.is_none() {
                 break;
             } else if steps == MAX_UNTIMED_RUN {
@@ -158,25 +159,25 @@ impl Unfolding {
             self.found.push(set);
             return Ok(());
         }
-        self.open(rules, node);
+        self.open(facts, node);
         if self.markings.len() > MAX_UNTIMED_RUN || self.sets.len() > MAX_SET_ENTRIES {
             return Err(Failure::Endless);
         }
         Ok(())
     }
 
-    fn open(&mut self, rules: &Rules, node: u32) {
-        self.reach.push(Set::default());
+    fn open(&mut self, facts: &NetFacts, node: u32) {
+        self.reach.push(OutcomeSet::default());
         let (untried_from, found_from) = (self.untried.len(), self.found.len());
         self.frames.push(Frame { node, untried_from, found_from });
-        if let Some(dependencies) = &rules.dependencies {
-            let site =
-                Site { packed: &rules.packed, marking: &self.current, enabled: &self.enabled };
-            return dependencies.reduce(site, &mut self.closure, &mut self.untried);
+        if let Some(dependencies) = &facts.dependencies {
+            let at =
+                Enabling { packed: &facts.packed, marking: &self.current, enabled: &self.enabled };
+            return dependencies.reduce(at, &mut self.closure, &mut self.untried);
         }
         for index in 0..self.options.len() {
             let action = self.options[index];
-            if let Some(transition) = rules.passes_through(action) {
+            if let Some(transition) = facts.passes_through(action) {
                 self.untried.push(transition);
             } else {
                 let set = self.new_outcome(node, Some(action));
@@ -185,14 +186,14 @@ impl Unfolding {
         }
     }
 
-    fn new_outcome(&mut self, node: u32, then: Option<Action>) -> Set {
+    fn new_outcome(&mut self, node: u32, then: Option<Action>) -> OutcomeSet {
         self.sets.push(self.outcomes.len() as u32);
         self.outcomes.push((node, then));
-        Set { start: self.sets.len() as u32 - 1, len: 1 }
+        OutcomeSet { start: self.sets.len() as u32 - 1, len: 1 }
     }
 
     /// Takes the sets found from position `from` on, and returns their union.
-    fn unite(&mut self, from: usize) -> Set {
+    fn unite(&mut self, from: usize) -> OutcomeSet {
         let first = self.found[from];
         if self.found[from..].iter().all(|&set| set == first) {
             self.found.truncate(from);
@@ -204,7 +205,7 @@ impl Unfolding {
         }
         self.merged.sort_unstable();
         self.merged.dedup();
-        let set = Set { start: self.sets.len() as u32, len: self.merged.len() as u32 };
+        let set = OutcomeSet { start: self.sets.len() as u32, len: self.merged.len() as u32 };
         self.sets.extend_from_slice(&self.merged);
         set
     }

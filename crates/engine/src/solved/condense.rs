@@ -46,9 +46,10 @@ fn always(switch: &Switch, tree: &Tree) -> Option<TransitionId> {
 /// The first of the transitions that win the largest share of their open switches.
 fn most_preferred(left: &[TransitionId], open: &[(Switch, TransitionId)]) -> Option<TransitionId> {
     let record = |transition: TransitionId| {
-        let own = open.iter().filter(|(switch, _)| switch.contains(&Action::Fire(transition)));
-        let wins = own.clone().filter(|&&(_, winner)| winner == transition).count();
-        (wins + 1) as f64 / (own.count() + 1) as f64
+        let contested =
+            open.iter().filter(|(switch, _)| switch.contains(&Action::Fire(transition)));
+        let wins = contested.clone().filter(|&&(_, winner)| winner == transition).count();
+        (wins + 1) as f64 / (contested.count() + 1) as f64
     };
     let records = left.iter().rev().map(|&transition| (record(transition), transition));
     records.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, transition)| transition)

@@ -5,10 +5,12 @@ use parsched_policy::Estimate;
 
 use crate::{EngineError, Model};
 
-/// The scan ends after this many falls in a row, or this far below its best.
+/// The scan ends after this many falls in a row, or this far below its best. More of either finds
+/// a second peak, at a solve a cap.
 const FALLS: usize = 3;
 const FAR_BELOW: f64 = 0.01;
-/// Each cap is lower than the last by one job, or by one part in this many.
+/// Each cap is lower than the last by one job, or by one part in this many. More misses the best
+/// cap by less, with more solves.
 const STRIDE: u32 = 16;
 
 /// Lowers the cap of a line until the reward clearly falls. Returns the loosest cap that no

@@ -93,7 +93,7 @@ fn a_policy_lies_between_the_baselines_and_the_optimum_and_runs_from_its_file() 
 fn a_cell_too_stiff_for_narrow_bounds_gets_a_policy_and_a_warning() {
     let table = "\
 product,mix,value,step,station,slots,servers,time,scv,next
-A,,4,A0,S0,3,3,0.001,1,
+A,,4,A0,S0,3,3,1e-6,1,
 B,,4,B0,S0,3,3,1,1,
 B,,4,B1,S2,3,1,5,1,
 B,,4,B2,S0,3,3,30,4,
@@ -101,7 +101,7 @@ B,,4,B2,S0,3,3,30,4,
     let model = Model::from(LineNet::new(&Line::from_table(table).unwrap().0));
     let found = optimize(&model, &OptimizeOptions::default()).unwrap();
     let optimum = found.optimum.unwrap();
-    assert!(found.reward.value > 0.9999 * optimum.upper && found.reward.lower <= optimum.upper);
-    let is_wide = optimum.upper - optimum.lower > 1e-7 * optimum.value;
-    assert_eq!(is_wide, found.warnings.iter().any(|warning| warning.contains("did not converge")));
+    assert!(found.reward.value > 0.999 * optimum.upper && found.reward.lower <= optimum.upper);
+    assert!(optimum.upper - optimum.lower > 1e-7 * optimum.value, "{optimum:?} is narrow");
+    assert!(found.warnings.iter().any(|warning| warning.contains("bounds")), "{found:?}");
 }

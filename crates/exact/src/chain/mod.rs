@@ -1,4 +1,4 @@
-//! The Markov chain of one policy over the states of a layout, and its two linear systems.
+//! The Markov chain of one policy over the states of an embedding, and its two linear systems.
 //!
 //! With jump probabilities P, and time τ and reward r for each visit, the relative *values* x and
 //! the gain g solve `x = r - gτ + Px`, and the *visits* y solve `y = yP` with `yτ = 1`. A small
@@ -12,8 +12,8 @@ pub(crate) use krylov::dot;
 use parsched_net::{Control, Stop};
 use parsched_policy::Estimate;
 
+use crate::embedding::Embedding;
 use crate::graph::Shares;
-use crate::layout::Layout;
 
 /// Chains up to this size are solved by elimination at once.
 pub(crate) const SMALL: usize = 48;
@@ -93,16 +93,16 @@ impl Effort {
 }
 
 impl Chain {
-    pub(crate) fn new(layout: &Layout, shares: &Shares, restart: f64) -> Self {
-        let graph = &*layout.graph;
-        let mut endings = Endings::new(layout);
-        for node in layout.branches.iter().map(|&node| node as usize) {
+    pub(crate) fn new(embedding: &Embedding, shares: &Shares, restart: f64) -> Self {
+        let graph = &*embedding.graph;
+        let mut endings = Endings::new(embedding);
+        for node in embedding.branches.iter().map(|&node| node as usize) {
             endings.add(node, shares.of(graph, node));
         }
-        let mut chain = Self { starts: vec![0], root: layout.root, restart, ..Self::default() };
+        let mut chain = Self { starts: vec![0], root: embedding.root, restart, ..Self::default() };
         chain.columns.reserve(graph.arcs(graph.timed - 1).end);
         chain.probabilities.reserve(graph.arcs(graph.timed - 1).end);
-        let instants = layout.instants.iter().map(|&node| node as usize);
+        let instants = embedding.instants.iter().map(|&node| node as usize);
         for (state, node) in (0..).zip((0..graph.timed).chain(instants)) {
             let is_timed = node < graph.timed;
             let first = chain.columns.len();
@@ -221,7 +221,7 @@ impl Chain {
 
 /// For each vanishing node, the states in which a way through branches ends.
 struct Endings<'a> {
-    layout: &'a Layout,
+    embedding: &'a Embedding,
     /// A range of `entries`, and the mean pay on the way.
     of: Vec<(u32, u32, f64)>,
     entries: Vec<(u32, f64)>,
@@ -229,21 +229,21 @@ struct Endings<'a> {
 }
 
 impl<'a> Endings<'a> {
-    fn new(layout: &'a Layout) -> Self {
-        let graph = &layout.graph;
+    fn new(embedding: &'a Embedding) -> Self {
+        let graph = &embedding.graph;
         let mut of = vec![(0, 0, 0.0); graph.len() - graph.timed];
         let mut entries = Vec::with_capacity(of.len());
-        for (position, &node) in (0..).zip(&layout.instants) {
+        for (position, &node) in (0..).zip(&embedding.instants) {
             of[node as usize - graph.timed] = (position, position + 1, 0.0);
             entries.push((graph.timed as u32 + position, 1.0));
         }
-        Self { layout, of, entries, merged: Vec::new() }
+        Self { embedding, of, entries, merged: Vec::new() }
     }
 
     /// Calls `reach` with each state that `node` leads to and its weight; returns the pay.
     #[inline]
     fn follow(&self, node: usize, weights: &[f64], mut reach: impl FnMut(u32, f64)) -> f64 {
-        let graph = &*self.layout.graph;
+        let graph = &*self.embedding.graph;
         let mut paid = 0.0;
         for (arc, &weight) in graph.arcs(node).zip(weights).filter(|&(_, &weight)| weight > 0.0) {
             if node >= graph.timed {
@@ -272,7 +272,7 @@ impl<'a> Endings<'a> {
         });
         let from = self.entries.len() as u32;
         self.entries.append(&mut merged);
-        self.of[branch - self.layout.graph.timed] = (from, self.entries.len() as u32, paid);
+        self.of[branch - self.embedding.graph.timed] = (from, self.entries.len() as u32, paid);
         self.merged = merged;
     }
 }

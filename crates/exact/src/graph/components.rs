@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::{Graph, NONE, Part, Shares};
+use super::{DecisionGraph, NONE, Part, Shares};
 
 pub(crate) struct Components {
     /// The component of each node; [`NONE`] for a node that every policy leaves for good.
@@ -15,7 +15,7 @@ pub(crate) struct Components {
 }
 
 impl Components {
-    pub(crate) fn new(graph: &Graph) -> Self {
+    pub(crate) fn new(graph: &DecisionGraph) -> Self {
         let mut of = vec![0; graph.len()];
         loop {
             of = strongly_connected(graph, &of);
@@ -47,12 +47,12 @@ impl Components {
         self.members[component].iter().map(|&node| node as usize)
     }
 
-    fn stays(&self, graph: &Graph, node: usize, arc: usize) -> bool {
+    fn stays(&self, graph: &DecisionGraph, node: usize, arc: usize) -> bool {
         self.of[graph.target(arc)] == self.of[node]
     }
 
     /// One component, without the options that leave it.
-    pub(crate) fn part(&self, graph: &Arc<Graph>, component: usize) -> Part {
+    pub(crate) fn part(&self, graph: &Arc<DecisionGraph>, component: usize) -> Part {
         let nodes = self.members[component].clone();
         if nodes.len() == graph.len() {
             return Part { graph: graph.clone(), nodes };
@@ -62,7 +62,13 @@ impl Components {
     }
 
     /// Copies the choices of a pure policy for `part` into one for the whole graph.
-    pub(crate) fn adopt(&self, graph: &Graph, part: &Part, inner: &Shares, shares: &mut Shares) {
+    pub(crate) fn adopt(
+        &self,
+        graph: &DecisionGraph,
+        part: &Part,
+        inner: &Shares,
+        shares: &mut Shares,
+    ) {
         for choice in part.graph.choice_nodes() {
             let node = part.nodes[choice] as usize;
             let mut kept = (0..).zip(graph.arcs(node)).filter(|&(_, a)| self.stays(graph, node, a));
@@ -72,7 +78,7 @@ impl Components {
     }
 
     /// Makes the choices of `goal`'s component lead to it.
-    pub(crate) fn lead_to(&self, graph: &Graph, goal: usize, shares: &mut Shares) {
+    pub(crate) fn lead_to(&self, graph: &DecisionGraph, goal: usize, shares: &mut Shares) {
         let members = self.members(self.of[goal] as usize);
         let inner = members.flat_map(|node| {
             graph
@@ -102,12 +108,14 @@ impl Components {
 
 /// Drops the nodes that cannot be sure to stay in their set, and says if there were any that
 /// leave a set behind.
-fn drop_leavers(graph: &Graph, of: &mut [u32]) -> bool {
+fn drop_leavers(graph: &DecisionGraph, of: &mut [u32]) -> bool {
     let mut shrunk = vec![false; graph.len()];
     // A chain's set that leaks anywhere is transient as a whole.
     let mut leaks = vec![false; graph.len()];
     let mut has_choice = vec![false; graph.len()];
-    graph.choice_nodes().filter(|&n| of[n] != NONE).for_each(|n| has_choice[of[n] as usize] = true);
+    for node in graph.choice_nodes().filter(|&node| of[node] != NONE) {
+        has_choice[of[node] as usize] = true;
+    }
     let mut backwards = true;
     loop {
         let mut dropped = false;
@@ -133,7 +141,7 @@ fn drop_leavers(graph: &Graph, of: &mut [u32]) -> bool {
 
 /// Splits each set of `within` into its strongly connected sets, by Tarjan's algorithm. A set is
 /// named by one of its nodes.
-fn strongly_connected(graph: &Graph, within: &[u32]) -> Vec<u32> {
+fn strongly_connected(graph: &DecisionGraph, within: &[u32]) -> Vec<u32> {
     let mut of = vec![NONE; graph.len()];
     // The position on `open` of each node visited.
     let mut depth = vec![NONE; graph.len()];
@@ -162,7 +170,9 @@ fn strongly_connected(graph: &Graph, within: &[u32]) -> Vec<u32> {
             let low = *low;
             path.pop();
             if low == depth[node] {
-                open.drain(low as usize..).for_each(|member| of[member as usize] = node as u32);
+                for member in open.drain(low as usize..) {
+                    of[member as usize] = node as u32;
+                }
             } else if let Some((.., above)) = path.last_mut() {
                 *above = low.min(*above);
             }

@@ -16,7 +16,7 @@ pub(crate) const NONE: u32 = u32::MAX;
 
 /// Nodes are numbered timed first, then choices, then draws. Rewards are to be maximised.
 #[derive(Debug)]
-pub(crate) struct Graph {
+pub(crate) struct DecisionGraph {
     pub(crate) timed: usize,
     pub(crate) choices: usize,
     pub(crate) root: usize,
@@ -33,12 +33,12 @@ pub(crate) struct Graph {
 
 /// A part of a graph, and where it came from.
 pub(crate) struct Part {
-    pub(crate) graph: Arc<Graph>,
+    pub(crate) graph: Arc<DecisionGraph>,
     /// The number in the whole of each of its nodes.
     pub(crate) nodes: Vec<u32>,
 }
 
-impl Graph {
+impl DecisionGraph {
     pub(crate) fn new(diagram: &Diagram) -> Result<Self, FiringError> {
         let (packed, net) = (diagram.packed(), diagram.packed().net());
         let sign = net.reward_sign();
@@ -63,7 +63,9 @@ impl Graph {
             } else {
                 graph.pays.extend(pays);
             }
-            edges.iter().for_each(|edge| graph.push_arc(graph.number(edge.target), edge.weight));
+            for edge in edges {
+                graph.push_arc(graph.number(edge.target), edge.weight);
+            }
             graph.end_node();
         }
         if graph.pays.iter().all(|&pay| pay == 0.0) {
@@ -142,7 +144,7 @@ impl Graph {
 
     /// About the largest reward rate of any timed node, with what is paid on leaving it.
     pub(crate) fn largest_earning(&self) -> f64 {
-        let largest = |all: &[f64]| all.iter().fold(0.0, |most, own| own.abs().max(most));
+        let largest = |all: &[f64]| all.iter().fold(0.0, |most, x| x.abs().max(most));
         largest(&self.earnings)
             + largest(&self.pays) * largest(&self.weights[..self.starts[self.timed] as usize])
     }
@@ -166,13 +168,19 @@ impl Graph {
         reached[self.root] = true;
         let mut pending = vec![self.root];
         while let Some(node) = pending.pop() {
-            let taken = self.arcs(node).filter(|&arc| weight(node, arc) > 0.0);
-            let targets = taken.map(|arc| self.target(arc));
-            pending.extend(targets.filter(|&to| !std::mem::replace(&mut reached[to], true)));
+            for arc in self.arcs(node) {
+                let target = self.target(arc);
+                if weight(node, arc) > 0.0 && !reached[target] {
+                    reached[target] = true;
+                    pending.push(target);
+                }
+            }
         }
         let nodes: Vec<u32> = (0..).zip(&reached).filter(|(_, r)| **r).map(|(n, _)| n).collect();
         let mut position = vec![NONE; self.len()];
-        nodes.iter().zip(0..).for_each(|(&node, index)| position[node as usize] = index);
+        for (&node, index) in nodes.iter().zip(0..) {
+            position[node as usize] = index;
+        }
         let mut graph = self.select(&nodes, &position, weight).without_choices();
         graph.root = position[self.root] as usize;
         Part { graph: graph.into(), nodes }
@@ -211,26 +219,27 @@ pub(crate) struct Shares(Vec<f64>);
 
 impl Shares {
     #[inline]
-    pub(crate) fn of(&self, graph: &Graph, node: usize) -> &[f64] {
+    pub(crate) fn of(&self, graph: &DecisionGraph, node: usize) -> &[f64] {
         let arcs = graph.arcs(node);
         &self.0[graph.vanishing_arc(arcs.start)..][..arcs.len()]
     }
 
     #[inline]
-    pub(crate) fn of_mut(&mut self, graph: &Graph, node: usize) -> &mut [f64] {
+    pub(crate) fn of_mut(&mut self, graph: &DecisionGraph, node: usize) -> &mut [f64] {
         let arcs = graph.arcs(node);
         &mut self.0[graph.vanishing_arc(arcs.start)..][..arcs.len()]
     }
 
     /// Always takes the option at `position`.
     #[inline]
-    pub(crate) fn take(&mut self, graph: &Graph, node: usize, position: usize) {
-        let shares = self.of_mut(graph, node).iter_mut().enumerate();
-        shares.for_each(|(option, share)| *share = f64::from(option == position));
+    pub(crate) fn take(&mut self, graph: &DecisionGraph, node: usize, position: usize) {
+        for (option, share) in self.of_mut(graph, node).iter_mut().enumerate() {
+            *share = f64::from(option == position);
+        }
     }
 
     /// The position of the first option that is taken at all.
-    pub(crate) fn taken(&self, graph: &Graph, node: usize) -> usize {
+    pub(crate) fn taken(&self, graph: &DecisionGraph, node: usize) -> usize {
         self.of(graph, node).iter().position(|&share| share > 0.0).unwrap_or(0)
     }
 }

@@ -6,11 +6,11 @@
 
 use std::sync::Arc;
 
-use super::{Components, Graph, NONE, Shares};
+use super::{Components, DecisionGraph, NONE, Shares};
 
 pub(crate) struct Quotient {
     /// Its timed node `c` is the stay in component `c`.
-    pub(crate) graph: Arc<Graph>,
+    pub(crate) graph: Arc<DecisionGraph>,
     /// The number in `graph` of each node of the original.
     image: Vec<u32>,
     /// For each component, the choices and arcs that leave it.
@@ -18,7 +18,7 @@ pub(crate) struct Quotient {
 }
 
 impl Quotient {
-    pub(crate) fn new(whole: &Graph, components: &Components, gains: Vec<f64>) -> Self {
+    pub(crate) fn new(whole: &DecisionGraph, components: &Components, gains: Vec<f64>) -> Self {
         let count = components.len();
         let exits: Vec<Vec<_>> = (0..count)
             .map(|component| {
@@ -34,12 +34,16 @@ impl Quotient {
 
         let mut image = components.of.clone();
         for (&component, number) in leavable.iter().zip(count as u32..) {
-            components.members(component).for_each(|node| image[node] = number);
+            for node in components.members(component) {
+                image[node] = number;
+            }
         }
         let transient = || choices.iter().chain(&draws).copied();
-        transient().zip((count + leavable.len()) as u32..).for_each(|(node, n)| image[node] = n);
+        for (node, number) in transient().zip((count + leavable.len()) as u32..) {
+            image[node] = number;
+        }
 
-        let mut graph = Graph::empty(count, leavable.len() + choices.len());
+        let mut graph = DecisionGraph::empty(count, leavable.len() + choices.len());
         graph.earnings = gains;
         for _ in 0..count {
             graph.push_arc(image[whole.root] as usize, 1.0);
@@ -66,7 +70,7 @@ impl Quotient {
     pub(crate) fn route(
         &self,
         inner: &Shares,
-        whole: &Graph,
+        whole: &DecisionGraph,
         components: &Components,
         shares: &mut Shares,
     ) {

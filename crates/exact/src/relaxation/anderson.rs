@@ -2,9 +2,9 @@
 
 use crate::chain::dot;
 
-/// The iterates remembered.
+/// The iterates remembered. More saves sweeps, at two vectors of memory each.
 const DEPTH: usize = 5;
-/// Keeps the equations solvable when the residuals are nearly parallel.
+/// Keeps the equations solvable when the residuals are nearly parallel. More damps the step.
 const RIDGE: f64 = 1e-8;
 
 #[derive(Default)]
@@ -27,7 +27,9 @@ impl Anderson {
         }
         self.images[newest].copy_from_slice(image);
         let changes = image.iter().zip(&*point).map(|(after, before)| after - before);
-        self.residuals[newest].iter_mut().zip(changes).for_each(|(own, change)| *own = change);
+        for (residual, change) in self.residuals[newest].iter_mut().zip(changes) {
+            *residual = change;
+        }
         for (other, residual) in self.residuals.iter().enumerate() {
             let product = dot(&self.residuals[newest], residual);
             (self.products[newest][other], self.products[other][newest]) = (product, product);
@@ -36,7 +38,9 @@ impl Anderson {
         if shares.iter().all(|share| share.is_finite()) {
             image.fill(0.0);
             for (share, old) in shares.iter().zip(&self.images) {
-                image.iter_mut().zip(old).for_each(|(mixed, old)| *mixed += share * old);
+                for (mixed, old) in image.iter_mut().zip(old) {
+                    *mixed += share * old;
+                }
             }
         }
         point.copy_from_slice(image);
@@ -45,16 +49,23 @@ impl Anderson {
     /// Solves `products · shares = 1` by elimination, and scales the shares to a sum of 1.
     fn shares(&self) -> Vec<f64> {
         let (count, mut matrix) = (self.images.len(), self.products);
-        (0..count).for_each(|row| matrix[row][row] *= 1.0 + RIDGE);
+        for (index, row) in matrix.iter_mut().enumerate() {
+            row[index] *= 1.0 + RIDGE;
+        }
         let mut shares = vec![1.0; count];
         for pivot in 0..count {
             for row in (0..count).filter(|&row| row != pivot) {
                 let factor = matrix[row][pivot] / matrix[pivot][pivot];
-                (0..count).for_each(|column| matrix[row][column] -= factor * matrix[pivot][column]);
+                let pivot_row = matrix[pivot];
+                for (entry, above) in matrix[row].iter_mut().zip(pivot_row) {
+                    *entry -= factor * above;
+                }
                 shares[row] -= factor * shares[pivot];
             }
         }
-        (0..count).for_each(|row| shares[row] /= matrix[row][row]);
+        for (row, share) in shares.iter_mut().enumerate() {
+            *share /= matrix[row][row];
+        }
         let total: f64 = shares.iter().sum();
         shares.into_iter().map(|share| share / total).collect()
     }

@@ -11,17 +11,23 @@ use anderson::Anderson;
 use parsched_net::{Control, Stop};
 use sweep::Sweep;
 
-use crate::layout::Layout;
+use crate::embedding::Embedding;
 
-/// Sweeps between two accelerations. They double whenever the acceleration stalls.
+/// Sweeps between two accelerations. They double whenever the acceleration stalls. More make
+/// each acceleration surer, and rarer.
 const FEWEST_SWEEPS: usize = 5;
 const MOST_SWEEPS: usize = 80;
-/// It has stalled if this many rounds do not halve the drift.
+/// It has stalled if this many rounds do not halve the drift. More waits out a slow spell, and
+/// hands over to policy iteration later.
 const PATIENCE: usize = 10;
 
 /// Values for the states of one end component: the best that the sweeps reach.
-pub(crate) fn relax(layout: &Layout, precision: f64, control: &Control) -> Result<Vec<f64>, Stop> {
-    let mut sweep = Sweep::new(layout);
+pub(crate) fn relax(
+    embedding: &Embedding,
+    precision: f64,
+    control: &Control,
+) -> Result<Vec<f64>, Stop> {
+    let mut sweep = Sweep::new(embedding);
     let mut total_of_first_sweep = |gain| {
         sweep.run(gain);
         let total: f64 = sweep.values().iter().sum();
@@ -30,7 +36,7 @@ pub(crate) fn relax(layout: &Layout, precision: f64, control: &Control) -> Resul
     };
     let earned = total_of_first_sweep(0.0);
     let time = total_of_first_sweep(-1.0) - earned;
-    let mut point = vec![0.0; layout.states()];
+    let mut point = vec![0.0; embedding.states()];
     let mut best = (f64::INFINITY, point.clone());
     let (mut sweeps, mut mixer) = (FEWEST_SWEEPS, Anderson::default());
     let (mut milestone, mut idle) = (f64::INFINITY, 0);

@@ -1,7 +1,7 @@
 //! One Gauss-Seidel sweep of value iteration, laid out for speed.
 
-use crate::graph::{Graph, NONE};
-use crate::layout::Layout;
+use crate::embedding::Embedding;
+use crate::graph::{DecisionGraph, NONE};
 
 /// Set in a row's length if its value is the largest of its entries, and not their mean.
 const CHOICE: u32 = 1 << 31;
@@ -27,17 +27,19 @@ struct Row {
 }
 
 impl Sweep {
-    pub(super) fn new(layout: &Layout) -> Self {
-        let graph = &*layout.graph;
-        let states = (0..graph.timed).chain(layout.instants.iter().map(|&node| node as usize));
+    pub(super) fn new(embedding: &Embedding) -> Self {
+        let graph = &*embedding.graph;
+        let states = (0..graph.timed).chain(embedding.instants.iter().map(|&node| node as usize));
         let mut slots = vec![NONE; graph.len()];
-        states.clone().zip(0..).for_each(|(node, slot)| slots[node] = slot);
+        for (node, slot) in states.clone().zip(0..) {
+            slots[node] = slot;
+        }
         let mut sweep = Self {
             rows: Vec::with_capacity(graph.len()),
             columns: Vec::with_capacity(graph.targets.len()),
             weights: Vec::with_capacity(graph.targets.len()),
-            values: vec![0.0; layout.states()],
-            states: layout.states(),
+            values: vec![0.0; embedding.states()],
+            states: embedding.states(),
         };
         let mut path = Vec::new();
         for state in states.rev() {
@@ -59,7 +61,7 @@ impl Sweep {
         sweep
     }
 
-    fn add(&mut self, graph: &Graph, node: usize, slots: &[u32]) {
+    fn add(&mut self, graph: &DecisionGraph, node: usize, slots: &[u32]) {
         let arcs = graph.arcs(node);
         self.columns.extend(arcs.clone().map(|arc| slots[graph.target(arc)]));
         let mut row = Row { slot: slots[node], length: arcs.len() as u32, reward: 0.0, time: 0.0 };
@@ -91,9 +93,9 @@ impl Sweep {
             let entries = columns[..length].iter().zip(&weights[..length]);
             (columns, weights) = (&columns[length..], &weights[length..]);
             values[row.slot as usize] = if row.length & CHOICE != 0 {
-                let worths = entries.map(|(&column, pay)| values[column as usize] + pay);
-                worths
-                    .fold(f64::NEG_INFINITY, |best, worth| if worth > best { worth } else { best })
+                let action_values = entries.map(|(&column, pay)| values[column as usize] + pay);
+                action_values
+                    .fold(f64::NEG_INFINITY, |best, value| if value > best { value } else { best })
             } else {
                 let mean: f64 = entries.map(|(&column, p)| p * values[column as usize]).sum();
                 let value = mean + row.reward - gain * row.time;

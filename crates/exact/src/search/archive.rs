@@ -16,7 +16,9 @@ impl Archive {
     }
 
     pub(super) fn merge(&mut self, other: &Self) {
-        other.0.values().for_each(|(gain, forest)| self.record(*gain, forest));
+        for (gain, forest) in other.0.values() {
+            self.record(*gain, forest);
+        }
     }
 
     /// The gain and forest that are best within `limit` rules, when each rule costs `price`.

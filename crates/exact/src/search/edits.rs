@@ -1,16 +1,19 @@
 //! The edits of one rule that look best to first order.
+//!
+//! Tests are chosen as in a decision tree learner (CART), from histograms of the advantages that
+//! are won and lost at each level of each feature.
 
 use rand::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::advantages::AdvantageTable;
 use super::rule::Rule;
-use super::site::{LEVELS, Site, Test};
-use super::table::Table;
+use super::switch_nodes::{LEVELS, SwitchNodes, ThresholdTest};
 
-/// A new rule for one site.
+/// A new rule for one switch.
 #[derive(Clone, Debug)]
 pub(super) struct Edit {
-    pub(super) site: usize,
+    pub(super) switch: usize,
     pub(super) rule: Rule,
     /// The change in the number of splits.
     pub(super) growth: isize,
@@ -18,10 +21,10 @@ pub(super) struct Edit {
     pub(super) promise: f64,
 }
 
-pub(super) struct Editor<'a> {
+pub(super) struct EditProposer<'a> {
     pub(super) index: usize,
-    pub(super) site: &'a Site,
-    pub(super) table: &'a Table,
+    pub(super) switch: &'a SwitchNodes,
+    pub(super) table: &'a AdvantageTable,
     pub(super) root: &'a Rule,
     /// The share by which tests are misjudged at random, so that searches differ.
     pub(super) noise: f32,
@@ -32,29 +35,29 @@ pub(super) struct Editor<'a> {
 }
 
 /// A test, and the branch that is singled out.
-type Side = (Test, usize);
+type Side = (ThresholdTest, usize);
 
 /// What one rule wins and loses against another, for each feature and level.
-struct Contrast {
+struct Histogram {
     cells: Vec<[[f32; 2]; LEVELS]>,
     total: [f32; 2],
 }
 
-impl Editor<'_> {
+impl EditProposer<'_> {
     pub(super) fn propose(&mut self) {
         let entries: Vec<_> = (0..self.table.rows.len()).collect();
         self.visit(self.root, &mut Vec::new(), &entries);
     }
 
     fn visit(&mut self, rule: &Rule, path: &mut Vec<usize>, entries: &[usize]) {
-        for other in (0..self.site.switch.len()).map(Rule::Take).filter(|other| other != rule) {
-            let contrast = self.contrast(entries, &other, rule);
-            self.offer(path, other.clone(), contrast.net());
-            if let Some((side, promise)) = self.best(&contrast, |own, _| own[0] - own[1]) {
-                self.offer(path, except(side, &other, rule), promise);
+        for other in (0..self.switch.options.len()).map(Rule::Take).filter(|other| other != rule) {
+            let histogram = self.histogram(entries, &other, rule);
+            self.add_edit(path, other.clone(), histogram.net());
+            if let Some((side, promise)) = self.best(&histogram, |[won, lost], _| won - lost) {
+                self.add_edit(path, except(side, &other, rule), promise);
             }
             if matches!(rule, Rule::Take(_)) {
-                self.offer_corner(rule, &other, &contrast, path, entries);
+                self.propose_conjunction(rule, &other, &histogram, path, entries);
             }
         }
         let Rule::Split(test, branches) = rule else { return };
@@ -65,16 +68,16 @@ impl Editor<'_> {
                 .map(|&entry| self.difference(entry, &branches[0], &branches[1]))
                 .sum::<f32>()
         });
-        self.offer(path, branches[0].clone(), wins[1]);
-        self.offer(path, branches[1].clone(), -wins[0]);
-        let contrast = self.contrast(entries, &branches[0], &branches[1]);
-        let rival = |editor: &mut Self, skipped| {
-            editor.best_of(&contrast, |side| Some(side) != skipped, |own, _| own[0] - own[1])
-        };
+        self.add_edit(path, branches[0].clone(), wins[1]);
+        self.add_edit(path, branches[1].clone(), -wins[0]);
+        let histogram = self.histogram(entries, &branches[0], &branches[1]);
         // The runner-up counts too, since second-order effects often decide between close tests.
         for skipped in [None, Some((*test, 0))] {
-            if let Some((side, worth)) = rival(self, skipped) {
-                self.offer(path, except(side, &branches[0], &branches[1]), worth - wins[0]);
+            let is_allowed = |side| Some(side) != skipped;
+            if let Some((side, won)) =
+                self.best_of(&histogram, is_allowed, |[won, lost], _| won - lost)
+            {
+                self.add_edit(path, except(side, &branches[0], &branches[1]), won - wins[0]);
             }
         }
         for (branch, part) in parts.iter().enumerate() {
@@ -85,36 +88,36 @@ impl Editor<'_> {
     }
 
     /// Two tests at once, for where `other` pays only if both hold.
-    fn offer_corner(
+    fn propose_conjunction(
         &mut self,
         rule: &Rule,
         other: &Rule,
-        contrast: &Contrast,
+        histogram: &Histogram,
         path: &[usize],
         entries: &[usize],
     ) {
         let purity = |[won, lost]: [f32; 2]| won * won / (won + lost).max(f32::MIN_POSITIVE);
-        let gini = |own: [f32; 2], rest: [f32; 2]| match own[0] * rest[1] > rest[0] * own[1] {
-            true => purity(own) + purity(rest) - purity(contrast.total),
+        let gini = |side: [f32; 2], rest: [f32; 2]| match side[0] * rest[1] > rest[0] * side[1] {
+            true => purity(side) + purity(rest) - purity(histogram.total),
             false => 0.0,
         };
-        let Some((outer, _)) = self.best(contrast, gini) else { return };
-        let inside = self.contrast(&self.within(entries, outer), other, rule);
-        if let Some((inner, promise)) = self.best(&inside, |own, _| own[0] - own[1]) {
-            self.offer(path, except(outer, &except(inner, other, rule), rule), promise);
+        let Some((outer, _)) = self.best(histogram, gini) else { return };
+        let inside = self.histogram(&self.within(entries, outer), other, rule);
+        if let Some((inner, promise)) = self.best(&inside, |[won, lost], _| won - lost) {
+            self.add_edit(path, except(outer, &except(inner, other, rule), rule), promise);
         }
     }
 
-    fn offer(&mut self, path: &[usize], part: Rule, promise: f32) {
+    fn add_edit(&mut self, path: &[usize], part: Rule, promise: f32) {
         let rule = self.root.with(path, part);
         if rule != *self.root {
             let growth = rule.size() as isize - self.root.size() as isize;
-            self.edits.push(Edit { site: self.index, rule, growth, promise: promise.into() });
+            self.edits.push(Edit { switch: self.index, rule, growth, promise: promise.into() });
         }
     }
 
     fn levels(&self, entry: usize) -> &[u8] {
-        self.site.levels(self.table.rows[entry])
+        self.switch.levels(self.table.rows[entry])
     }
 
     fn within(&self, entries: &[usize], (test, branch): Side) -> Vec<usize> {
@@ -124,12 +127,12 @@ impl Editor<'_> {
 
     #[inline]
     fn difference(&self, entry: usize, new: &Rule, old: &Rule) -> f32 {
-        let worth = |rule: &Rule| self.table.worth(entry, rule.option(self.levels(entry)));
-        worth(new) - worth(old)
+        let advantage = |rule: &Rule| self.table.advantage(entry, rule.option(self.levels(entry)));
+        advantage(new) - advantage(old)
     }
 
-    fn contrast(&mut self, entries: &[usize], new: &Rule, old: &Rule) -> Contrast {
-        let mut cells = vec![[[0.0; 2]; LEVELS]; self.site.features.len()];
+    fn histogram(&mut self, entries: &[usize], new: &Rule, old: &Rule) -> Histogram {
+        let mut cells = vec![[[0.0; 2]; LEVELS]; self.switch.features.len()];
         let mut total = [0.0; 2];
         for &entry in entries {
             let difference = self.difference(entry, new, old);
@@ -142,36 +145,36 @@ impl Editor<'_> {
             }
         }
         *self.work += ((entries.len() + LEVELS) * cells.len()) as u64 / 3;
-        Contrast { cells, total }
+        Histogram { cells, total }
     }
 
     fn best(
         &mut self,
-        contrast: &Contrast,
+        histogram: &Histogram,
         merit: impl Fn([f32; 2], [f32; 2]) -> f32,
     ) -> Option<(Side, f32)> {
-        self.best_of(contrast, |_| true, merit)
+        self.best_of(histogram, |_| true, merit)
     }
 
     /// The side with the highest merit above 0, given its wins and losses and those of the rest.
     fn best_of(
         &mut self,
-        contrast: &Contrast,
+        histogram: &Histogram,
         is_allowed: impl Fn(Side) -> bool,
         merit: impl Fn([f32; 2], [f32; 2]) -> f32,
     ) -> Option<(Side, f32)> {
         let (mut best, mut bar) = (None, 0.0);
-        let features = self.site.features.iter().zip(&contrast.cells).zip(0..=u8::MAX);
-        for ((own, cells), feature) in features {
+        let features = self.switch.features.iter().zip(&histogram.cells).zip(0..=u8::MAX);
+        for ((tested, cells), feature) in features {
             let luck = 1.0 - self.noise * self.random.random::<f32>();
             let mut below = [0.0; 2];
-            for (cell, level) in cells[..own.thresholds.len()].iter().zip(0..) {
+            for (cell, level) in cells[..tested.thresholds.len()].iter().zip(0..) {
                 below = [below[0] + cell[0], below[1] + cell[1]];
-                let above = [0, 1].map(|sign| (contrast.total[sign] - below[sign]).max(0.0));
+                let above = [0, 1].map(|sign| (histogram.total[sign] - below[sign]).max(0.0));
                 for (branch, merit) in
                     [merit(below, above), merit(above, below)].into_iter().enumerate()
                 {
-                    let side = (Test { feature, level }, branch);
+                    let side = (ThresholdTest { feature, level }, branch);
                     if merit * luck > bar && is_allowed(side) {
                         // A later test is harder to read, so it must be better beyond rounding.
                         (best, bar) = (Some((side, merit)), merit * luck * 1.0001);
@@ -183,7 +186,7 @@ impl Editor<'_> {
     }
 }
 
-impl Contrast {
+impl Histogram {
     fn net(&self) -> f32 {
         self.total[0] - self.total[1]
     }

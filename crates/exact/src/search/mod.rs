@@ -4,17 +4,17 @@
 //! added one by one, each followed by re-testing and pruning the others. What is left of a fixed
 //! budget of work goes on taking random parts down and building them anew.
 
+mod advantages;
 mod archive;
-mod climber;
 mod edits;
+mod local_search;
 mod problem;
 mod rule;
-mod site;
 mod statics;
-mod table;
+mod switch_nodes;
 
 use archive::Archive;
-use climber::{Climber, Point};
+use local_search::{LocalSearch, SolvedForest};
 use parsched_net::{Control, Count, Stop};
 use parsched_policy::{Policy, Tree};
 use problem::Problem;
@@ -22,26 +22,31 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 use rule::{Forest, Rule, largest, size};
-use site::Site;
-use statics::{Mixture, Summit};
+use statics::{LocalOptimum, Mixture};
+use switch_nodes::SwitchNodes;
 
 use crate::Optimum;
 use crate::chain::Effort;
-use crate::trial::Bench;
+use crate::policy_evaluator::PolicyEvaluator;
 
 /// Searches that run side by side. The number is fixed so that threads do not change the result.
-const LANES: usize = 2;
-/// The budget in matrix entries visited: a base, a part for each arc, and the most.
+const WORKERS: usize = 2;
+/// The budget in matrix entries visited: a base, a part for each arc, and the most. More narrows
+/// the gap, by less and less, and takes time in proportion.
 const BASE_WORK: f64 = 2e9;
 const WORK_PER_ARC: f64 = 6e3;
 const MOST_WORK: f64 = 1e10;
-/// The gap, as a share of the reward, that deserves just the budget.
+/// The gap, as a share of the reward, that deserves just the budget. Less spends more on a policy
+/// that is already close.
 const USUAL_GAP: f64 = 1e-3;
-/// The most of the time allowed that goes on static policies, if rules are to follow.
+/// The most of the time allowed that goes on static policies, if rules are to follow. More gives
+/// the rules a better start, and less time.
 const STATIC_TIME: f64 = 0.1;
-/// Rounds of rebuilding without progress after which the search ends.
+/// Rounds of rebuilding without progress after which the search ends. It keeps small models from
+/// using the whole budget, and may miss a late gain.
 const PATIENCE: usize = 100;
-/// A static policy that flips coins must be better by this many times a rule's price.
+/// A static policy that flips coins must be better by this many times a rule's price. Less
+/// delivers more policies that a person cannot follow.
 const PRICE_OF_COINS: f64 = 4.0;
 
 /// What to search among, and how hard.
@@ -92,37 +97,47 @@ pub fn search(optimum: &Optimum, options: &SearchOptions) -> Result<Found, Stop>
     let counts: Vec<_> =
         options.counts.iter().filter(fits).filter(|_| options.rules > 0).cloned().collect();
     options.control.report("searching", format_args!("preparing the tests"));
-    let sites = Site::all(&optimum.diagram, &optimum.graph, &counts);
+    let switches = SwitchNodes::all(&optimum.diagram, &optimum.graph, &counts);
     let effort = &mut Effort::new(&options.control);
-    let problem = Problem::new(Bench::new(optimum.graph.clone()), sites, &optimum.shares, effort)?;
+    let problem = Problem::new(
+        PolicyEvaluator::new(optimum.graph.clone()),
+        switches,
+        &optimum.shares,
+        effort,
+    )?;
 
     let arcs = optimum.graph.targets.len() as f64;
     let budget = (BASE_WORK + WORK_PER_ARC * arcs).min(MOST_WORK) * options.effort;
-    let seed = |lane: usize| options.seed.wrapping_mul(LANES as u64).wrapping_add(lane as u64);
-    let climber = |lane| Climber::new(&problem, options.rules, seed(lane), effort.fork());
+    let seed =
+        |worker: usize| options.seed.wrapping_mul(WORKERS as u64).wrapping_add(worker as u64);
+    let worker = |index| LocalSearch::new(&problem, options.rules, seed(index), effort.fork());
     let mut search = Search {
         problem: &problem,
         options,
         budget: budget as u64,
-        climbers: (0..LANES).map(climber).collect(),
+        workers: (0..WORKERS).map(worker).collect(),
         mixed: None,
     };
-    let start = options.start.as_ref().map(|start| nearest(start, &problem.sites, &counts));
+    let start = options.start.as_ref().map(|start| nearest(start, &problem.switches, &counts));
     let stopped = search.run(start).err();
 
     let (archive, price) = (search.archive(), problem.price());
     let Some((gain, forest)) = archive.best(options.rules, price) else {
         return Err(stopped.expect("a whole search solves at least one forest"));
     };
-    let mixed_gain = search.mixed.as_ref().map_or(f64::NEG_INFINITY, |mixed| mixed.trial.gain);
+    let mixed_gain = search.mixed.as_ref().map_or(f64::NEG_INFINITY, |mixed| mixed.solution.gain);
     let trees: Vec<_> = match search.mixed {
         Some(mixed) if mixed_gain > gain + PRICE_OF_COINS * price => {
             mixed.mixture.iter().map(|shares| Tree::Shares(rounded(shares))).collect()
         }
-        _ => forest.iter().zip(&problem.sites).map(|(r, site)| r.to_tree(site, &counts)).collect(),
+        _ => forest
+            .iter()
+            .zip(&problem.switches)
+            .map(|(r, switch)| r.to_tree(switch, &counts))
+            .collect(),
     };
     let mut policy = Policy::uniform_for(net);
-    policy.switches.extend(problem.sites.iter().map(|site| site.switch.clone()).zip(trees));
+    policy.switches.extend(problem.switches.iter().map(|switch| switch.options.clone()).zip(trees));
     policy.switches.sort_keys();
     let sign = net.reward_sign();
     let best_with = |rules| archive.best(rules, 0.0).map_or(mixed_gain, |b| b.0.max(mixed_gain));
@@ -134,19 +149,20 @@ struct Search<'a> {
     problem: &'a Problem,
     options: &'a SearchOptions,
     budget: u64,
-    climbers: Vec<Climber<'a>>,
+    workers: Vec<LocalSearch<'a>>,
     /// The best static policy, coins allowed.
-    mixed: Option<Summit>,
+    mixed: Option<LocalOptimum>,
 }
 
 impl<'a> Search<'a> {
     fn run(&mut self, start: Option<Forest>) -> Result<(), Stop> {
         let (problem, rules) = (self.problem, self.options.rules);
         // Each switch's option that the optimal policy misses least.
-        let imitation = problem.sites.iter().map(|site| problem.gradient(site, &problem.ideal.1));
+        let imitation =
+            problem.switches.iter().map(|switch| problem.gradient(switch, &problem.optimal.1));
         let imitation: Forest = imitation.map(|gradient| Rule::Take(largest(&gradient))).collect();
-        let first = self.climbers[0].solve(imitation, &problem.ideal.0)?;
-        if problem.sites.is_empty() {
+        let first = self.workers[0].solve(imitation, &problem.optimal.0)?;
+        if problem.switches.is_empty() {
             return Ok(());
         }
         // Under a deadline, rules are worth more than the last digit of the static policy.
@@ -158,20 +174,20 @@ impl<'a> Search<'a> {
         }
         self.obey(control);
         let rounded =
-            self.mixed.as_ref().map_or(first.forest.clone(), |own| likeliest(&own.mixture));
+            self.mixed.as_ref().map_or(first.forest.clone(), |mixed| likeliest(&mixed.mixture));
         tracing::debug!(work = self.work(), "static policy");
-        // One lane trusts the current values, and the other those of the optimum.
-        self.climbers[1].optimism = 1.0;
+        // One worker trusts the current values, and the other those of the optimum.
+        self.workers[1].optimism = 1.0;
         let mut points =
-            self.in_lanes(vec![rounded, start.unwrap_or(first.forest)], |lane, forest| {
-                let point = lane.solve(forest, &first.trial)?;
-                lane.build(point, rules.min(1))
+            self.on_workers(vec![rounded, start.unwrap_or(first.forest)], |worker, forest| {
+                let point = worker.solve(forest, &first.solution)?;
+                worker.build(point, rules.min(1))
             })?;
         tracing::debug!(work = self.work(), score = self.score(), "first rules");
 
         let (mut record, mut idle) = (self.score(), 0);
         while idle < PATIENCE && self.is_worth_going_on() {
-            points = self.in_lanes(points, Climber::rebuild)?;
+            points = self.on_workers(points, LocalSearch::rebuild)?;
             idle = if self.score() > record + 0.1 * problem.price() { 0 } else { idle + 1 };
             record = record.max(self.score());
             tracing::trace!(work = self.work(), record, "rebuilt");
@@ -179,9 +195,9 @@ impl<'a> Search<'a> {
         // Pruning the best forest often gives better small ones than growing did.
         let (archive, has_work_left) = (self.archive(), self.work() / 2 < self.budget);
         if let Some((_, best)) = archive.best(rules, problem.price()).filter(|_| has_work_left) {
-            let lane = &mut self.climbers[0];
-            let best: Point = lane.solve(best.clone(), &points[0].trial)?;
-            lane.shrink(best, 1)?;
+            let worker = &mut self.workers[0];
+            let best: SolvedForest = worker.solve(best.clone(), &points[0].solution)?;
+            worker.shrink(best, 1)?;
         }
         tracing::debug!(work = self.work(), score = self.score(), "rules");
         Ok(())
@@ -195,7 +211,9 @@ impl<'a> Search<'a> {
     }
 
     fn obey(&mut self, control: &Control) {
-        self.climbers.iter_mut().for_each(|climber| climber.effort.control = control.clone());
+        for worker in &mut self.workers {
+            worker.effort.control = control.clone();
+        }
     }
 
     /// Sets `mixed`.
@@ -204,46 +222,50 @@ impl<'a> Search<'a> {
         let (share, steps) = if is_all { (0.5, 40) } else { (0.02, 4) };
         let mut random = Xoshiro256PlusPlus::seed_from_u64(self.options.seed);
         let mixture = |weight: &mut dyn FnMut(usize, usize) -> f64| -> Mixture {
-            let sites = problem.sites.iter().enumerate();
-            sites.map(|(n, site)| (0..site.switch.len()).map(|o| weight(n, o)).collect()).collect()
+            let switches = problem.switches.iter().enumerate();
+            switches
+                .map(|(n, switch)| (0..switch.options.len()).map(|o| weight(n, o)).collect())
+                .collect()
         };
         let mut starts = vec![
             mixture(&mut |_, _| 0.0),
-            mixture(&mut |site, option| f64::from(imitation[site] == Rule::Take(option))),
+            mixture(&mut |switch, option| f64::from(imitation[switch] == Rule::Take(option))),
         ];
         for _ in 0..12 {
             self.options.control.report("searching", format_args!("static policies"));
-            let summits = self.in_lanes(starts, |lane, start| {
-                let summit = statics::ascend(problem, start, steps, &mut lane.effort)?;
-                lane.solve(likeliest(&summit.mixture), &summit.trial)?;
-                Ok(summit)
+            let local_optima = self.on_workers(starts, |worker, start| {
+                let local_optimum = statics::ascend(problem, start, steps, &mut worker.effort)?;
+                worker.solve(likeliest(&local_optimum.mixture), &local_optimum.solution)?;
+                Ok(local_optimum)
             })?;
-            let summits = summits.into_iter().chain(self.mixed.take());
-            self.mixed = summits.max_by(|a, b| a.trial.gain.total_cmp(&b.trial.gain));
+            let local_optima = local_optima.into_iter().chain(self.mixed.take());
+            self.mixed = local_optima.max_by(|a, b| a.solution.gain.total_cmp(&b.solution.gain));
             if self.work() as f64 > share * self.budget as f64 {
                 break;
             }
             starts =
-                (0..LANES).map(|_| mixture(&mut |_, _| 2.0 * random.random::<f64>())).collect();
+                (0..WORKERS).map(|_| mixture(&mut |_, _| 2.0 * random.random::<f64>())).collect();
         }
         Ok(())
     }
 
-    fn in_lanes<T: Send, R: Send>(
+    fn on_workers<T: Send, R: Send>(
         &mut self,
         inputs: Vec<T>,
-        work: impl Fn(&mut Climber<'a>, T) -> Result<R, Stop> + Sync,
+        work: impl Fn(&mut LocalSearch<'a>, T) -> Result<R, Stop> + Sync,
     ) -> Result<Vec<R>, Stop> {
-        self.climbers.par_iter_mut().zip(inputs).map(|(lane, input)| work(lane, input)).collect()
+        self.workers.par_iter_mut().zip(inputs).map(|(worker, input)| work(worker, input)).collect()
     }
 
     fn work(&self) -> u64 {
-        self.climbers.iter().map(|climber| climber.effort.work).sum()
+        self.workers.iter().map(|worker| worker.effort.work).sum()
     }
 
     fn archive(&self) -> Archive {
         let mut all = Archive::default();
-        self.climbers.iter().for_each(|climber| all.merge(&climber.archive));
+        for worker in &self.workers {
+            all.merge(&worker.archive);
+        }
         all
     }
 
@@ -259,21 +281,24 @@ fn likeliest(mixture: &Mixture) -> Forest {
     mixture.iter().map(|shares| Rule::Take(largest(shares))).collect()
 }
 
-fn nearest(policy: &Policy, sites: &[Site], counts: &[Count]) -> Forest {
-    let rule = |site: &Site| {
-        let tree = policy.switches.get(&site.switch);
-        match tree.filter(|tree| tree.leaves().iter().all(|leaf| leaf.len() == site.switch.len())) {
-            Some(tree) => Rule::from_tree(tree, site, counts),
+fn nearest(policy: &Policy, switches: &[SwitchNodes], counts: &[Count]) -> Forest {
+    let rule = |switch: &SwitchNodes| {
+        let tree = policy.switches.get(&switch.options);
+        match tree
+            .filter(|tree| tree.leaves().iter().all(|leaf| leaf.len() == switch.options.len()))
+        {
+            Some(tree) => Rule::from_tree(tree, switch, counts),
             None => {
                 let points = |action: &parsched_policy::Action| {
                     policy.ranking.as_ref()?.points.get(action.transition()?.index()).copied()
                 };
-                let points: Vec<_> = site.switch.iter().map(|a| points(a).unwrap_or(0.0)).collect();
+                let points: Vec<_> =
+                    switch.options.iter().map(|a| points(a).unwrap_or(0.0)).collect();
                 Rule::Take(largest(&points))
             }
         }
     };
-    sites.iter().map(rule).collect()
+    switches.iter().map(rule).collect()
 }
 
 /// Shares in whole thousandths that still add up to 1.

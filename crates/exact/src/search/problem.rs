@@ -2,51 +2,59 @@
 
 use parsched_net::Stop;
 
-use super::site::Site;
+use super::switch_nodes::SwitchNodes;
 use crate::chain::Effort;
-use crate::graph::{Graph, Shares};
-use crate::trial::{Bench, Slopes, Trial};
+use crate::graph::{DecisionGraph, Shares};
+use crate::policy_evaluator::{PolicyEvaluator, PolicySolution, Sensitivities};
 
-/// A rule must gain this share of the reward to be worth reading.
+/// A rule must gain this share of the reward to be worth reading. More gives shorter policies,
+/// and wider gaps.
 const RULE_PRICE: f64 = 1e-5;
-/// The residual at which a policy counts as solved. The error of its gain is about the square.
+/// The residual at which a policy counts as solved. The error of its gain is about the square,
+/// which must stay well below a rule's price; less only takes longer.
 const TOLERANCE: f64 = 1e-6;
 
 pub(super) struct Problem {
-    pub(super) bench: Bench,
-    pub(super) sites: Vec<Site>,
+    pub(super) evaluator: PolicyEvaluator,
+    pub(super) switches: Vec<SwitchNodes>,
     /// The solution of an optimal policy.
-    pub(super) ideal: (Trial, Slopes),
+    pub(super) optimal: (PolicySolution, Sensitivities),
     /// The size of the reward, for tolerances.
     pub(super) scale: f64,
 }
 
 impl Problem {
     pub(super) fn new(
-        bench: Bench,
-        sites: Vec<Site>,
-        optimal: &Shares,
+        evaluator: PolicyEvaluator,
+        switches: Vec<SwitchNodes>,
+        optimal_shares: &Shares,
         effort: &mut Effort,
     ) -> Result<Self, Stop> {
-        let ideal = bench.slopes(optimal, &bench.blank(), TOLERANCE, effort)?;
+        let optimal =
+            evaluator.sensitivities(optimal_shares, &evaluator.blank(), TOLERANCE, effort)?;
         // Where earnings and costs cancel, the gain itself says nothing of their size.
-        let earnings = bench.graph().earnings.iter().zip(&ideal.1.occupancy);
+        let earnings = evaluator.graph().earnings.iter().zip(&optimal.1.occupancy);
         let turnover: f64 = earnings.map(|(earning, time)| earning.abs() * time).sum();
-        let gain = if ideal.0.gain.is_finite() { ideal.0.gain.abs() } else { 0.0 };
-        Ok(Self { bench, sites, ideal, scale: gain.max(0.01 * turnover).max(f64::MIN_POSITIVE) })
+        let gain = if optimal.0.gain.is_finite() { optimal.0.gain.abs() } else { 0.0 };
+        Ok(Self {
+            evaluator,
+            switches,
+            optimal,
+            scale: gain.max(0.01 * turnover).max(f64::MIN_POSITIVE),
+        })
     }
 
-    pub(super) fn graph(&self) -> &Graph {
-        self.bench.graph()
+    pub(super) fn graph(&self) -> &DecisionGraph {
+        self.evaluator.graph()
     }
 
     pub(super) fn solve(
         &self,
         shares: &Shares,
-        near: &Trial,
+        near: &PolicySolution,
         effort: &mut Effort,
-    ) -> Result<(Trial, Slopes), Stop> {
-        self.bench.slopes(shares, near, TOLERANCE, effort)
+    ) -> Result<(PolicySolution, Sensitivities), Stop> {
+        self.evaluator.sensitivities(shares, near, TOLERANCE, effort)
     }
 
     /// What a rule must gain.
@@ -56,16 +64,16 @@ impl Problem {
 
     /// How far `gain` is below the optimum.
     pub(super) fn gap(&self, gain: f64) -> f64 {
-        (self.ideal.0.gain - gain).max(0.0)
+        (self.optimal.0.gain - gain).max(0.0)
     }
 
-    /// For each option of a site, the slope of the gain as all its nodes move toward that option.
-    pub(super) fn gradient(&self, site: &Site, slopes: &Slopes) -> Vec<f64> {
-        let mut gradient = vec![0.0; site.switch.len()];
-        for node in site.nodes.iter().map(|&node| node as usize) {
-            let worths = self.bench.layout.worths(node, &slopes.values);
-            for (slope, worth) in gradient.iter_mut().zip(worths) {
-                *slope += slopes.occupancy[node] * (worth - slopes.values[node]);
+    /// For each option of a switch, the slope of the gain as all its nodes move toward that option.
+    pub(super) fn gradient(&self, switch: &SwitchNodes, sensitivities: &Sensitivities) -> Vec<f64> {
+        let mut gradient = vec![0.0; switch.options.len()];
+        for node in switch.nodes.iter().map(|&node| node as usize) {
+            let action_values = self.evaluator.embedding.action_values(node, &sensitivities.values);
+            for (slope, value) in gradient.iter_mut().zip(action_values) {
+                *slope += sensitivities.occupancy[node] * (value - sensitivities.values[node]);
             }
         }
         gradient

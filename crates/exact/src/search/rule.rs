@@ -5,18 +5,18 @@ use std::sync::Arc;
 use parsched_net::Count;
 use parsched_policy::Tree;
 
-use super::site::{Site, Test};
-use crate::graph::{Graph, Shares};
+use super::switch_nodes::{SwitchNodes, ThresholdTest};
+use crate::graph::{DecisionGraph, Shares};
 
 /// The choice at one switch. Subtrees are shared, since most edits keep most of a tree.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Rule {
     Take(usize),
     /// The first branch applies where the test holds.
-    Split(Test, Arc<[Rule; 2]>),
+    Split(ThresholdTest, Arc<[Rule; 2]>),
 }
 
-/// A rule for each site.
+/// A rule for each switch.
 pub(super) type Forest = Vec<Rule>;
 
 pub(super) fn size(forest: &Forest) -> usize {
@@ -25,7 +25,7 @@ pub(super) fn size(forest: &Forest) -> usize {
 
 impl Rule {
     /// A split, unless it would make no difference.
-    pub(super) fn split(test: Test, branches: [Self; 2]) -> Self {
+    pub(super) fn split(test: ThresholdTest, branches: [Self; 2]) -> Self {
         match branches {
             [then, otherwise] if then == otherwise => then,
             branches => Self::Split(test, branches.into()),
@@ -68,35 +68,35 @@ impl Rule {
         }
     }
 
-    pub(super) fn apply(&self, site: &Site, graph: &Graph, shares: &mut Shares) {
-        for (row, &node) in (0..).zip(&site.nodes) {
-            shares.take(graph, node as usize, self.option(site.levels(row)));
+    pub(super) fn apply(&self, switch: &SwitchNodes, graph: &DecisionGraph, shares: &mut Shares) {
+        for (row, &node) in (0..).zip(&switch.nodes) {
+            shares.take(graph, node as usize, self.option(switch.levels(row)));
         }
     }
 
-    pub(super) fn to_tree(&self, site: &Site, counts: &[Count]) -> Tree {
+    pub(super) fn to_tree(&self, switch: &SwitchNodes, counts: &[Count]) -> Tree {
         match self {
-            Self::Take(option) => Tree::pure(*option, site.switch.len()),
+            Self::Take(option) => Tree::pure(*option, switch.options.len()),
             Self::Split(test, branches) => {
-                let feature = &site.features[usize::from(test.feature)];
+                let feature = &switch.features[usize::from(test.feature)];
                 let at_most = feature.thresholds[usize::from(test.level)];
-                let [then, otherwise] = [0, 1].map(|side| branches[side].to_tree(site, counts));
+                let [then, otherwise] = [0, 1].map(|side| branches[side].to_tree(switch, counts));
                 Tree::split(counts[feature.count].clone(), at_most, then, otherwise)
             }
         }
     }
 
-    /// The nearest rule to `tree`. A test that the site does not offer is left out.
-    pub(super) fn from_tree(tree: &Tree, site: &Site, counts: &[Count]) -> Self {
+    /// The nearest rule to `tree`. A test that the switch does not offer is left out.
+    pub(super) fn from_tree(tree: &Tree, switch: &SwitchNodes, counts: &[Count]) -> Self {
         match tree {
             Tree::Shares(shares) => Self::Take(largest(shares)),
             Tree::Split { count, at_most, then, otherwise } => {
-                let branches = [then, otherwise].map(|tree| Self::from_tree(tree, site, counts));
-                let mut features = site.features.iter().zip(0..=u8::MAX);
+                let branches = [then, otherwise].map(|tree| Self::from_tree(tree, switch, counts));
+                let mut features = switch.features.iter().zip(0..=u8::MAX);
                 let test = features.find(|(f, _)| counts[f.count].places == count.places).and_then(
-                    |(own, feature)| {
-                        let level = own.thresholds.iter().rposition(|t| t <= at_most)? as u8;
-                        Some(Test { feature, level })
+                    |(tested, feature)| {
+                        let level = tested.thresholds.iter().rposition(|t| t <= at_most)? as u8;
+                        Some(ThresholdTest { feature, level })
                     },
                 );
                 match test {

@@ -1,29 +1,32 @@
-//! The paper's policy space: the same shares at every marking of a switch, by exact gradient.
+//! The paper's policy space: the same shares at every marking of a switch, by projected
+//! gradient ascent with a step size for each switch that follows the gradient's sign (Rprop).
 
 use parsched_net::Stop;
 
 use super::problem::Problem;
 use super::rule::largest;
 use crate::chain::Effort;
-use crate::trial::Trial;
+use crate::policy_evaluator::PolicySolution;
 
 /// The paper's δ. It keeps every switch visited, so that each has a gradient.
 const FLOOR: f64 = 0.005;
+/// The largest share that one step moves. More crosses the simplex sooner, and overshoots more.
 const LONGEST_STEP: f64 = 0.5;
-/// An ascent ends when a step promises less than this share of the reward.
+/// An ascent ends when a step promises less than this share of the reward. Less buys digits that
+/// the search cannot tell apart, at a solve a step.
 const FLAT: f64 = 2e-7;
 
-/// The shares of each site.
+/// The shares of each switch.
 pub(super) type Mixture = Vec<Vec<f64>>;
 
-pub(super) struct Summit {
+pub(super) struct LocalOptimum {
     pub(super) mixture: Mixture,
-    pub(super) trial: Trial,
+    pub(super) solution: PolicySolution,
 }
 
-/// A site's step length, and the options that its last step moved a share from and to.
+/// A switch's step length, and the options that its last step moved a share from and to.
 #[derive(Clone, Copy)]
-struct Stride {
+struct StepSize {
     length: f64,
     last: Option<(usize, usize)>,
 }
@@ -34,30 +37,33 @@ pub(super) fn ascend(
     mut mixture: Mixture,
     steps: usize,
     effort: &mut Effort,
-) -> Result<Summit, Stop> {
+) -> Result<LocalOptimum, Stop> {
     let graph = problem.graph();
     let mut shares = graph.shares();
-    let mut near = problem.ideal.0.clone();
-    let mut best: Option<Summit> = None;
-    let mut strides = vec![Stride { length: 0.25, last: None }; mixture.len()];
+    let mut near = problem.optimal.0.clone();
+    let mut best: Option<LocalOptimum> = None;
+    let mut step_sizes = vec![StepSize { length: 0.25, last: None }; mixture.len()];
     for floor in [FLOOR, 0.0] {
-        mixture.iter_mut().for_each(|own| parsched_policy::project(own, floor));
+        for of_switch in &mut mixture {
+            parsched_policy::project(of_switch, floor);
+        }
         for _ in 0..steps {
-            for (site, own) in problem.sites.iter().zip(&mixture) {
-                for &node in &site.nodes {
-                    shares.of_mut(graph, node as usize).copy_from_slice(own);
+            for (switch, of_switch) in problem.switches.iter().zip(&mixture) {
+                for &node in &switch.nodes {
+                    shares.of_mut(graph, node as usize).copy_from_slice(of_switch);
                 }
             }
-            let (trial, slopes) = problem.solve(&shares, &near, effort)?;
-            if best.as_ref().is_none_or(|best| trial.gain > best.trial.gain) {
-                best = Some(Summit { mixture: mixture.clone(), trial: trial.clone() });
+            let (solution, sensitivities) = problem.solve(&shares, &near, effort)?;
+            if best.as_ref().is_none_or(|best| solution.gain > best.solution.gain) {
+                best = Some(LocalOptimum { mixture: mixture.clone(), solution: solution.clone() });
             }
-            near = trial;
-            let sites = problem.sites.iter().zip(&mut mixture).zip(&mut strides);
-            let promises = sites.map(|((site, own), stride)| {
-                stride.step(own, &problem.gradient(site, &slopes), floor)
-            });
-            if promises.sum::<f64>() <= FLAT * problem.scale {
+            near = solution;
+            let mut promise = 0.0;
+            for (index, switch) in problem.switches.iter().enumerate() {
+                let gradient = problem.gradient(switch, &sensitivities);
+                promise += step_sizes[index].step(&mut mixture[index], &gradient, floor);
+            }
+            if promise <= FLAT * problem.scale {
                 break;
             }
         }
@@ -65,7 +71,7 @@ pub(super) fn ascend(
     Ok(best.expect("there is at least one step"))
 }
 
-impl Stride {
+impl StepSize {
     /// Moves a share from the worst option to the best, and returns the first-order gain. Only
     /// the gradient's order counts, since rare switches have tiny slopes but need full steps.
     fn step(&mut self, shares: &mut [f64], gradient: &[f64], floor: f64) -> f64 {

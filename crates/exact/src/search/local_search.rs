@@ -1,4 +1,5 @@
-//! Local search over forests. First-order worths propose edits; solving the chain judges them.
+//! Local search over forests, with ruin and recreate. First-order gains propose edits; solving the
+//! chain judges them.
 
 use std::ops::RangeInclusive;
 
@@ -8,36 +9,41 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::advantages::AdvantageTable;
 use super::archive::Archive;
-use super::edits::{Edit, Editor};
+use super::edits::{Edit, EditProposer};
 use super::problem::Problem;
 use super::rule::{Forest, Rule, size};
-use super::table::Table;
 use crate::chain::{Effort, Goal};
 use crate::graph::Shares;
-use crate::trial::Trial;
+use crate::policy_evaluator::PolicySolution;
 
-/// An edit must gain this share of a rule's price, or of a twentieth of the gap.
+/// An edit must gain this share of a rule's price, or of a twentieth of the gap. Less spends
+/// solves on trifles, and more ends a climb early.
 const WORTHWHILE: f64 = 0.02;
-/// The edits that are solved together, and the batches tried before a step gives up.
+/// The edits that are solved together, and the batches tried before a step gives up. More of
+/// either forgives a poor first-order ranking, at a solve an edit.
 const BATCH: usize = 3;
 const BATCHES: usize = 2;
-/// The residual that is left when an edit is solved roughly, as a share of what it caused.
+/// The residual that is left when an edit is solved roughly, as a share of what it caused. Less
+/// ranks a batch more surely, and more slowly.
 const ROUGH: f64 = 0.1;
-/// A rebuild makes up to this many random changes, and misjudges tests by up to this share.
+/// A rebuild makes up to this many random changes, and misjudges tests by up to this share. More
+/// of either reaches farther optima, and keeps less of what was good.
 const MOST_RUINS: usize = 4;
 const MOST_NOISE: f32 = 0.5;
-/// The share of the gap by which a rebuilt forest may be worse, and still be gone on from.
+/// The share of the gap by which a rebuilt forest may be worse, and still be gone on from. More
+/// wanders farther, and less stays stuck.
 const SLACK: f64 = 0.1;
 
-pub(super) struct Climber<'a> {
+pub(super) struct LocalSearch<'a> {
     problem: &'a Problem,
     /// The most rules in a result.
     limit: usize,
     pub(super) effort: Effort,
     pub(super) archive: Archive,
     random: Xoshiro256PlusPlus,
-    /// See [`Table::sample`] and [`Editor`].
+    /// See [`AdvantageTable::sample`] and [`EditProposer`].
     pub(super) optimism: f64,
     noise: f32,
     /// Edits that were solved and did not pay.
@@ -46,14 +52,14 @@ pub(super) struct Climber<'a> {
 
 /// A solved forest, and its edits.
 #[derive(Clone)]
-pub(super) struct Point {
+pub(super) struct SolvedForest {
     pub(super) forest: Forest,
-    pub(super) trial: Trial,
+    pub(super) solution: PolicySolution,
     shares: Shares,
     edits: Vec<Edit>,
 }
 
-impl<'a> Climber<'a> {
+impl<'a> LocalSearch<'a> {
     pub(super) fn new(problem: &'a Problem, limit: usize, seed: u64, effort: Effort) -> Self {
         let random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let (archive, refuted) = Default::default();
@@ -61,7 +67,11 @@ impl<'a> Climber<'a> {
     }
 
     /// Adds rules while they pay, up to `spare` past the limit, and then drops the weakest.
-    pub(super) fn build(&mut self, mut at: Point, spare: usize) -> Result<Point, Stop> {
+    pub(super) fn build(
+        &mut self,
+        mut at: SolvedForest,
+        spare: usize,
+    ) -> Result<SolvedForest, Stop> {
         self.refuted.clear();
         at = self.improve(at)?;
         while let Some(room @ 1..) = self.limit.saturating_add(spare).checked_sub(size(&at.forest))
@@ -73,7 +83,11 @@ impl<'a> Climber<'a> {
     }
 
     /// Drops the weakest rules until at most `rules` are left.
-    pub(super) fn shrink(&mut self, mut at: Point, rules: usize) -> Result<Point, Stop> {
+    pub(super) fn shrink(
+        &mut self,
+        mut at: SolvedForest,
+        rules: usize,
+    ) -> Result<SolvedForest, Stop> {
         while size(&at.forest) > rules {
             let Some(shrunk) = self.step(&at, isize::MIN..=-1, true)? else { break };
             at = self.improve(shrunk)?;
@@ -82,22 +96,22 @@ impl<'a> Climber<'a> {
     }
 
     /// Takes a random part of the forest down and builds it anew. Returns the better of the two
-    /// or, so that the search can leave a summit, a new one that is not much worse.
-    pub(super) fn rebuild(&mut self, at: Point) -> Result<Point, Stop> {
+    /// or, so that the search can leave a local optimum, a new one that is not much worse.
+    pub(super) fn rebuild(&mut self, at: SolvedForest) -> Result<SolvedForest, Stop> {
         let mut forest = at.forest.clone();
         for _ in 0..self.random.random_range(1..=MOST_RUINS) {
             self.ruin(&mut forest);
         }
         self.optimism = [0.0, 0.0, 0.3, 1.0][self.random.random_range(0..4)];
         self.noise = self.random.random::<f32>() * MOST_NOISE;
-        let ruined = self.solve(forest, &at.trial)?;
+        let ruined = self.solve(forest, &at.solution)?;
         let spare = self.random.random_range(0..=2).min(self.limit);
         let built = self.build(ruined, spare)?;
         (self.optimism, self.noise) = (0.0, 0.0);
         self.refuted.clear();
-        let built = self.solve(built.forest, &built.trial)?;
+        let built = self.solve(built.forest, &built.solution)?;
         let built = self.improve(built)?;
-        let slack = SLACK * self.problem.gap(at.trial.gain) * self.random.random::<f64>();
+        let slack = SLACK * self.problem.gap(at.solution.gain) * self.random.random::<f64>();
         Ok(if self.score(&built) > self.score(&at) - slack { built } else { at })
     }
 
@@ -105,27 +119,29 @@ impl<'a> Climber<'a> {
     fn ruin(&mut self, forest: &mut Forest) {
         let splits = forest.iter().enumerate();
         let splits: Vec<_> =
-            splits.flat_map(|(site, rule)| (0..rule.size()).map(move |n| (site, n))).collect();
+            splits.flat_map(|(switch, rule)| (0..rule.size()).map(move |n| (switch, n))).collect();
         let kind = self.random.random_range(0..8);
-        let (site, split) = match splits.is_empty() || kind == 0 {
+        let (switch, split) = match splits.is_empty() || kind == 0 {
             true => (self.random.random_range(0..forest.len()), None),
             false => {
-                let (site, split) = splits[self.random.random_range(0..splits.len())];
-                (site, (kind > 1).then_some(split))
+                let (switch, split) = splits[self.random.random_range(0..splits.len())];
+                (switch, if kind > 1 { Some(split) } else { None })
             }
         };
-        forest[site] = match split {
-            Some(split) => forest[site].without(split, self.random.random_range(0..2)),
-            None => Rule::Take(self.random.random_range(0..self.problem.sites[site].switch.len())),
+        forest[switch] = match split {
+            Some(split) => forest[switch].without(split, self.random.random_range(0..2)),
+            None => {
+                Rule::Take(self.random.random_range(0..self.problem.switches[switch].options.len()))
+            }
         };
     }
 
-    fn score(&self, at: &Point) -> f64 {
-        at.trial.gain - self.problem.price() * size(&at.forest) as f64
+    fn score(&self, at: &SolvedForest) -> f64 {
+        at.solution.gain - self.problem.price() * size(&at.forest) as f64
     }
 
     /// Makes edits that add no rule, while they pay.
-    fn improve(&mut self, mut at: Point) -> Result<Point, Stop> {
+    fn improve(&mut self, mut at: SolvedForest) -> Result<SolvedForest, Stop> {
         while let Some(better) = self.step(&at, isize::MIN..=0, false)? {
             at = better;
         }
@@ -136,18 +152,18 @@ impl<'a> Climber<'a> {
     /// it must pay.
     fn step(
         &mut self,
-        at: &Point,
+        at: &SolvedForest,
         growth: RangeInclusive<isize>,
         is_forced: bool,
-    ) -> Result<Option<Point>, Stop> {
+    ) -> Result<Option<SolvedForest>, Stop> {
         let (scale, price) = (self.problem.scale, self.problem.price());
         // What an edit gains beyond the price of its rules, for each rule that it adds or drops.
         let merit = |edit: &Edit, gain: f64| {
             (gain - price * edit.growth as f64) / edit.growth.abs().max(1) as f64
         };
-        let least = WORTHWHILE * price.max(self.problem.gap(at.trial.gain) / 20.0);
+        let least = WORTHWHILE * price.max(self.problem.gap(at.solution.gain) / 20.0);
         let least = if is_forced { f64::NEG_INFINITY } else { least };
-        let is_fresh = |edit: &Edit| !self.refuted.contains(&(edit.site, edit.rule.clone()));
+        let is_fresh = |edit: &Edit| !self.refuted.contains(&(edit.switch, edit.rule.clone()));
         let mut edits: Vec<_> = (at.edits.iter())
             .filter(|edit| growth.contains(&edit.growth) && (is_forced || is_fresh(edit)))
             .map(|edit| (merit(edit, edit.promise * scale), edit))
@@ -155,58 +171,74 @@ impl<'a> Climber<'a> {
             .collect();
         edits.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut seen = FxHashSet::default();
-        edits.retain(|(_, edit)| seen.insert((edit.site, &edit.rule)));
+        edits.retain(|(_, edit)| seen.insert((edit.switch, &edit.rule)));
 
         for batch in edits.chunks(BATCH).take(BATCHES) {
-            let trials = self.try_all(at, batch)?;
-            let mut judged: Vec<_> = (batch.iter().zip(trials))
-                .map(|(&(_, edit), trial)| (merit(edit, trial.gain - at.trial.gain), edit, trial))
+            let solutions = self.try_all(at, batch)?;
+            let mut judged: Vec<_> = (batch.iter().zip(solutions))
+                .map(|(&(_, edit), solution)| {
+                    (merit(edit, solution.gain - at.solution.gain), edit, solution)
+                })
                 .collect();
             judged.sort_by(|a, b| b.0.total_cmp(&a.0));
-            for (rank, (promised, edit, trial)) in judged.into_iter().enumerate() {
+            for (rank, (promised, edit, solution)) in judged.into_iter().enumerate() {
                 if promised > least && rank == 0 {
                     let mut forest = at.forest.clone();
-                    forest[edit.site] = edit.rule.clone();
-                    let next = self.solve(forest, &trial)?;
-                    if merit(edit, next.trial.gain - at.trial.gain) > least {
+                    forest[edit.switch] = edit.rule.clone();
+                    let next = self.solve(forest, &solution)?;
+                    if merit(edit, next.solution.gain - at.solution.gain) > least {
                         return Ok(Some(next));
                     }
                 }
-                self.refuted.insert((edit.site, edit.rule.clone()));
+                self.refuted.insert((edit.switch, edit.rule.clone()));
             }
         }
         Ok(None)
     }
 
     /// A rough solution for each edit.
-    fn try_all(&mut self, at: &Point, batch: &[(f64, &Edit)]) -> Result<Vec<Trial>, Stop> {
+    fn try_all(
+        &mut self,
+        at: &SolvedForest,
+        batch: &[(f64, &Edit)],
+    ) -> Result<Vec<PolicySolution>, Stop> {
         let (problem, goal) = (self.problem, Goal { reduction: ROUGH, tolerance: 0.0 });
         let attempts = batch.par_iter().map(|(_, edit)| {
             let (mut shares, mut effort) = (at.shares.clone(), self.effort.fork());
-            edit.rule.apply(&problem.sites[edit.site], problem.graph(), &mut shares);
-            Ok((problem.bench.gain(&shares, &at.trial, goal, &mut effort)?, effort))
+            edit.rule.apply(&problem.switches[edit.switch], problem.graph(), &mut shares);
+            Ok((problem.evaluator.gain(&shares, &at.solution, goal, &mut effort)?, effort))
         });
         let attempts: Vec<_> = attempts.collect::<Result<_, Stop>>()?;
-        let (trials, efforts): (Vec<_>, Vec<_>) = attempts.into_iter().unzip();
-        efforts.into_iter().for_each(|effort| self.effort.join(effort));
-        Ok(trials)
+        let (solutions, efforts): (Vec<_>, Vec<_>) = attempts.into_iter().unzip();
+        for effort in efforts {
+            self.effort.join(effort);
+        }
+        Ok(solutions)
     }
 
-    pub(super) fn solve(&mut self, forest: Forest, near: &Trial) -> Result<Point, Stop> {
+    pub(super) fn solve(
+        &mut self,
+        forest: Forest,
+        near: &PolicySolution,
+    ) -> Result<SolvedForest, Stop> {
         let (problem, graph) = (self.problem, self.problem.graph());
         let mut shares = graph.shares();
-        forest.iter().zip(&problem.sites).for_each(|(r, site)| r.apply(site, graph, &mut shares));
-        let (trial, slopes) = problem.solve(&shares, near, &mut self.effort)?;
-        self.archive.record(trial.gain, &forest);
-        let gap = 100.0 * problem.gap(trial.gain) / problem.scale;
+        for (rule, switch) in forest.iter().zip(&problem.switches) {
+            rule.apply(switch, graph, &mut shares);
+        }
+        let (solution, sensitivities) = problem.solve(&shares, near, &mut self.effort)?;
+        self.archive.record(solution.gain, &forest);
+        let gap = 100.0 * problem.gap(solution.gain) / problem.scale;
         let detail = format_args!("{} rules, {gap:.3}% below the optimum", size(&forest));
         self.effort.control.report("searching", detail);
 
         let mut edits = Vec::new();
-        for (index, table) in Table::sample(problem, &slopes, self.optimism).iter().enumerate() {
-            let mut editor = Editor {
+        for (index, table) in
+            AdvantageTable::sample(problem, &sensitivities, self.optimism).iter().enumerate()
+        {
+            let mut proposer = EditProposer {
                 index,
-                site: &problem.sites[index],
+                switch: &problem.switches[index],
                 table,
                 root: &forest[index],
                 noise: self.noise,
@@ -214,8 +246,8 @@ impl<'a> Climber<'a> {
                 edits: &mut edits,
                 work: &mut self.effort.work,
             };
-            editor.propose();
+            proposer.propose();
         }
-        Ok(Point { forest, trial, shares, edits })
+        Ok(SolvedForest { forest, solution, shares, edits })
     }
 }

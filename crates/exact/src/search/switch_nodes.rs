@@ -6,16 +6,18 @@ use parsched_reach::{Diagram, Kind, Node};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::graph::Graph;
+use crate::graph::DecisionGraph;
 
-/// The most values of a count that tests tell apart, and the most counts for one switch.
+/// The most values of a count that tests tell apart, and the most counts for one switch. More of
+/// either finds finer rules, and makes every histogram slower.
 pub(super) const LEVELS: usize = 32;
 const MAX_FEATURES: usize = 256;
-/// Thresholds are chosen from this many nodes of a switch.
+/// Thresholds are chosen from this many nodes of a switch. Fewer is quicker, and misses rare
+/// values.
 const SAMPLE: usize = 4096;
 
-pub(super) struct Site {
-    pub(super) switch: Switch,
+pub(super) struct SwitchNodes {
+    pub(super) options: Switch,
     /// The graph's number of each *row*.
     pub(super) nodes: Vec<u32>,
     pub(super) features: Vec<Feature>,
@@ -32,29 +34,29 @@ pub(super) struct Feature {
 
 /// Holds where a feature is at most its threshold number `level`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Test {
+pub(super) struct ThresholdTest {
     pub(super) feature: u8,
     pub(super) level: u8,
 }
 
-impl Site {
-    /// The sites of all switches, in the diagram's order.
-    pub(super) fn all(diagram: &Diagram, graph: &Graph, counts: &[Count]) -> Vec<Self> {
+impl SwitchNodes {
+    /// Those of all switches, in the diagram's order.
+    pub(super) fn all(diagram: &Diagram, graph: &DecisionGraph, counts: &[Count]) -> Vec<Self> {
         let mut members = vec![Vec::new(); diagram.switches().len()];
         for node in diagram.nodes(Kind::Choice) {
             members[diagram.switch_of(node).expect("a choice has a switch")].push(node);
         }
         let switches: Vec<_> = diagram.switches().zip(members).collect();
-        let site = |(switch, members): (&[_], Vec<Node>)| {
+        let nodes_of = |(switch, members): (&[_], Vec<Node>)| {
             let features = features(diagram, &members, counts);
             Self {
-                switch: switch.to_vec(),
+                options: switch.to_vec(),
                 nodes: members.iter().map(|&node| graph.number(node) as u32).collect(),
                 levels: levels(diagram, &members, counts, &features),
                 features,
             }
         };
-        switches.into_par_iter().map(site).collect()
+        switches.into_par_iter().map(nodes_of).collect()
     }
 
     #[inline]
@@ -63,7 +65,7 @@ impl Site {
     }
 }
 
-impl Test {
+impl ThresholdTest {
     #[inline]
     pub(super) fn holds(self, levels: &[u8]) -> bool {
         levels[usize::from(self.feature)] <= self.level
@@ -80,7 +82,8 @@ fn features(diagram: &Diagram, members: &[Node], counts: &[Count]) -> Vec<Featur
     let sample = members.iter().step_by(members.len().div_ceil(SAMPLE).max(1));
     let sample: Vec<_> = sample.map(|&n| diagram.packed().unpack(diagram.marking(n))).collect();
     let mut seen = FxHashSet::default();
-    let distinct = counts.iter().enumerate().filter_map(|(position, count)| {
+    let mut features = Vec::new();
+    for (position, count) in counts.iter().enumerate() {
         let values: Vec<_> = sample.iter().map(|m| count.evaluate(|place| m[place])).collect();
         let mut sorted: Vec<_> = values.iter().filter_map(|&v| u32::try_from(v).ok()).collect();
         sorted.sort_unstable();
@@ -92,9 +95,14 @@ fn features(diagram: &Diagram, members: &[Node], counts: &[Count]) -> Vec<Featur
         let top = feature.thresholds.len() as u8;
         let levels: Vec<_> = values.into_iter().map(|value| feature.level(value)).collect();
         let mirrored: Vec<_> = levels.iter().map(|level| top - level).collect();
-        (top > 0 && seen.insert(levels.min(mirrored))).then_some(feature)
-    });
-    distinct.take(MAX_FEATURES).collect()
+        if top > 0 && seen.insert(levels.min(mirrored)) {
+            features.push(feature);
+        }
+        if features.len() == MAX_FEATURES {
+            break;
+        }
+    }
+    features
 }
 
 fn levels(diagram: &Diagram, members: &[Node], counts: &[Count], features: &[Feature]) -> Vec<u8> {

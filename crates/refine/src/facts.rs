@@ -23,7 +23,7 @@ pub(crate) fn is_order_free(net: &Net, paid: &[TransitionId]) -> bool {
 }
 
 #[derive(Debug)]
-pub(crate) struct Rules {
+pub(crate) struct NetFacts {
     pub(crate) packed: PackedNet,
     paid: Vec<bool>,
     /// For each transition whether chance fires it; empty if the net has none such.
@@ -32,7 +32,7 @@ pub(crate) struct Rules {
     pub(crate) dependencies: Option<Dependencies>,
 }
 
-impl Rules {
+impl NetFacts {
     pub(crate) fn new(packed: &PackedNet, paid: &[TransitionId]) -> Self {
         let net = packed.net();
         let mut chance: Vec<_> =
@@ -44,7 +44,11 @@ impl Rules {
             packed: packed.clone(),
             paid: net.transition_ids().map(|id| paid.contains(&id)).collect(),
             chance,
-            dependencies: is_order_free(net, paid).then(|| Dependencies::new(net)),
+            dependencies: if is_order_free(net, paid) {
+                Some(Dependencies::new(net))
+            } else {
+                None
+            },
         }
     }
 

@@ -1,21 +1,24 @@
-//! Which nodes are unknowns of the linear systems, and in what order the others follow from them.
+//! The elimination of vanishing markings: which nodes are the states of the embedded Markov chain,
+//! and in what order the others follow from them.
 //!
 //! The *states* are the timed nodes and a few *instant* ones: enough vanishing nodes to cut every
 //! vanishing cycle. The other vanishing nodes are *branches*, which are substituted away.
 
 use std::sync::Arc;
 
-use crate::graph::{Graph, NONE, Shares};
+use crate::graph::{DecisionGraph, NONE, Shares};
 
-/// A branch with more ways through it becomes a state, so that substitution stays sparse.
+/// A branch with more ways through it becomes a state, so that substitution stays sparse. More
+/// makes longer rows, and fewer makes more states.
 const MAX_FAN_OUT: u32 = 64;
 
-/// Arcs that the bound on instant visits may look at once it has a first answer.
+/// Arcs that the bound on instant visits may look at once it has a first answer. More
+/// takes longer, and may narrow the bounds on the gain.
 const ESCAPE_WORK: usize = 200_000_000;
 
 #[derive(Debug)]
-pub(crate) struct Layout {
-    pub(crate) graph: Arc<Graph>,
+pub(crate) struct Embedding {
+    pub(crate) graph: Arc<DecisionGraph>,
     /// The nodes of the states that come after the timed ones.
     pub(crate) instants: Vec<u32>,
     /// Each comes after all the branches that it leads to.
@@ -26,12 +29,14 @@ pub(crate) struct Layout {
     pub(crate) longest_way: u32,
 }
 
-impl Layout {
-    pub(crate) fn new(graph: Arc<Graph>) -> Self {
+impl Embedding {
+    pub(crate) fn new(graph: Arc<DecisionGraph>) -> Self {
         let slot = |node: usize| node.checked_sub(graph.timed);
         let count = graph.len() - graph.timed;
         let mut is_instant = vec![false; count];
-        slot(graph.root).inspect(|&root| is_instant[root] = true);
+        if let Some(root) = slot(graph.root) {
+            is_instant[root] = true;
+        }
         // The fan-out and longest way of each node: 0 before its visit, and NONE during it.
         let mut sizes = vec![(0u32, 0u32); count];
         let mut order = Vec::with_capacity(count);
@@ -89,7 +94,9 @@ impl Layout {
         let mut all = Vec::with_capacity(self.graph.len());
         all.extend_from_slice(timed);
         all.resize(self.graph.len(), 0.0);
-        self.instants.iter().zip(instant).for_each(|(&node, &x)| all[node as usize] = x);
+        for (&node, &x) in self.instants.iter().zip(instant) {
+            all[node as usize] = x;
+        }
         all
     }
 
@@ -109,14 +116,17 @@ impl Layout {
     /// The value of every node under a policy.
     pub(crate) fn values(&self, of_states: &[f64], shares: &Shares) -> Vec<f64> {
         self.values_by(of_states, |node, values| {
-            let worths = self.worths(node, values);
-            worths.zip(shares.of(&self.graph, node)).map(|(worth, share)| worth * share).sum()
+            let action_values = self.action_values(node, values);
+            action_values
+                .zip(shares.of(&self.graph, node))
+                .map(|(value, share)| value * share)
+                .sum()
         })
     }
 
     /// What each arc of a vanishing node earns, with the value of where it leads.
     #[inline]
-    pub(crate) fn worths(&self, node: usize, values: &[f64]) -> impl Iterator<Item = f64> {
+    pub(crate) fn action_values(&self, node: usize, values: &[f64]) -> impl Iterator<Item = f64> {
         let graph = &*self.graph;
         graph.arcs(node).map(move |arc| graph.pay(arc) + values[graph.target(arc)])
     }
@@ -142,7 +152,9 @@ impl Layout {
         for node in self.branches.iter().rev().map(|&node| node as usize) {
             send(node, None, shares.of(graph, node));
         }
-        self.branches.iter().for_each(|&node| all[node as usize] = inflow[node as usize]);
+        for &node in &self.branches {
+            all[node as usize] = inflow[node as usize];
+        }
         all
     }
 
