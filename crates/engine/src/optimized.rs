@@ -63,12 +63,12 @@ impl Optimized {
             policy.ranking = None;
         }
         let paragraphs = model.describe(&policy);
-        match paragraphs.is_empty() {
-            true if self.switches == 0 && self.method == Method::Exact => {
-                vec![Paragraph::new("No actions conflict: take each at once.", Vec::new())]
-            }
-            true => vec![Paragraph::new("In any conflict, choose at random.", Vec::new())],
-            false => paragraphs,
+        if !paragraphs.is_empty() {
+            paragraphs
+        } else if self.switches == 0 && self.method == Method::Exact {
+            vec![Paragraph::new("No actions conflict: take each at once.", Vec::new())]
+        } else {
+            vec![Paragraph::new("In any conflict, choose at random.", Vec::new())]
         }
     }
 

@@ -29,6 +29,8 @@
 mod chooser;
 mod estimate;
 mod file;
+#[doc(hidden)]
+pub mod matrix;
 mod policy;
 mod ranking;
 mod simplex;

@@ -28,7 +28,8 @@ pub struct Policy {
     /// The options considered.
     pub space: Space,
     /// The transitions whose every firing refinement keeps; see
-    /// [`parsched_refine::paid_transitions`]. Stored so that a new reward leaves the switches alone.
+    /// [`parsched_refine::paid_transitions`]. Stored so that a new reward leaves the switches
+    /// alone.
     pub paid: Vec<TransitionId>,
     /// Shares for single markings, in the order of their options.
     pub markings: IndexMap<Marking, Vec<f64>>,
@@ -79,7 +80,9 @@ impl Policy {
             .chain(self.paid.iter().copied())
             .chain(ranked.clone().map(|(transition, _)| *transition));
         ensure(named.all(|t| is_untimed(&t)), "it chooses a transition that is timed or unknown")?;
-        ranked.into_iter().try_for_each(|(_, count)| check_count(count, net))?;
+        for (_, count) in ranked {
+            check_count(count, net)?;
+        }
         for (switch, tree) in &self.switches {
             let is_set = switch.len() > 1 && switch.is_sorted_by(|a, b| a < b);
             ensure(is_set, "it needs two or more different options, in the net's order")
@@ -93,11 +96,12 @@ impl Policy {
             ensure(marking.len() == net.places().len(), "it lists a marking of another net")?;
             check_shares(shares)?;
         }
-        self.ranking.as_ref().map_or(Ok(()), |ranking| {
+        if let Some(ranking) = &self.ranking {
             ensure(ranking.points.len() == net.transitions().len(), "it ranks another net")?;
             let mut points = ranking.points.iter().chain(ranking.terms.iter().map(|t| &t.points));
-            ensure(points.all(|points| points.is_finite()), "points must be finite numbers")
-        })
+            ensure(points.all(|points| points.is_finite()), "points must be finite numbers")?;
+        }
+        Ok(())
     }
 }
 
@@ -109,7 +113,8 @@ fn check_tree(tree: &Tree, options: usize, net: &Net) -> Result<(), InvalidPolic
         }
         Tree::Split { count, then, otherwise, .. } => {
             check_count(count, net)?;
-            [then, otherwise].into_iter().try_for_each(|tree| check_tree(tree, options, net))
+            check_tree(then, options, net)?;
+            check_tree(otherwise, options, net)
         }
     }
 }

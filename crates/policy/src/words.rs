@@ -28,25 +28,29 @@ impl Paragraph {
     }
 }
 
-/// Describes a policy that fits `net`. `site` names where a transition acts, such as its
-/// station; switches are grouped by the sites of their options.
+/// Describes a policy that fits `net`. `location` names where a transition acts, such as its
+/// station; switches are grouped by the locations of their options.
 pub fn describe(
     policy: &Policy,
     net: &Net,
-    site: impl Fn(TransitionId) -> Option<String>,
+    location: impl Fn(TransitionId) -> Option<String>,
 ) -> Vec<Paragraph> {
     let mut groups = IndexMap::<Vec<String>, Vec<Paragraph>>::new();
     for (switch, tree) in &policy.switches {
-        let mut sites: Vec<_> = switch.iter().filter_map(|a| site(a.transition()?)).collect();
-        sites.sort();
-        sites.dedup();
-        groups.entry(sites).or_default().push(describe_switch(switch, tree, net));
+        let mut locations: Vec<_> =
+            switch.iter().filter_map(|a| location(a.transition()?)).collect();
+        locations.sort();
+        locations.dedup();
+        groups.entry(locations).or_default().push(describe_switch(switch, tree, net));
     }
     groups.sort_by(|a, _, b, _| (a.len(), a).cmp(&(b.len(), b)));
     let mut paragraphs: Vec<_> = (groups.into_iter())
-        .map(|(sites, switches)| match sites.is_empty() {
-            true => Paragraph::new("Conflicts", switches),
-            false => Paragraph::new(format!("At {}", list(&sites, "and")), switches),
+        .map(|(locations, switches)| {
+            if locations.is_empty() {
+                Paragraph::new("Conflicts", switches)
+            } else {
+                Paragraph::new(format!("At {}", list(&locations, "and")), switches)
+            }
         })
         .collect();
     if !policy.markings.is_empty() {
@@ -59,7 +63,7 @@ pub fn describe(
             (true, Space::Refined) => "In any conflict",
             (true, Space::Unrefined) => "Whenever several actions are possible",
         };
-        paragraphs.push(Paragraph::new(heading, describe_ranking(ranking, net, &site)));
+        paragraphs.push(Paragraph::new(heading, describe_ranking(ranking, net, &location)));
     }
     paragraphs
 }
@@ -114,7 +118,7 @@ fn leaf(shares: &[f64], options: &[String]) -> String {
 fn describe_ranking(
     ranking: &Ranking,
     net: &Net,
-    site: &impl Fn(TransitionId) -> Option<String>,
+    location: &impl Fn(TransitionId) -> Option<String>,
 ) -> Vec<Paragraph> {
     let line = |text: String| Paragraph::new(text, Vec::new());
     let points = |transition: TransitionId| ranking.points[transition.index()];
@@ -124,14 +128,17 @@ fn describe_ranking(
         let order: Vec<_> = order.iter().map(|&transition| net[transition].words()).collect();
         return vec![line(format!("take the first possible of: {}", order.join("; ")))];
     }
-    let mut by_site = IndexMap::<Option<String>, Vec<String>>::new();
+    let mut by_location = IndexMap::<Option<String>, Vec<String>>::new();
     for transition in order {
         let entry = format!("{} ({})", net[transition].words(), points(transition));
-        by_site.entry(site(transition)).or_default().push(entry);
+        by_location.entry(location(transition)).or_default().push(entry);
     }
-    by_site.sort_keys();
-    let fixed = by_site.into_iter().map(|(site, entries)| {
-        line(site.map_or(String::new(), |site| format!("at {site}: ")) + &entries.join("; "))
+    by_location.sort_keys();
+    let fixed = by_location.into_iter().map(|(location, entries)| {
+        line(
+            location.map_or(String::new(), |location| format!("at {location}: "))
+                + &entries.join("; "),
+        )
     });
     let terms = ranking.terms.iter().map(|term| {
         let verb = if term.points < 0.0 { "loses" } else { "gains" };

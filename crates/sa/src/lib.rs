@@ -45,9 +45,9 @@
 //! [`Space::Refined`]: parsched_policy::Space::Refined
 //! [`Space::Unrefined`]: parsched_policy::Space::Unrefined
 
-mod agenda;
+mod enabled_set;
 mod error;
-mod graph;
+mod jump_chain;
 mod learn;
 mod search;
 mod simulate;

@@ -5,10 +5,11 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 pub(crate) type Stream = Xoshiro256PlusPlus;
 
-/// Work is dealt to this many lanes, each with its own cache, however many threads run them.
-pub(crate) const LANES: usize = 8;
+/// Work is dealt to this many workers, each with a cache, however many threads run them. More
+/// could use more cores, but each must fill its cache and gets a shorter path.
+pub(crate) const WORKERS: usize = 8;
 
-/// Under one seed, each purpose has random numbers of its own.
+/// Under one seed, each purpose has separate random numbers.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Purpose {
     Measuring,
@@ -21,7 +22,9 @@ pub(crate) enum Purpose {
 /// are 2^192 draws apart.
 pub(crate) fn streams(seed: u64, purpose: Purpose) -> impl Iterator<Item = Stream> {
     let mut first = Stream::seed_from_u64(seed);
-    (0..purpose as usize).for_each(|_| first.long_jump());
+    for _ in 0..purpose as usize {
+        first.long_jump();
+    }
     std::iter::successors(Some(first), |stream| {
         let mut next = stream.clone();
         next.jump();

@@ -7,14 +7,15 @@ use parsched_refine::{RefineError, Refiner};
 use rustc_hash::FxHashSet;
 
 use crate::SaError;
-use crate::graph::Graph;
+use crate::jump_chain::JumpChainCache;
 use crate::streams::{Purpose, streams};
 
-/// The length of the walk, at least and at most, and for each transition.
+/// The length of the walk, at least and at most, and for each transition. A longer walk meets
+/// rarer switches, and delays every search.
 const EVENTS: (usize, usize) = (20_000, 60_000);
 const EVENTS_PER_TRANSITION: usize = 200;
 /// Refinement is too slow once it has looked at this many markings for each event, with credit
-/// for [`CREDIT`] events.
+/// for [`CREDIT`] events. A higher limit keeps refined switches for more nets, at a slower pace.
 const EFFORT: usize = 10;
 const CREDIT: usize = 2000;
 
@@ -40,59 +41,59 @@ pub struct Survey {
 /// Time stops, or an expression is undefined at a marking.
 pub fn survey(net: &Net) -> Result<Survey, SaError> {
     with_packed(net, |packed| {
-        let mut met = Met::default();
-        let is_tangled = match walk(packed, &mut met) {
+        let mut tally = Tally::default();
+        let is_tangled = match walk(packed, &mut tally) {
             Err(SaError::Refine(RefineError::TooLarge(_))) => true,
             result => result?,
         };
         Ok(Survey {
-            switches: met.switches.len(),
-            variables: met.switches.iter().map(|switch| switch.len() - 1).sum(),
-            novelty: met.markings as f64 / met.events.max(1) as f64,
+            switches: tally.switches.len(),
+            variables: tally.switches.iter().map(|switch| switch.len() - 1).sum(),
+            novelty: tally.markings as f64 / tally.events.max(1) as f64,
             is_tangled,
         })
     })
 }
 
 #[derive(Default)]
-struct Met {
+struct Tally {
     switches: FxHashSet<Switch>,
     markings: usize,
     events: usize,
 }
 
 /// Whether the net is tangled.
-fn walk(packed: &PackedNet, met: &mut Met) -> Result<bool, SaError> {
-    let mut graph = Graph::new(packed, &Policy::uniform_for(packed.net()))?;
+fn walk(packed: &PackedNet, tally: &mut Tally) -> Result<bool, SaError> {
+    let mut chain = JumpChainCache::new(packed, &Policy::uniform_for(packed.net()))?;
     let mut refiner = Refiner::new(packed);
     let mut stream = streams(0, Purpose::Survey).next().expect("the streams never end");
     let length =
         (EVENTS_PER_TRANSITION * packed.net().transitions().len()).clamp(EVENTS.0, EVENTS.1);
-    let mut node = graph.enter(&packed.initial())?;
+    let mut node = chain.enter(&packed.initial())?;
     // Nodes are numbered as they are met, so those from this one on are new.
     let mut first_new = 0;
-    while met.events < length {
-        if graph.is_full() {
-            (node, first_new) = (graph.clear_around(node)?, 0);
+    while tally.events < length {
+        if chain.is_full() {
+            (node, first_new) = (chain.clear_around(node)?, 0);
         }
-        let (is_new, edges) = (node >= first_new, graph.edges(node));
+        let (is_new, edges) = (node >= first_new, chain.edges(node));
         first_new = first_new.max(node + 1);
-        met.events += usize::from(graph.holding(node) > 0.0);
+        tally.events += usize::from(chain.holding(node) > 0.0);
         if edges.is_empty() {
-            node = graph.enter(&packed.initial())?;
+            node = chain.enter(&packed.initial())?;
             continue;
-        } else if is_new && graph.holding(node) > 0.0 {
-            met.markings += 1;
-            let mut marking = graph.marking(node).to_vec();
-            packed.fire(&mut marking, graph.label(edges.start + node % edges.len()).transition)?;
+        } else if is_new && chain.holding(node) > 0.0 {
+            tally.markings += 1;
+            let mut marking = chain.marking(node).to_vec();
+            packed.fire(&mut marking, chain.label(edges.start + node % edges.len()).transition)?;
             refiner.reach_size(&marking)?;
-            if refiner.effort() as usize > EFFORT * (met.events + CREDIT) {
+            if refiner.effort() as usize > EFFORT * (tally.events + CREDIT) {
                 return Ok(true);
             }
-        } else if is_new && graph.options(node).nth(1).is_some() {
-            met.switches.insert(graph.options(node).collect());
+        } else if is_new && chain.options(node).nth(1).is_some() {
+            tally.switches.insert(chain.options(node).collect());
         }
-        node = graph.step(node, &mut stream)?.1;
+        node = chain.step(node, &mut stream)?.1;
     }
     Ok(false)
 }

@@ -5,13 +5,13 @@ use parsched_policy::{Policy, Space};
 use parsched_refine::RefineError;
 use parsched_sa::{SaError, Survey};
 
-use super::bench::{Bench, Measured};
+use super::budget::Budget;
 use super::caps::{Grid, best_cap};
-use super::purse::Purse;
+use super::evaluator::{Measured, SimulationEvaluator};
 use crate::optimized::RULES;
 use crate::{Baseline, EngineError, OptimizeOptions, Plan, Wip};
 
-/// The share of the purse that goes on finding the best caps.
+/// The share of the budget that goes on finding the best caps; the rest measures the baselines.
 const FOR_CAPS: f64 = 0.6;
 
 /// The baselines that were measured, in the order of the report.
@@ -36,35 +36,35 @@ pub(crate) fn uniform(net: &Net, survey: &Survey) -> (Policy, Option<String>) {
 impl Baselines {
     /// Measures them all, or those that there was time for before a cancel.
     pub(super) fn measure(
-        bench: &mut Bench<'_>,
+        evaluator: &mut SimulationEvaluator<'_>,
         uniform: Policy,
         options: &OptimizeOptions,
-        mut purse: Purse,
+        mut budget: Budget,
     ) -> Result<Self, EngineError> {
-        let (model, wip) = (bench.model, options.wip.fixed());
+        let (model, wip) = (evaluator.model, options.wip.fixed());
         let mut plans = vec![("uniform".to_owned(), Plan::new(uniform, wip))];
         for (name, rule) in RULES.into_iter().filter(|_| model.line().is_some()) {
             plans.push((name.to_owned(), Plan::new(model.dispatch(rule)?, wip)));
         }
         if let Some(line) = model.line().filter(|_| options.wip == Wip::Auto) {
-            let mut purse = purse.take(FOR_CAPS);
+            let mut budget = budget.take(FOR_CAPS);
             for (done, (name, rule)) in RULES.into_iter().enumerate() {
-                let (policy, purse) =
-                    (model.dispatch(rule)?, purse.take_one_of(RULES.len() - done));
-                let best = best_cap(bench, &policy, Grid::wide(line), purse)?;
+                let (policy, budget) =
+                    (model.dispatch(rule)?, budget.take_one_of(RULES.len() - done));
+                let best = best_cap(evaluator, &policy, Grid::wide(line), budget)?;
                 plans.extend(best.map(|plan| (format!("{name}_best_cap"), plan)));
             }
         }
 
-        let (mut baselines, overtime) = (Self::default(), purse.control.clone().until(None));
+        let (mut baselines, overtime) = (Self::default(), budget.control.clone().until(None));
         for (left, (name, plan)) in (1..=plans.len()).rev().zip(plans) {
             let known = baselines.measured.iter().find(|(_, known)| known.plan == plan);
             let measured = match known {
                 Some((_, known)) => Ok(known.clone()),
-                None => bench.measure(&plan, &purse.take_one_of(left), &overtime),
+                None => evaluator.measure(&plan, &budget.take_one_of(left), &overtime),
             };
             match measured {
-                Ok(measured) if measured.run.is_short && purse.is_cancelled() => break,
+                Ok(measured) if measured.run.is_short && budget.is_cancelled() => break,
                 Ok(measured) => baselines.measured.push((name, measured)),
                 // A better policy may still keep the net stable, or need no refining.
                 Err(EngineError::Simulation(
@@ -87,13 +87,16 @@ impl Baselines {
 
     /// Takes a longer run of a plan in place of the earlier one.
     pub(super) fn update(&mut self, longer: &Measured) {
-        let same = self.measured.iter_mut().filter(|(_, known)| known.plan == longer.plan);
-        same.for_each(|(_, known)| known.clone_from(longer));
+        for (_, known) in &mut self.measured {
+            if known.plan == longer.plan {
+                known.clone_from(longer);
+            }
+        }
     }
 
     pub(super) fn report(&self, sign: f64) -> Vec<Baseline> {
-        let entry = |(name, own): &(String, Measured)| {
-            Baseline::new(name, own.plan.wip, own.merit.scaled(sign))
+        let entry = |(name, measured): &(String, Measured)| {
+            Baseline::new(name, measured.plan.wip, measured.merit.scaled(sign))
         };
         self.measured.iter().map(entry).collect()
     }

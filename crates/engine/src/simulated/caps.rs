@@ -6,16 +6,19 @@ use parsched_crl::LineNet;
 use parsched_policy::{Estimate, Policy};
 use parsched_sa::least_events;
 
-use super::bench::{Bench, noise};
-use super::purse::Purse;
+use super::budget::Budget;
+use super::evaluator::{SimulationEvaluator, noise};
 use crate::{EngineError, Plan};
 
-/// The gaps of the first grid, when nothing is known of the cap.
+/// The gaps of the first grid, when nothing is known of the cap. More are less likely to step
+/// over a narrow peak, and leave each run shorter.
 const GAPS: i32 = 7;
-/// The ratio between neighbours in the first grid, when a good cap is known.
+/// The ratio between neighbours in the first grid, when a good cap is known. A wider grid reaches
+/// a cap that has moved further, and ends coarser.
 const NEAR: f64 = 1.14;
 /// A grid of this many caps is not thinned further.
 const FEWEST_CAPS: usize = 3;
+/// Each grid halves the spacing. Beyond this many, neighbours differ by less than the noise.
 const MOST_GRIDS: usize = 3;
 /// A cap that gains this share of the reward is taken even if noise could explain the gain.
 const LARGE_GAIN: f64 = 0.01;
@@ -45,17 +48,23 @@ impl Grid {
 }
 
 /// `policy` under its best cap, which is none unless one clearly helps. There is no answer if
-/// `purse` is too small to find out.
+/// `budget` is too small to find out.
+///
+/// The reward is taken to have one peak in the cap. The first grid is geometric; each later one
+/// is the best cap so far and a neighbour on either side, at the root of the last ratio. The caps
+/// of one grid share a seed, so that luck moves them alike, and a cap that is tried again has its
+/// estimates pooled. No cap at all is in every grid, as what a cap must beat.
 pub(super) fn best_cap(
-    bench: &mut Bench<'_>,
+    evaluator: &mut SimulationEvaluator<'_>,
     policy: &Policy,
     Grid { mut caps, mut ratio, none }: Grid,
-    mut purse: Purse,
+    mut budget: Budget,
 ) -> Result<Option<Plan>, EngineError> {
     let as_wip = |cap: u32| (cap < none).then_some(cap);
     let mut plan = Plan::new(policy.clone(), None);
-    // A small purse goes on fewer and coarser grids, so that each run is long enough.
-    let runs = (bench.events_in(&purse) / least_events(bench.model.net()) * 9 / 10) as usize;
+    // A small budget goes on fewer and coarser grids, so that each run is long enough.
+    let runs =
+        (evaluator.events_in(&budget) / least_events(evaluator.model.net()) * 9 / 10) as usize;
     caps.retain(|&cap| cap < none);
     while caps.len() >= runs.max(FEWEST_CAPS + 1) {
         caps = caps.into_iter().rev().skip(1).step_by(2).collect();
@@ -66,13 +75,15 @@ pub(super) fn best_cap(
     let (mut merits, mut answer) = (BTreeMap::<u32, Vec<Estimate>>::new(), None);
     for grid in 0..grids {
         caps.push(none);
-        caps.iter_mut().for_each(|cap| *cap = (*cap).clamp(1, none));
+        for cap in &mut caps {
+            *cap = (*cap).clamp(1, none);
+        }
         caps.sort_unstable();
         caps.dedup();
-        let (seed, mut purse) = (bench.fresh_seed(), purse.take_one_of(grids - grid));
+        let (seed, mut budget) = (evaluator.fresh_seed(), budget.take_one_of(grids - grid));
         for (done, &cap) in caps.iter().enumerate() {
             plan.wip = as_wip(cap);
-            match bench.try_out(&plan, seed, &purse.take_one_of(caps.len() - done))? {
+            match evaluator.try_measure(&plan, seed, &budget.take_one_of(caps.len() - done))? {
                 Some(merit) => merits.entry(cap).or_default().push(merit),
                 None => return Ok(answer),
             }

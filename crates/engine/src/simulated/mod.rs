@@ -2,27 +2,28 @@
 //! deliver whichever plan then does best on fresh random numbers.
 
 mod baselines;
-mod bench;
+mod budget;
 mod caps;
 mod evaluate;
-mod purse;
+mod evaluator;
 mod search;
+mod selection;
 mod terms;
-mod verdict;
 
 use baselines::Baselines;
 use baselines::uniform;
-use bench::Bench;
+use budget::Budget;
 use evaluate::warnings_of;
 pub(crate) use evaluate::{evaluate, evaluate_uniform};
+use evaluator::SimulationEvaluator;
 use parsched_crl::{Dispatch, LineNet};
 use parsched_net::Stop;
 use parsched_policy::{Policy, Space};
-use purse::Purse;
 
 use crate::{EngineError, Method, Model, OptimizeOptions, Optimized, Plan, Wip};
 
-/// Shares of what is left of the budget, in the order in which they are spent.
+/// Shares of what is left of the budget, in the order in which they are spent. What goes on
+/// sharper baselines, or on the check that follows the search, is lost to the search.
 const BASELINES_WITH_CAPS: f64 = 0.2;
 const BASELINES: f64 = 0.06;
 const SEARCH: f64 = 0.84;
@@ -32,8 +33,8 @@ const MORE_JOBS: f64 = 1.15;
 
 /// `model` has no cap, and has a reward and decisions.
 pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, EngineError> {
-    let mut purse = Purse::new(model.net(), &options.run);
-    let mut bench = Bench::new(model, options.run.seed);
+    let mut budget = Budget::new(model.net(), &options.run);
+    let mut evaluator = SimulationEvaluator::new(model, options.run.seed);
     let asked = model.with_cap(options.wip.fixed())?;
     let survey = parsched_sa::survey(asked.net())?;
     let (uniform, note) = uniform(asked.net(), &survey);
@@ -42,10 +43,10 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
     let has_caps = model.line().is_some() && options.wip == Wip::Auto;
     let share = if has_caps { BASELINES_WITH_CAPS } else { BASELINES };
     let mut baselines = Baselines::measure(
-        &mut bench,
+        &mut evaluator,
         uniform.clone(),
         options,
-        purse.take(share).named("measuring baselines"),
+        budget.take(share).named("measuring baselines"),
     )?;
     let given = given_plan(model, options)?;
     let start = match (&given, model.line()) {
@@ -53,11 +54,12 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
         (None, Some(line)) => best_rule(model, line, options.wip, &baselines)?,
         (None, None) => Plan::new(uniform, None),
     };
-    let found = search::search(&mut bench, start, &survey, options, purse.take(SEARCH))?;
+    let found = search::search(&mut evaluator, start, &survey, options, budget.take(SEARCH))?;
 
     let given = given.filter(|plan| plan.policy.rules() <= options.rules && *plan != found.plan);
-    let purse = purse.named("checking the result");
-    let (best, winner) = verdict::best(&mut bench, &found.plan, given, &mut baselines, &purse)?;
+    let budget = budget.named("checking the result");
+    let (best, winner) =
+        selection::best(&mut evaluator, &found.plan, given, &mut baselines, &budget)?;
     notes.extend(match winner {
         Some(title) => Some(format!("{title} did better than the search, and is delivered.")),
         None if found.trace.is_empty() => {
@@ -72,18 +74,18 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
     };
     let mut warnings = warnings_of(&best.run, model.with_cap(best.plan.wip)?.net());
     warnings.append(&mut baselines.warnings);
-    if bench.was_pinched {
+    if evaluator.was_overrun {
         warnings.push("The budget is too small for this model, so some figures are rough.".into());
     }
     Ok(Optimized {
         switches,
         variables,
-        baselines: baselines.report(bench.sign()),
+        baselines: baselines.report(evaluator.sign()),
         trace: found.trace,
         notes,
         warnings,
         // A deadline is a budget like any other: the search paces itself by it.
-        stopped: purse.is_cancelled().then_some(Stop::Cancelled),
+        stopped: budget.is_cancelled().then_some(Stop::Cancelled),
         ..Optimized::new(Method::Simulate, best.plan, best.run.measures)
     })
 }

@@ -6,17 +6,19 @@
 use parsched_policy::{Estimate, Policy, Space};
 use parsched_sa::{Family, Survey};
 
-use super::bench::Bench;
+use super::budget::Budget;
 use super::caps::{Grid, best_cap};
-use super::purse::Purse;
+use super::evaluator::SimulationEvaluator;
 use super::terms::terms;
 use crate::{EngineError, Model, OptimizeOptions, Plan, Wip};
 
 /// With more variables than this, switches are too many to learn one by one, or to read.
 const MANY_VARIABLES: usize = 100;
-/// Up to this [`Survey::novelty`], threshold rules see each marking often enough to do well.
+/// Up to this [`Survey::novelty`], threshold rules see each marking often enough to do well. Above
+/// it a ranking is tried too, which halves the first search of each.
 const FAMILIAR: f64 = 0.3;
-/// Shares of what is left of the purse, in the order in which they are spent.
+/// Shares of what is left of the budget, in the order in which they are spent. What goes on
+/// choosing the family and the cap is lost to the last search.
 const FIRST_SEARCH: f64 = 0.25;
 const FIRST_CAPS: f64 = 0.15;
 const LAST_SEARCH: f64 = 0.85;
@@ -29,33 +31,36 @@ pub(super) struct Found {
 }
 
 pub(super) fn search(
-    bench: &mut Bench<'_>,
+    evaluator: &mut SimulationEvaluator<'_>,
     start: Plan,
     survey: &Survey,
     options: &OptimizeOptions,
-    mut purse: Purse,
+    mut budget: Budget,
 ) -> Result<Found, EngineError> {
-    let mut families = families(bench.model, &start.policy, survey, options.rules);
-    let tuned = bench.model.line().filter(|_| options.wip == Wip::Auto);
+    let mut families = families(evaluator.model, &start.policy, survey, options.rules);
+    let tuned = evaluator.model.line().filter(|_| options.wip == Wip::Auto);
     let mut found = Found { plan: start, trace: Vec::new(), events: 0 };
-    let tune = |bench: &mut Bench<'_>, plan: &mut Plan, purse: &mut Purse, share| {
+    let tune = |evaluator: &mut SimulationEvaluator<'_>,
+                plan: &mut Plan,
+                budget: &mut Budget,
+                share| {
         let Some(line) = tuned else { return Ok(()) };
         let grid = Grid::around(line, plan.wip);
         if let Some(best) =
-            best_cap(bench, &plan.policy, grid, purse.take(share).named("choosing the cap"))?
+            best_cap(evaluator, &plan.policy, grid, budget.take(share).named("choosing the cap"))?
         {
             *plan = best;
         }
         Ok::<_, EngineError>(())
     };
 
-    if (families.len() > 1 || tuned.is_some()) && !purse.is_cancelled() {
-        let (start, mut purse) = (found.plan.policy.clone(), purse.take(FIRST_SEARCH));
+    if (families.len() > 1 || tuned.is_some()) && !budget.is_cancelled() {
+        let (start, mut budget) = (found.plan.policy.clone(), budget.take(FIRST_SEARCH));
         let mut best = (0, f64::NEG_INFINITY, start.clone());
         for (index, family) in families.iter().enumerate() {
             found.plan.policy = start.clone();
-            let purse = purse.take_one_of(families.len() - index);
-            let merit = found.improve(bench, family, options.rules, purse)?;
+            let budget = budget.take_one_of(families.len() - index);
+            let merit = found.improve(evaluator, family, options.rules, budget)?;
             if index == 0 || merit > best.1 {
                 best = (index, merit, found.plan.policy.clone());
             }
@@ -63,12 +68,12 @@ pub(super) fn search(
         families.swap(0, best.0);
         found.plan.policy = best.2;
     }
-    tune(bench, &mut found.plan, &mut purse, FIRST_CAPS)?;
-    if !purse.is_cancelled() {
-        let purse = purse.take(if tuned.is_some() { LAST_SEARCH } else { 1.0 });
-        found.improve(bench, &families[0], options.rules, purse)?;
+    tune(evaluator, &mut found.plan, &mut budget, FIRST_CAPS)?;
+    if !budget.is_cancelled() {
+        let budget = budget.take(if tuned.is_some() { LAST_SEARCH } else { 1.0 });
+        found.improve(evaluator, &families[0], options.rules, budget)?;
     }
-    tune(bench, &mut found.plan, &mut purse, 1.0)?;
+    tune(evaluator, &mut found.plan, &mut budget, 1.0)?;
     Ok(found)
 }
 
@@ -94,22 +99,23 @@ impl Found {
     /// Searches from the plan. Returns the merit reached, or minus infinity if that is unknown.
     fn improve(
         &mut self,
-        bench: &mut Bench<'_>,
+        evaluator: &mut SimulationEvaluator<'_>,
         family: &Family,
         rules: usize,
-        purse: Purse,
+        budget: Budget,
     ) -> Result<f64, EngineError> {
         let mut options = parsched_sa::OptimizeOptions::default();
-        options.seed = bench.fresh_seed();
-        options.events = purse.events;
+        options.seed = evaluator.fresh_seed();
+        options.events = budget.events;
         options.family = family.clone();
         options.rules = rules;
         options.start = Some(self.plan.policy.clone());
-        options.control = purse.control;
-        let reached = parsched_sa::optimize(bench.model.with_cap(self.plan.wip)?.net(), &options)?;
+        options.control = budget.control;
+        let reached =
+            parsched_sa::optimize(evaluator.model.with_cap(self.plan.wip)?.net(), &options)?;
         self.plan.policy = reached.policy;
         self.trace.extend(reached.trace.iter().map(|&(events, at)| (self.events + events, at)));
         self.events += reached.events;
-        Ok(reached.reward.map_or(f64::NEG_INFINITY, |reward| bench.sign() * reward.value))
+        Ok(reached.reward.map_or(f64::NEG_INFINITY, |reward| evaluator.sign() * reward.value))
     }
 }

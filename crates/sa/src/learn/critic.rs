@@ -1,4 +1,4 @@
-//! The critic: a potential over markings that is fitted to their relative values.
+//! The critic: a function of the marking that is fitted to the relative values (the bias).
 //!
 //! It is a network with one hidden layer. The first unit is linear, and soon learns the work
 //! done on each token; the others are rectified, and learn where blocking and starving set in.
@@ -10,7 +10,9 @@ use rand::Rng;
 use crate::statistics::Sample;
 use crate::streams::Stream;
 
+/// More hidden units fit finer shapes, and slow the visit to every new marking.
 const UNITS: usize = 32;
+/// Examples for each step of the fit: more are steadier and cheaper, but make fewer steps.
 const BATCH: usize = 16;
 
 /// One number for each hidden unit.
@@ -47,10 +49,11 @@ struct Input {
 
 /// The critic with its scaling folded in, for quick evaluation.
 #[derive(Debug)]
-pub(super) struct Potential {
+pub(super) struct ValueFunction {
     rows: Vec<(PlaceId, Layer)>,
     bias: Layer,
     output: Layer,
+    /// For each transition, what its firing adds to the hidden layer.
     shifts: Vec<Layer>,
     scale: f64,
 }
@@ -58,7 +61,7 @@ pub(super) struct Potential {
 impl Critic {
     /// A critic that is zero everywhere, until [`calibrate`](Self::calibrate) gives it a scale.
     pub(super) fn new(net: &Net, stream: &mut Stream) -> Self {
-        let places = telling_places(net);
+        let places = input_places(net);
         let effects = net.transitions().iter().map(|transition| {
             let effect = transition.effect().unwrap_or_default().into_iter();
             effect.filter_map(|(p, by)| Some((places.binary_search(&p).ok()?, by as f32))).collect()
@@ -104,11 +107,16 @@ impl Critic {
             for example in batch {
                 self.read(packed, example, &mut features);
                 let mut hidden = [0.0; UNITS];
-                self.weights.iter().zip(&features).for_each(|(row, &x)| add(&mut hidden, row, x));
+                for (row, &x) in self.weights.iter().zip(&features) {
+                    add(&mut hidden, row, x);
+                }
                 let (active, output) = (activate(&hidden), &self.weights[count + 1]);
                 let error = (example.value / self.scale) as f32 - dot(&active, output);
+                // Backpropagation: only the units that were not clipped pass the error on.
                 let back = std::array::from_fn(|u| output[u] * f32::from(active[u] == hidden[u]));
-                gradient.iter_mut().zip(&features).for_each(|(row, x)| add(row, &back, x * error));
+                for (row, x) in gradient.iter_mut().zip(&features) {
+                    add(row, &back, x * error);
+                }
                 add(&mut gradient[count + 1], &active, error);
             }
             let weights = self.weights.as_flattened_mut().iter_mut();
@@ -135,29 +143,34 @@ impl Critic {
         let mut mean = critics[0].clone();
         mean.weights.fill([0.0; UNITS]);
         for critic in critics {
-            let rows = mean.weights.iter_mut().zip(&critic.weights);
-            rows.for_each(|(sum, row)| add(sum, row, 1.0 / critics.len() as f32));
+            for (sum, row) in mean.weights.iter_mut().zip(&critic.weights) {
+                add(sum, row, 1.0 / critics.len() as f32);
+            }
         }
         mean
     }
 
-    pub(super) fn potential(&self) -> Potential {
+    pub(super) fn value_function(&self) -> ValueFunction {
         let count = self.inputs.len();
         let scaled = self.inputs.iter().zip(&self.weights);
         let rows: Vec<_> = scaled.map(|(i, row)| (i.place, row.map(|w| w * i.gain))).collect();
         let mut bias = self.weights[count];
-        rows.iter().zip(&self.inputs).for_each(|((_, row), i)| add(&mut bias, row, -i.mean));
+        for ((_, row), input) in rows.iter().zip(&self.inputs) {
+            add(&mut bias, row, -input.mean);
+        }
         let shifts = self.effects.iter().map(|effect| {
             let mut shift = [0.0; UNITS];
-            effect.iter().for_each(|&(input, by)| add(&mut shift, &rows[input].1, by));
+            for &(input, by) in effect {
+                add(&mut shift, &rows[input].1, by);
+            }
             shift
         });
         let shifts = shifts.collect();
-        Potential { rows, bias, output: self.weights[count + 1], shifts, scale: self.scale }
+        ValueFunction { rows, bias, output: self.weights[count + 1], shifts, scale: self.scale }
     }
 }
 
-impl Potential {
+impl ValueFunction {
     /// The hidden layer at a marking.
     #[inline]
     pub(super) fn hidden(&self, packed: &PackedNet, marking: &[Word]) -> Layer {
@@ -190,9 +203,11 @@ impl Potential {
 
 /// The places that the critic reads, sorted. Where there are many, those with the most arcs are
 /// left out: like a supervisor's monitors, they mostly repeat what the others say.
-fn telling_places(net: &Net) -> Vec<PlaceId> {
+fn input_places(net: &Net) -> Vec<PlaceId> {
     let mut arcs = vec![0; net.places().len()];
-    net.transitions().iter().flat_map(|t| t.arcs()).for_each(|arc| arcs[arc.place.index()] += 1);
+    for arc in net.transitions().iter().flat_map(|t| t.arcs()) {
+        arcs[arc.place.index()] += 1;
+    }
     let mut places: Vec<_> = net.place_ids().filter(|place| arcs[place.index()] > 0).collect();
     places.sort_by_key(|place| arcs[place.index()]);
     places.truncate((net.transitions().len() * 5 / 4).max(48));
@@ -202,7 +217,9 @@ fn telling_places(net: &Net) -> Vec<PlaceId> {
 
 #[inline]
 fn add(sum: &mut Layer, row: &Layer, times: f32) {
-    sum.iter_mut().zip(row).for_each(|(sum, weight)| *sum += times * weight);
+    for (sum, weight) in sum.iter_mut().zip(row) {
+        *sum += times * weight;
+    }
 }
 
 #[inline]
@@ -220,7 +237,9 @@ fn activate(hidden: &Layer) -> Layer {
 fn dot(a: &Layer, b: &Layer) -> f32 {
     let mut sums = [0.0; 4];
     for (a, b) in a.chunks_exact(4).zip(b.chunks_exact(4)) {
-        (0..4).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+        for i in 0..4 {
+            sums[i] += a[i] * b[i];
+        }
     }
     sums.iter().sum()
 }

@@ -23,7 +23,7 @@ impl Budget {
         let Some(deadline) = self.deadline else { return Some(self.events) };
         let allowed = deadline.saturating_duration_since(self.started);
         let in_time = self.spent as f64 * allowed.div_duration_f64(self.started.elapsed());
-        (self.spent > 0).then(|| self.events.min(in_time as u64))
+        if self.spent > 0 { Some(self.events.min(in_time as u64)) } else { None }
     }
 
     pub(super) fn left(&self) -> u64 {

@@ -1,13 +1,13 @@
 //! Stochastic approximation over a family of policies.
 
 mod budget;
-mod climb;
+mod local_search;
 mod options;
 mod ranking;
 mod switches;
 
 use budget::Budget;
-use climb::Climber;
+use local_search::LocalSearch;
 pub use options::{Family, OptimizeOptions, Optimized};
 use parsched_net::Net;
 use parsched_net::packed::PackedNet;
@@ -21,41 +21,42 @@ use crate::streams::{Purpose, Stream, streams};
 
 /// A gain below this share of the reward does not matter.
 const NEGLIGIBLE: f64 = 1e-4;
-/// A family with local optima is climbed up to this many times, from different starts.
-const MAX_CLIMBS: usize = 32;
-/// The length of each of those climbs, in rounds of the usual least length.
-const CLIMB_ROUNDS: u64 = 300;
+/// A family with local optima is searched from up to this many starts.
+const MAX_STARTS: usize = 32;
+/// The length of each of those searches, in rounds of the usual least length. Shorter ones leave
+/// room for more starts, but may end short of their optimum.
+const ROUNDS_PER_START: u64 = 300;
 
 /// A family of policies, with the current one and the way to improve it.
 trait Learner: Sync {
     type Actor<'a>: Actor
     where
         Self: 'a;
-    type Evidence;
+    type GradientEstimate;
 
     fn actor(&self, packed: &PackedNet) -> Result<Self::Actor<'_>, SaError>;
-    fn gather(round: Round<Self::Actor<'_>>) -> Self::Evidence;
-    /// `progress` goes from 0 to 1 over the climb.
-    fn step(&mut self, evidence: Self::Evidence, progress: f64) -> Verdict;
+    fn gather(round: Round<Self::Actor<'_>>) -> Self::GradientEstimate;
+    /// `progress` goes from 0 to 1 over the local search.
+    fn step(&mut self, estimate: Self::GradientEstimate, progress: f64) -> StepStats;
     /// Forms of the current policy, at least one, the plainest first.
     fn forms(&self) -> Vec<Policy>;
 
-    /// Whether several short climbs do better than a long one.
+    /// Whether several short searches do better than a long one.
     fn has_local_optima(&self) -> bool {
         false
     }
 
-    /// Moves to a random start for another climb.
-    fn scatter(&mut self, _stream: &mut Stream) {}
+    /// Moves to a random start for another local search.
+    fn randomize(&mut self, _stream: &mut Stream) {}
 }
 
 /// What a round says of the search.
 #[derive(Clone, Copy, Debug)]
-struct Verdict {
+struct StepStats {
     /// Whether the step owed more to the gradient than to noise.
     is_clear: bool,
     /// An optimistic estimate of the reward per unit of time that is still to be gained.
-    promise: f64,
+    remaining_gain: f64,
 }
 
 /// Searches a family of policies for the best long-run reward, by simulation alone.
@@ -98,28 +99,29 @@ fn search(
     let unasked = if control.deadline().is_some() { u64::MAX } else { default_events(net) };
     let budget = Budget::new(options.events.unwrap_or(unasked), control);
     let sign = net.reward_sign();
-    let (climbs, enough) = match learner.has_local_optima() {
-        true => (MAX_CLIMBS, CLIMB_ROUNDS * sampler.usual_round()),
-        false => (1, u64::MAX),
+    let (starts, enough) = if learner.has_local_optima() {
+        (MAX_STARTS, ROUNDS_PER_START * sampler.usual_round())
+    } else {
+        (1, u64::MAX)
     };
-    let mut climber = Climber { sampler, budget, control, sign, trace: Vec::new() };
-    let mut best = climber.climb(&mut learner, enough)?;
-    let cost = climber.budget.spent;
-    for mut stream in streams(options.seed, Purpose::Starts).take(climbs - 1) {
-        if climber.budget.left() <= cost / 2 || control.check().is_err() {
+    let mut local_search = LocalSearch { sampler, budget, control, sign, trace: Vec::new() };
+    let mut best = local_search.run(&mut learner, enough)?;
+    let cost = local_search.budget.spent;
+    for mut stream in streams(options.seed, Purpose::Starts).take(starts - 1) {
+        if local_search.budget.left() <= cost / 2 || control.check().is_err() {
             break;
         }
-        learner.scatter(&mut stream);
-        let summit = climber.climb(&mut learner, enough)?;
-        if summit.beats(&best) {
-            best = summit;
+        learner.randomize(&mut stream);
+        let optimum = local_search.run(&mut learner, enough)?;
+        if optimum.beats(&best) {
+            best = optimum;
         }
     }
     Ok(Optimized {
         policy: best.policy,
         reward: best.reward.map(|reward| reward.scaled(sign)),
-        events: climber.budget.spent,
-        trace: climber.trace,
+        events: local_search.budget.spent,
+        trace: local_search.trace,
         converged: best.converged,
         stopped: control.check().err(),
     })

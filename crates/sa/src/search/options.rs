@@ -80,8 +80,10 @@ impl Family {
         match self {
             Self::Switches { counts, .. } => {
                 let mut places = counts.iter().flat_map(|count| &count.places);
-                let fit = places.all(|place| place.index() < net.places().len());
-                fit.then_some(()).ok_or(SaError::Options("a count reads a place of another net"))
+                if places.any(|place| place.index() >= net.places().len()) {
+                    return Err(SaError::Options("a count reads a place of another net"));
+                }
+                Ok(())
             }
             Self::Markings { .. } => Ok(()),
             Self::Ranking { terms } => {

@@ -47,11 +47,11 @@ impl Batch {
     ) -> Result<(), SaError> {
         let control = if is_first { &control.unstoppable() } else { control };
         let share = self.0.len().div_ceil(runners.len());
-        let lanes = runners.par_iter_mut().zip(self.0.par_chunks_mut(share));
-        let results = lanes.map(|(runner, runs)| {
+        let workers = runners.par_iter_mut().zip(self.0.par_chunks_mut(share));
+        let results = workers.map(|(runner, runs)| {
             runs.iter_mut().try_for_each(|run| runner.extend(run, length, control))
         });
-        // Collecting first makes the error that of the first lane, not of the fastest.
+        // Collecting first makes the error that of the first worker, not of the fastest.
         results.collect::<Vec<_>>().into_iter().collect()
     }
 

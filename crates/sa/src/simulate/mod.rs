@@ -15,8 +15,8 @@ use parsched_policy::{Measures, Policy};
 use replication::Runner;
 
 use crate::SaError;
-use crate::graph::Graph;
-use crate::streams::{LANES, Purpose, streams};
+use crate::jump_chain::JumpChainCache;
+use crate::streams::{Purpose, WORKERS, streams};
 
 /// A run without a budget ends once the interval's half-width is this share of the reward.
 const TIGHT: f64 = 3e-4;
@@ -29,7 +29,7 @@ const WARM_UP: u64 = 40;
 /// A net with fewer transitions than this gets the same warm-up.
 const SMALL_NET: usize = 25;
 /// Replications are at least this many, and the second figure if the budget has room.
-const MIN_REPLICATIONS: (u64, u64) = (4, 2 * LANES as u64);
+const MIN_REPLICATIONS: (u64, u64) = (4, 2 * WORKERS as u64);
 const MAX_REPLICATIONS: u64 = 1 << 18;
 /// Starting a replication takes about as long as this many events.
 const START_COST: u64 = 16;
@@ -109,11 +109,12 @@ fn replicate(
     let settled = SETTLING_EVENTS * size;
     let count = (2048 / size).min(budget / settled).clamp(MIN_REPLICATIONS.1, 256);
     let count = count.min(budget / (8 * warm_up(net)));
-    let count = (count - count % LANES as u64).max(MIN_REPLICATIONS.0);
+    let count = (count - count % WORKERS as u64).max(MIN_REPLICATIONS.0);
     let lengths = doubling_up_to(budget / count);
     let is_enough = |summary: &Summary| options.events.is_none() && summary.is_within(TIGHT);
 
-    let mut runners = vec![Runner::new(Graph::new(packed, policy)?, &options.probes); LANES];
+    let mut runners =
+        vec![Runner::new(JumpChainCache::new(packed, policy)?, &options.probes); WORKERS];
     let mut streams = streams(options.seed, Purpose::Measuring);
     let mut batch = Batch::new(packed, streams.by_ref().take(count as usize));
     let mut summary = Summary::new(packed, options.probes.len());

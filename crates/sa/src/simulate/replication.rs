@@ -8,7 +8,7 @@ use rand::Rng;
 
 use super::totals::Totals;
 use crate::SaError;
-use crate::graph::Graph;
+use crate::jump_chain::JumpChainCache;
 use crate::streams::Stream;
 
 /// Each epoch is as long as all before it, so measuring this many leaves an eighth as warm-up.
@@ -35,7 +35,7 @@ pub(super) struct Replication {
 /// Runs replications one after another on one cache.
 #[derive(Clone, Debug)]
 pub(super) struct Runner<'a> {
-    graph: Graph,
+    chain: JumpChainCache,
     probes: &'a [Expr],
     impulses: Vec<f64>,
     visits: Counter,
@@ -63,16 +63,16 @@ impl Runner<'_> {
         // Ending at random keeps a periodic net from always being cut at the same point.
         let slack = (length.saturating_sub(run.events) / 8).min(1024);
         let end = (length - run.stream.random_range(0..=slack)).max(run.events + 1);
-        let mut totals = Totals::zero(self.graph.packed(), self.probes.len());
-        let mut node = self.graph.enter(&run.marking)?;
+        let mut totals = Totals::zero(self.chain.packed(), self.probes.len());
+        let mut node = self.chain.enter(&run.marking)?;
         let (mut stream, mut events) = (run.stream.clone(), run.events);
         let mut pause = events;
         loop {
-            if self.graph.is_full() {
+            if self.chain.is_full() {
                 self.read_out(&mut totals, &mut stream)?;
-                node = self.graph.clear_around(node)?;
+                node = self.chain.clear_around(node)?;
             }
-            let holding = self.graph.holding(node);
+            let holding = self.chain.holding(node);
             if holding == f64::INFINITY {
                 run.is_dead = true;
                 break;
@@ -86,19 +86,19 @@ impl Runner<'_> {
                 events += 1;
                 self.visits.add(node);
             }
-            let (edge, next) = self.graph.step(node, &mut stream)?;
+            let (edge, next) = self.chain.step(node, &mut stream)?;
             self.passages.add(edge);
             node = next;
         }
         self.read_out(&mut totals, &mut stream)?;
         let before = std::mem::replace(&mut run.events, events);
         run.stream = stream;
-        run.marking.copy_from_slice(self.graph.marking(node));
+        run.marking.copy_from_slice(self.chain.marking(node));
         if run.is_dead {
             // The run stays here for ever, so nothing that came before counts in the long run.
-            totals = Totals::zero(self.graph.packed(), self.probes.len());
-            totals.stay(self.graph.packed(), &run.marking, 1.0)?;
-            totals.count(self.graph.packed(), &run.marking, 1.0, self.probes);
+            totals = Totals::zero(self.chain.packed(), self.probes.len());
+            totals.stay(self.chain.packed(), &run.marking, 1.0)?;
+            totals.count(self.chain.packed(), &run.marking, 1.0, self.probes);
             run.epochs.clear();
         }
         run.keep(before, totals);
@@ -106,17 +106,17 @@ impl Runner<'_> {
     }
 
     fn read_out(&mut self, totals: &mut Totals, stream: &mut Stream) -> Result<(), FiringError> {
-        let Self { graph, probes, impulses, visits, passages } = self;
-        let stride = if graph.is_tight() && visits.touched.len() >= STRIDE { STRIDE } else { 1 };
+        let Self { chain, probes, impulses, visits, passages } = self;
+        let stride = if chain.is_shrunk() && visits.touched.len() >= STRIDE { STRIDE } else { 1 };
         for (turn, (node, visits)) in (stream.random_range(0..stride)..).zip(visits.drain()) {
-            let (marking, time) = (graph.marking(node), visits * graph.holding(node));
-            totals.stay(graph.packed(), marking, time)?;
+            let (marking, time) = (chain.marking(node), visits * chain.holding(node));
+            totals.stay(chain.packed(), marking, time)?;
             if turn % stride == 0 {
-                totals.count(graph.packed(), marking, time * stride as f64, probes);
+                totals.count(chain.packed(), marking, time * stride as f64, probes);
             }
         }
         for (edge, passages) in passages.drain() {
-            for transition in graph.fired(edge) {
+            for transition in chain.fired(edge) {
                 totals.firings[transition.index()] += passages;
                 totals.reward += passages * impulses[transition.index()];
             }
@@ -126,9 +126,9 @@ impl Runner<'_> {
 }
 
 impl<'a> Runner<'a> {
-    pub(super) fn new(graph: Graph, probes: &'a [Expr]) -> Self {
-        let impulses = graph.packed().net().impulses();
-        Self { graph, probes, impulses, visits: Counter::default(), passages: Counter::default() }
+    pub(super) fn new(chain: JumpChainCache, probes: &'a [Expr]) -> Self {
+        let impulses = chain.packed().net().impulses();
+        Self { chain, probes, impulses, visits: Counter::default(), passages: Counter::default() }
     }
 }
 

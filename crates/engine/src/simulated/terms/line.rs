@@ -21,7 +21,8 @@ const AROUND_A_MOVE: [&str; 5] = [
     "the second step after the one that it enters",
     "the third step after the one that it enters",
 ];
-/// Within this many steps of those lists, finished and unfinished jobs are told apart.
+/// Within this many steps of those lists, finished and unfinished jobs are told apart. Further
+/// off, that would add terms to learn and tell little.
 const NEAR: usize = 4;
 
 /// Which jobs a term counts.
@@ -68,22 +69,23 @@ fn route(line: &LineNet, before: Vec<usize>, step: usize) -> Vec<Vec<usize>> {
     std::iter::once(before).chain(onward).take(AROUND_A_START.len()).collect()
 }
 
-/// The jobs at each of `sites`, and at its station.
-fn along(line: &LineNet, subject: &str, routes: &[Route], sites: &[&str]) -> Vec<Term> {
+/// The jobs at each of `positions`, and at its station.
+fn along(line: &LineNet, subject: &str, routes: &[Route], positions: &[&str]) -> Vec<Term> {
     let steps = line.line().steps();
-    let at_their_stations = |own: &[usize]| -> Vec<usize> {
-        let shares = |other: &usize| own.iter().any(|&s| steps[s].station == steps[*other].station);
+    let at_their_stations = |here: &[usize]| -> Vec<usize> {
+        let shares =
+            |other: &usize| here.iter().any(|&s| steps[s].station == steps[*other].station);
         (0..steps.len()).filter(shares).collect()
     };
     let mut terms = Vec::new();
-    for (position, site) in sites.iter().enumerate() {
+    for (position, location) in positions.iter().enumerate() {
         let kinds =
             if position < NEAR { &[Jobs::Unfinished, Jobs::Finished][..] } else { &[Jobs::All] };
         for &jobs in kinds {
-            let own = routes.iter().map(|(t, route)| (*t, route[position].clone()));
-            terms.push(term(line, subject, jobs, &format!("at {site}"), own.clone()));
-            let wide = own.map(|(transition, own)| (transition, at_their_stations(&own)));
-            terms.push(term(line, subject, jobs, &format!("at the station of {site}"), wide));
+            let here = routes.iter().map(|(t, route)| (*t, route[position].clone()));
+            terms.push(term(line, subject, jobs, &format!("at {location}"), here.clone()));
+            let wide = here.map(|(transition, here)| (transition, at_their_stations(&here)));
+            terms.push(term(line, subject, jobs, &format!("at the station of {location}"), wide));
         }
     }
     terms
@@ -92,11 +94,11 @@ fn along(line: &LineNet, subject: &str, routes: &[Route], sites: &[&str]) -> Vec
 fn of_loads(line: &LineNet, loads: &[(TransitionId, usize)]) -> [Term; 2] {
     let (steps, products) = (line.line().steps(), line.line().products());
     let all = loads.iter().map(|&(load, _)| (load, (0..steps.len()).collect()));
-    let own = |step: usize| products[steps[step].product].steps.clone().collect();
-    let own = loads.iter().map(|&(load, step)| (load, own(step)));
+    let of_product = |step: usize| products[steps[step].product].steps.clone().collect();
+    let same_product = loads.iter().map(|&(load, step)| (load, of_product(step)));
     [
         term(line, "a load", Jobs::All, "in the line", all),
-        term(line, "a load", Jobs::All, "of its product in the line", own),
+        term(line, "a load", Jobs::All, "of its product in the line", same_product),
     ]
 }
 
@@ -104,14 +106,14 @@ fn term(
     line: &LineNet,
     subject: &str,
     jobs: Jobs,
-    site: &str,
+    location: &str,
     steps: impl Iterator<Item = (TransitionId, Vec<usize>)>,
 ) -> Term {
     let counts = steps.map(|(transition, steps)| {
         let places = steps.into_iter().flat_map(|step| jobs.places(&line.steps()[step]));
-        (transition, Count::new(format!("{}s {site}", jobs.noun()), places))
+        (transition, Count::new(format!("{}s {location}", jobs.noun()), places))
     });
-    Term::new(subject, format!("{} {site}", jobs.noun()), 0.0, counts.collect())
+    Term::new(subject, format!("{} {location}", jobs.noun()), 0.0, counts.collect())
 }
 
 impl Jobs {

@@ -6,7 +6,7 @@
 use parsched_net::{Arc, Count, Net, PlaceId, TransitionId};
 use parsched_policy::Term;
 
-/// The most firings downstream of a decision that a term looks.
+/// The most firings downstream of a decision that a term looks. Each one more is a term to learn.
 const DEPTH: usize = 8;
 /// Terms for one decision and one place are offered only if they are at most this many.
 const MAX_SINGLE_TERMS: usize = 128;
@@ -14,7 +14,9 @@ const MAX_SINGLE_TERMS: usize = 128;
 pub(super) fn terms(net: &Net) -> Vec<Term> {
     let mut takers = vec![Vec::new(); net.places().len()];
     for transition in net.transition_ids() {
-        work(net, &net[transition].inputs).for_each(|p| takers[p.index()].push(transition));
+        for place in work(net, &net[transition].inputs) {
+            takers[place.index()].push(transition);
+        }
     }
     let starts_delay = |decision: &TransitionId| {
         let mut next = work(net, &net[*decision].outputs).flat_map(|p| &takers[p.index()]);
@@ -29,15 +31,16 @@ pub(super) fn terms(net: &Net) -> Vec<Term> {
     {
         let routes: Vec<_> = group.iter().map(|&t| downstream(net, &takers, t)).collect();
         for depth in 0..=DEPTH {
-            let site = match depth {
+            let location = match depth {
                 0 => "waiting for it".to_owned(),
                 1 => "1 firing downstream".to_owned(),
                 _ => format!("{depth} firings downstream"),
             };
-            let count =
-                |route: &Vec<Vec<_>>| Count::new(format!("tokens {site}"), route[depth].clone());
+            let count = |route: &Vec<Vec<_>>| {
+                Count::new(format!("tokens {location}"), route[depth].clone())
+            };
             let counts = group.iter().copied().zip(routes.iter().map(count)).collect();
-            terms.push(Term::new(subject, format!("token {site}"), 0.0, counts));
+            terms.push(Term::new(subject, format!("token {location}"), 0.0, counts));
         }
     }
     // All places if they are few, and otherwise those that the decision takes from.
@@ -76,7 +79,7 @@ fn work(net: &Net, arcs: &[Arc]) -> impl Iterator<Item = PlaceId> {
 }
 
 fn single(net: &Net, decision: TransitionId, place: PlaceId) -> Term {
-    let site = net[place].words();
-    let count = Count::new(format!("tokens in {site}"), [place]);
-    Term::new(net[decision].words(), format!("token in {site}"), 0.0, vec![(decision, count)])
+    let location = net[place].words();
+    let count = Count::new(format!("tokens in {location}"), [place]);
+    Term::new(net[decision].words(), format!("token in {location}"), 0.0, vec![(decision, count)])
 }

@@ -2,13 +2,15 @@
 
 use parsched_net::packed::{PackedNet, Word};
 use parsched_policy::Action;
+use parsched_policy::matrix::{Matrix, dot};
 
 use super::RankingLearner;
-use super::matrix::{Matrix, dot};
-use crate::SaError;
-use crate::learn::{Actor, Trials};
 
-/// A choice that was visited once enters the Fisher matrix one time in this many.
+use crate::SaError;
+use crate::learn::{Actor, OptionSamples};
+
+/// A choice that was visited once enters the Fisher matrix one time in this many. The matrix
+/// only shapes the step, so it can be rougher than the gradient, and it costs far more.
 const FISHER_GAP: f64 = 8.0;
 
 /// Sums over choices. A *score* is the gradient of the logarithm of the share of the option taken.
@@ -32,12 +34,12 @@ pub(in crate::search) struct RankingActor<'a> {
     slots: Vec<Option<usize>>,
     counted: Vec<f64>,
     /// Visits that the Fisher matrix has yet to account for.
-    owed: f64,
+    unrecorded_visits: f64,
     pub(super) sums: Sums,
 }
 
 impl Actor for RankingActor<'_> {
-    fn meet(
+    fn action_probabilities(
         &mut self,
         marking: &[Word],
         options: &[Action],
@@ -50,7 +52,8 @@ impl Actor for RankingActor<'_> {
             self.counted.resize(start + terms, 0.0);
             let counted = &mut self.counted[start..];
             let transition = option.transition().map(|transition| transition.index());
-            for &(term, place) in transition.map_or(&[][..], |index| &learner.readings[index]) {
+            for &(term, place) in transition.map_or(&[][..], |index| &learner.counted_places[index])
+            {
                 counted[term] += f64::from(self.packed.tokens(marking, place));
             }
             let slot = transition.and_then(|index| learner.slots[index]).map(|slot| terms + slot);
@@ -64,10 +67,10 @@ impl Actor for RankingActor<'_> {
         Ok(())
     }
 
-    fn digest(&mut self, shares: &[f64], trials: &[Trials]) {
+    fn accumulate_gradient(&mut self, shares: &[f64], samples: &[OptionSamples]) {
         let mut first = 0;
         for size in std::mem::take(&mut self.sizes) {
-            self.add(first, &shares[first..][..size], &trials[first..][..size]);
+            self.add(first, &shares[first..][..size], &samples[first..][..size]);
             first += size;
         }
         // All the actors of a round outlive it, so they give their memory back.
@@ -79,29 +82,42 @@ impl<'a> RankingActor<'a> {
     pub(super) fn new(learner: &'a RankingLearner, packed: &PackedNet) -> Self {
         let (sizes, slots, counted) = Default::default();
         let sums = Sums::zero(learner.points.len());
-        Self { learner, packed: packed.clone(), sizes, slots, counted, owed: 0.0, sums }
+        Self {
+            learner,
+            packed: packed.clone(),
+            sizes,
+            slots,
+            counted,
+            unrecorded_visits: 0.0,
+            sums,
+        }
     }
 
-    fn add(&mut self, first: usize, shares: &[f64], trials: &[Trials]) {
+    fn add(&mut self, first: usize, shares: &[f64], samples: &[OptionSamples]) {
         let terms = self.learner.terms.len();
-        let visits: f64 = trials.iter().map(|trials| trials.count).sum();
-        let total: f64 = trials.iter().map(|trials| trials.sum).sum();
+        let visits: f64 = samples.iter().map(|samples| samples.count).sum();
+        let total: f64 = samples.iter().map(|samples| samples.sum).sum();
         let (slots, counted) = (&self.slots[first..], &self.counted[first * terms..]);
         let counted = |option: usize| &counted[option * terms..][..terms];
         let Sums { gradient, fisher, choices, squares } = &mut self.sums;
         *choices += visits;
-        for (option, (share, trials)) in shares.iter().zip(trials).enumerate() {
-            let weight = trials.sum - share * total;
-            gradient.iter_mut().zip(counted(option)).for_each(|(sum, x)| *sum += weight * x);
-            slots[option].into_iter().for_each(|slot| gradient[slot] += weight);
-            *squares += trials.squares;
+        for (option, (share, samples)) in shares.iter().zip(samples).enumerate() {
+            // Under softmax, the score is the option's features less their mean over the options.
+            let weight = samples.sum - share * total;
+            for (sum, x) in gradient.iter_mut().zip(counted(option)) {
+                *sum += weight * x;
+            }
+            if let Some(slot) = slots[option] {
+                gradient[slot] += weight;
+            }
+            *squares += samples.squares;
         }
-        self.owed += visits;
-        if self.owed < FISHER_GAP {
+        self.unrecorded_visits += visits;
+        if self.unrecorded_visits < FISHER_GAP {
             return;
         }
         // The covariance of the features is a sum over pairs of options.
-        let visits = std::mem::take(&mut self.owed);
+        let visits = std::mem::take(&mut self.unrecorded_visits);
         let mut gaps = Vec::with_capacity(terms + 2);
         for (a, b) in (0..shares.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
             let differences = counted(a).iter().zip(counted(b)).map(|(a, b)| a - b);
@@ -111,7 +127,9 @@ impl<'a> RankingActor<'a> {
             gaps.extend(slots[b].map(|slot| (slot, -1.0)));
             for &(index, gap) in &gaps {
                 let (row, weight) = (fisher.row_mut(index), visits * shares[a] * shares[b] * gap);
-                gaps.iter().for_each(|&(other, gap)| row[other] += weight * gap);
+                for &(other, gap) in &gaps {
+                    row[other] += weight * gap;
+                }
             }
         }
     }
@@ -123,8 +141,10 @@ impl Sums {
     }
 
     pub(super) fn add(&mut self, other: &Self) {
-        self.gradient.iter_mut().zip(&other.gradient).for_each(|(sum, x)| *sum += x);
-        self.fisher.add(&other.fisher, 1.0);
+        for (sum, x) in self.gradient.iter_mut().zip(&other.gradient) {
+            *sum += x;
+        }
+        self.fisher.add(&other.fisher);
         self.choices += other.choices;
         self.squares += other.squares;
     }
@@ -132,7 +152,11 @@ impl Sums {
 
 fn softmax(scores: &mut [f64]) {
     let highest = scores.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    scores.iter_mut().for_each(|score| *score = (*score - highest).max(-40.0).exp());
+    for score in scores.iter_mut() {
+        *score = (*score - highest).max(-40.0).exp();
+    }
     let sum: f64 = scores.iter().sum();
-    scores.iter_mut().for_each(|score| *score /= sum);
+    for score in scores {
+        *score /= sum;
+    }
 }

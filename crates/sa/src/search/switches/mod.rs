@@ -1,31 +1,37 @@
-//! The search over switches: static, split by threshold rules, or one for each marking.
+//! Projected stochastic gradient ascent over switches: static, split by threshold rules, or one for
+//! each marking.
+//!
+//! The paper's probabilities ξ are the `shares` of a [`Leaf`], and its δ, the least share of an
+//! option, is `floor`.
 
-mod branch;
-mod evidence;
+mod gradient;
 mod leaf;
+mod rule_tree;
 mod rules;
 #[cfg(test)]
 mod tests;
 
-use branch::Branch;
-use evidence::{Evidence, Worth};
+use gradient::{AdvantageSum, GradientEstimate};
 use indexmap::IndexMap;
-use leaf::{Form, Leaf, Outlook};
+use leaf::{Leaf, Rounding, StepTotals};
 use parsched_net::packed::{PackedNet, Word};
 use parsched_net::{Count, Marking};
 use parsched_policy::{Action, Policy, Switch, Tree, project};
 use rand::Rng;
+use rule_tree::RuleTree;
 
-use super::{Learner, NEGLIGIBLE, Verdict};
+use super::{Learner, NEGLIGIBLE, StepStats};
 use crate::SaError;
-use crate::learn::{Actor, Follower, Round, Trials};
+use crate::learn::{Actor, FixedActor, OptionSamples, Round};
 use crate::streams::Stream;
 
-/// The paper's δ at the start of a search, and at its end.
+/// The paper's δ at the start of a search, and at its end. A high floor tries every option often,
+/// but measures a policy that is further from the one delivered.
 const FLOORS: (f64, f64) = (0.15, 0.03);
 /// The most steps that δ takes to fall.
 const FALLING_STEPS: f64 = 40.0;
-/// A step is clear if it gains this many times what noise alone would seem to.
+/// A step is clear if it gains this many times what noise alone would seem to. A higher bar
+/// lengthens the rounds sooner: surer steps, but fewer.
 const CLEAR: f64 = 5.0;
 /// The δ of a delivered policy that is better for keeping one.
 const LAST_FLOOR: f64 = 0.005;
@@ -39,8 +45,8 @@ const SETTLING: f64 = 0.1;
 pub(super) struct SwitchLearner<'a> {
     /// Chooses wherever nothing has been learned yet.
     start: Policy,
-    branches: IndexMap<Switch, Branch>,
-    /// `Some` if each marking is to have its own shares.
+    branches: IndexMap<Switch, RuleTree>,
+    /// `Some` if each marking is to have separate shares.
     markings: Option<IndexMap<Marking, Leaf>>,
     counts: &'a [Count],
     rules: usize,
@@ -52,8 +58,8 @@ pub(super) struct SwitchLearner<'a> {
 
 pub(super) struct SwitchActor<'a> {
     learner: &'a SwitchLearner<'a>,
-    start: Follower,
-    evidence: Evidence,
+    start: FixedActor,
+    estimate: GradientEstimate,
     /// The row and the number of options of each choice that awaits its trials.
     met: Vec<(Option<usize>, usize)>,
 }
@@ -65,7 +71,7 @@ impl<'a> SwitchLearner<'a> {
         let fits = start.rules() <= rules;
         let trees = start.switches.iter().filter(|(_, tree)| fits || tree.rules() == 0);
         learner.branches =
-            trees.map(|(switch, tree)| (switch.clone(), Branch::from_tree(tree))).collect();
+            trees.map(|(switch, tree)| (switch.clone(), RuleTree::from_tree(tree))).collect();
         let terms = start.ranking.as_ref().filter(|_| fits).map_or(0, |r| r.terms.len());
         Self { counts, rules: rules - terms, floor: FLOORS.0, keeps_terms: fits, ..learner }
     }
@@ -91,43 +97,43 @@ impl<'a> SwitchLearner<'a> {
         }
     }
 
-    fn step_switches(&mut self, evidence: &Evidence, outlook: &mut Outlook) {
-        for (index, switch) in evidence.switches.iter().enumerate() {
+    fn step_switches(&mut self, estimate: &GradientEstimate, totals: &mut StepTotals) {
+        for (index, switch) in estimate.switches.iter().enumerate() {
             let Some(root) = self.branches.get_mut(switch) else { continue };
             root.visit(
-                evidence,
-                evidence.rows_of(index),
+                estimate,
+                estimate.rows_of(index),
                 &mut Vec::new(),
                 &mut |branch, _, rows| {
-                    if let Branch::Leaf(leaf) = branch {
-                        leaf.step(&evidence.total(rows, switch.len()), self.floor, outlook);
+                    if let RuleTree::Leaf(leaf) = branch {
+                        leaf.step(&estimate.total(rows, switch.len()), self.floor, totals);
                     }
                 },
             );
         }
     }
 
-    /// Gives shares of their own to the switches or markings that were met for the first time.
-    fn discover(&mut self, evidence: &Evidence) {
-        for (index, switch) in evidence.switches.iter().enumerate() {
+    /// Gives shares to the switches or markings that were met for the first time.
+    fn discover(&mut self, estimate: &GradientEstimate) {
+        for (index, switch) in estimate.switches.iter().enumerate() {
             if self.branches.len() < MAX_SWITCHES && !self.branches.contains_key(switch) {
-                let worths = evidence.total(evidence.rows_of(index), switch.len());
-                self.branches.insert(switch.clone(), Branch::Leaf(Leaf::like(&worths)));
+                let advantages = estimate.total(estimate.rows_of(index), switch.len());
+                self.branches.insert(switch.clone(), RuleTree::Leaf(Leaf::like(&advantages)));
             }
         }
     }
 
-    fn form(&self, form: Form) -> Policy {
+    fn rounded(&self, rounding: Rounding) -> Policy {
         let mut policy = self.start.clone();
         if let Some(markings) = &self.markings {
             let leaves =
-                markings.iter().map(|(m, leaf)| (m.clone(), leaf.shares(form, self.floor)));
+                markings.iter().map(|(m, leaf)| (m.clone(), leaf.shares(rounding, self.floor)));
             policy.markings = leaves.collect();
             policy.markings.sort_keys();
             return policy;
         }
         let trees =
-            self.branches.iter().map(|(s, root)| (s.clone(), root.to_tree(form, self.floor)));
+            self.branches.iter().map(|(s, root)| (s.clone(), root.to_tree(rounding, self.floor)));
         policy.switches = trees.collect();
         policy.switches.sort_keys();
         policy.markings.clear();
@@ -140,18 +146,18 @@ impl<'a> SwitchLearner<'a> {
 
 fn step_markings(
     markings: &mut IndexMap<Marking, Leaf>,
-    evidence: &Evidence,
+    estimate: &GradientEstimate,
     floor: f64,
-    outlook: &mut Outlook,
+    totals: &mut StepTotals,
 ) {
-    for &row in (0..evidence.switches.len()).flat_map(|switch| evidence.rows_of(switch)) {
-        let (marking, worths) =
-            (evidence.packed.unpack(evidence.marking(row)), evidence.worths(row));
+    for &row in (0..estimate.switches.len()).flat_map(|switch| estimate.rows_of(switch)) {
+        let (marking, advantages) =
+            (estimate.packed.unpack(estimate.marking(row)), estimate.advantages(row));
         if markings.len() < MAX_MARKINGS || markings.contains_key(&marking) {
             markings
                 .entry(marking)
-                .or_insert_with(|| Leaf::like(worths))
-                .step(worths, floor, outlook);
+                .or_insert_with(|| Leaf::like(advantages))
+                .step(advantages, floor, totals);
         }
     }
 }
@@ -162,53 +168,60 @@ impl Learner for SwitchLearner<'_> {
     where
         Self: 'a;
     /// With the time simulated and the reward per unit of it.
-    type Evidence = (Evidence, f64, f64);
+    type GradientEstimate = (GradientEstimate, f64, f64);
 
     fn actor(&self, packed: &PackedNet) -> Result<SwitchActor<'_>, SaError> {
-        let (start, evidence) = (Follower::new(packed, &self.start)?, Evidence::new(packed));
-        Ok(SwitchActor { learner: self, start, evidence, met: Vec::new() })
+        let (start, estimate) =
+            (FixedActor::new(packed, &self.start)?, GradientEstimate::new(packed));
+        Ok(SwitchActor { learner: self, start, estimate, met: Vec::new() })
     }
 
-    fn gather(round: Round<SwitchActor<'_>>) -> Self::Evidence {
+    fn gather(round: Round<SwitchActor<'_>>) -> Self::GradientEstimate {
         let (time, reward) = (round.time(), round.reward.mean());
-        let evidence =
-            round.lanes.into_iter().map(|(actor, _)| actor.evidence).reduce(|mut all, own| {
-                all.merge(&own);
+        let estimate =
+            round.workers.into_iter().map(|(actor, _)| actor.estimate).reduce(|mut all, part| {
+                all.merge(&part);
                 all
             });
-        (evidence.expect("there are lanes"), time, reward)
+        (estimate.expect("there are workers"), time, reward)
     }
 
-    fn step(&mut self, (evidence, time, reward): Self::Evidence, progress: f64) -> Verdict {
+    fn step(
+        &mut self,
+        (estimate, time, reward): Self::GradientEstimate,
+        progress: f64,
+    ) -> StepStats {
         self.steps += 1;
         let late = progress.max(self.steps as f64 / FALLING_STEPS).min(1.0);
         self.floor = FLOORS.0 * (FLOORS.1 / FLOORS.0).powf(late);
-        let mut outlook = Outlook::default();
+        let mut totals = StepTotals::default();
         if let Some(markings) = &mut self.markings {
-            step_markings(markings, &evidence, self.floor, &mut outlook);
+            step_markings(markings, &estimate, self.floor, &mut totals);
         } else {
-            self.discover(&evidence);
+            self.discover(&estimate);
             if self.rules > 0 && progress < 1.0 - SETTLING && self.steps.is_multiple_of(2) {
                 let negligible = 0.2 * NEGLIGIBLE * reward.abs() * time;
-                outlook.promise = rules::revise(
+                totals.remaining_gain = rules::revise(
                     &mut self.branches,
-                    &evidence,
+                    &estimate,
                     self.counts,
                     self.rules,
                     negligible,
                 );
             }
-            self.step_switches(&evidence, &mut outlook);
+            self.step_switches(&estimate, &mut totals);
         }
-        let is_clear = outlook.gain > CLEAR * outlook.noise;
-        Verdict {
+        let is_clear = totals.gain > CLEAR * totals.noise;
+        StepStats {
             is_clear,
-            promise: if late < 0.5 { f64::INFINITY } else { outlook.promise / time },
+            remaining_gain: if late < 0.5 { f64::INFINITY } else { totals.remaining_gain / time },
         }
     }
 
     fn forms(&self) -> Vec<Policy> {
-        [Form::Pure, Form::Mixed, Form::Floored].map(|form| self.form(form)).into()
+        [Rounding::Pure, Rounding::Mixed, Rounding::Floored]
+            .map(|rounding| self.rounded(rounding))
+            .into()
     }
 
     /// Rules lead out of the local optima of static switches, and per marking there are none.
@@ -216,10 +229,10 @@ impl Learner for SwitchLearner<'_> {
         self.markings.is_none() && (self.rules == 0 || self.counts.is_empty())
     }
 
-    fn scatter(&mut self, stream: &mut Stream) {
+    fn randomize(&mut self, stream: &mut Stream) {
         for (switch, root) in &mut self.branches {
             let pure = Tree::pure(stream.random_range(0..switch.len()), switch.len());
-            *root = Branch::from_tree(&pure);
+            *root = RuleTree::from_tree(&pure);
         }
         // A high δ would soon wash the start out.
         (self.floor, self.steps) = (FLOORS.1, FALLING_STEPS as usize);
@@ -227,13 +240,13 @@ impl Learner for SwitchLearner<'_> {
 }
 
 impl Actor for SwitchActor<'_> {
-    fn meet(
+    fn action_probabilities(
         &mut self,
         marking: &[Word],
         options: &[Action],
         shares: &mut Vec<f64>,
     ) -> Result<(), SaError> {
-        let (learner, packed, first) = (self.learner, &self.evidence.packed, shares.len());
+        let (learner, packed, first) = (self.learner, &self.estimate.packed, shares.len());
         let leaf = match &learner.markings {
             Some(markings) => markings.get(&packed.unpack(marking)),
             None => (learner.branches.get(options))
@@ -242,21 +255,24 @@ impl Actor for SwitchActor<'_> {
         if let Some(leaf) = leaf.filter(|leaf| leaf.shares.len() == options.len()) {
             shares.extend_from_slice(&leaf.shares);
         } else {
-            self.start.meet(marking, options, shares)?;
+            self.start.action_probabilities(marking, options, shares)?;
         }
         let floor = floor_for(learner.floor, options.len());
         if shares[first..].iter().any(|&share| share < 0.99 * floor) {
             project(&mut shares[first..], floor);
         }
-        self.met.push((self.evidence.row(marking, options), options.len()));
+        self.met.push((self.estimate.row(marking, options), options.len()));
         Ok(())
     }
 
-    fn digest(&mut self, shares: &[f64], trials: &[Trials]) {
+    fn accumulate_gradient(&mut self, shares: &[f64], samples: &[OptionSamples]) {
         let mut first = 0;
         for (row, options) in self.met.drain(..) {
-            let worths = (first..first + options).map(|at| Worth::of(trials[at], shares[at]));
-            row.into_iter().for_each(|row| self.evidence.add(row, worths.clone()));
+            let advantages =
+                (first..first + options).map(|at| AdvantageSum::of(samples[at], shares[at]));
+            if let Some(row) = row {
+                self.estimate.add(row, advantages);
+            }
             first += options;
         }
     }

@@ -9,7 +9,7 @@ use crate::learn::Sampler;
 use crate::search::Learner;
 use crate::statistics::Sample;
 
-const PRACTICE: usize = 5;
+const CRITIC_ROUNDS: usize = 5;
 const ROUNDS: usize = 20;
 
 /// Compares the slope from each switch's first option to each other one, at uneven shares.
@@ -29,15 +29,16 @@ fn check_gradient(net: &Net) {
         let round = sampler.round(200_000, &Control::default(), |packed| learner.actor(packed));
         SwitchLearner::gather(round.unwrap())
     });
-    let rounds: Vec<_> = rounds.skip(PRACTICE).take(ROUNDS).collect();
+    let rounds: Vec<_> = rounds.skip(CRITIC_ROUNDS).take(ROUNDS).collect();
 
     let mut pairs = Vec::new();
     for gradient in &exact {
         for option in 1..gradient.switch.len() {
-            let slopes = rounds.iter().map(|(evidence, time, _)| {
-                evidence.switches.get_index_of(&gradient.switch).map_or(0.0, |switch| {
-                    let worths = evidence.total(evidence.rows_of(switch), gradient.switch.len());
-                    (worths[option].gain - worths[0].gain) / time
+            let slopes = rounds.iter().map(|(estimate, time, _)| {
+                estimate.switches.get_index_of(&gradient.switch).map_or(0.0, |switch| {
+                    let advantages =
+                        estimate.total(estimate.rows_of(switch), gradient.switch.len());
+                    (advantages[option].gain - advantages[0].gain) / time
                 })
             });
             let exact = gradient.slopes[option] - gradient.slopes[0];

@@ -10,15 +10,15 @@ use parsched_net::{FiringError, Net, TransitionId};
 use parsched_policy::Action;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Agenda {
+pub(crate) struct EnabledSet {
     /// For each transition, the decisions that it may enable.
-    woken: Arc<[Vec<TransitionId>]>,
+    may_enable: Arc<[Vec<TransitionId>]>,
     /// Sorted.
     enabled: Vec<TransitionId>,
     options: Vec<Action>,
 }
 
-impl Agenda {
+impl EnabledSet {
     /// `None` unless every untimed transition is a decision, of one priority, that constant arcs
     /// alone enable.
     pub(crate) fn new(net: &Net) -> Option<Self> {
@@ -26,23 +26,29 @@ impl Agenda {
         // For each place, the decisions that more tokens there may enable, and fewer.
         let mut waiting = vec![[Vec::new(), Vec::new()]; net.places().len()];
         for &id in &untimed {
-            let own = &net[id];
-            let is_level = own.priority() == net[untimed[0]].priority();
-            (own.is_decision() && own.is_structural() && is_level).then_some(())?;
-            own.inputs.iter().for_each(|arc| waiting[arc.place.index()][0].push(id));
-            let bounded = own.outputs.iter().filter(|arc| net[arc.place].capacity.is_some());
-            bounded.chain(&own.inhibitors).for_each(|arc| waiting[arc.place.index()][1].push(id));
+            let transition = &net[id];
+            let is_level = transition.priority() == net[untimed[0]].priority();
+            if !(transition.is_decision() && transition.is_structural() && is_level) {
+                return None;
+            }
+            for arc in &transition.inputs {
+                waiting[arc.place.index()][0].push(id);
+            }
+            let bounded = transition.outputs.iter().filter(|arc| net[arc.place].capacity.is_some());
+            for arc in bounded.chain(&transition.inhibitors) {
+                waiting[arc.place.index()][1].push(id);
+            }
         }
-        let woken = net.transitions().iter().map(|transition| {
+        let may_enable = net.transitions().iter().map(|transition| {
             let changes = transition.effect()?.into_iter();
-            let woken = changes.flat_map(|(p, by)| &waiting[p.index()][usize::from(by < 0)]);
-            let mut woken: Vec<_> = woken.copied().collect();
-            woken.sort_unstable();
-            woken.dedup();
-            Some(woken)
+            let may_enable = changes.flat_map(|(p, by)| &waiting[p.index()][usize::from(by < 0)]);
+            let mut may_enable: Vec<_> = may_enable.copied().collect();
+            may_enable.sort_unstable();
+            may_enable.dedup();
+            Some(may_enable)
         });
         Some(Self {
-            woken: woken.collect::<Option<_>>()?,
+            may_enable: may_enable.collect::<Option<_>>()?,
             enabled: Vec::new(),
             options: Vec::new(),
         })
@@ -73,7 +79,7 @@ impl Agenda {
                 self.enabled.remove(position);
             }
         }
-        for &decision in &self.woken[fired.index()] {
+        for &decision in &self.may_enable[fired.index()] {
             if packed.is_enabled(marking, decision)?
                 && let Err(position) = self.enabled.binary_search(&decision)
             {
@@ -101,16 +107,16 @@ mod tests {
     fn following_a_firing_agrees_with_testing_every_decision() {
         let mut firings = 0;
         for net in random_nets(200) {
-            let Some(mut agenda) = Agenda::new(&net) else { continue };
+            let Some(mut enabled_set) = EnabledSet::new(&net) else { continue };
             let compare = |packed: &PackedNet| {
                 for marking in reachable(&net) {
                     for fired in net.enabled(&marking)? {
                         let next = packed.pack(&net.fire(&marking, fired)?)?;
-                        agenda.scan(packed, &packed.pack(&marking)?)?;
-                        agenda.follow(packed, fired, &next)?;
-                        let followed = agenda.enabled.clone();
-                        agenda.scan(packed, &next)?;
-                        assert_eq!(followed, agenda.enabled, "{}", net.name());
+                        enabled_set.scan(packed, &packed.pack(&marking)?)?;
+                        enabled_set.follow(packed, fired, &next)?;
+                        let followed = enabled_set.enabled.clone();
+                        enabled_set.scan(packed, &next)?;
+                        assert_eq!(followed, enabled_set.enabled, "{}", net.name());
                         firings += 1;
                     }
                 }

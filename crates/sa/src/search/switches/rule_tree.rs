@@ -3,57 +3,61 @@
 use parsched_net::{Count, PlaceId};
 use parsched_policy::Tree;
 
-use super::evidence::Evidence;
-use super::leaf::{Form, Leaf};
+use super::gradient::GradientEstimate;
+use super::leaf::{Leaf, Rounding};
 
 /// A [`Tree`] whose leaves remember their steps.
 #[derive(Clone, Debug)]
-pub(super) enum Branch {
+pub(super) enum RuleTree {
     Leaf(Leaf),
     /// The sides for a count that is at most the threshold, and above it.
-    Split(Test, Box<[Branch; 2]>),
+    Split(Threshold, Box<[RuleTree; 2]>),
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Test {
+pub(super) struct Threshold {
     pub(super) count: Count,
     pub(super) at_most: u32,
 }
 
-impl Test {
+impl Threshold {
     fn side(&self, tokens: impl Fn(PlaceId) -> u32) -> usize {
         usize::from(self.count.evaluate(tokens) > u64::from(self.at_most))
     }
 
-    pub(super) fn divide(&self, evidence: &Evidence, rows: &[usize]) -> [Vec<usize>; 2] {
+    pub(super) fn divide(&self, estimate: &GradientEstimate, rows: &[usize]) -> [Vec<usize>; 2] {
         let mut sides = [Vec::new(), Vec::new()];
         for &row in rows {
-            let marking = evidence.marking(row);
-            sides[self.side(|place| evidence.packed.tokens(marking, place))].push(row);
+            let marking = estimate.marking(row);
+            sides[self.side(|place| estimate.packed.tokens(marking, place))].push(row);
         }
         sides
     }
 }
 
-impl Branch {
+impl RuleTree {
     pub(super) fn from_tree(tree: &Tree) -> Self {
         match tree {
             Tree::Shares(shares) => Self::Leaf(Leaf::new(shares.clone())),
             Tree::Split { count, at_most, then, otherwise } => Self::Split(
-                Test { count: count.clone(), at_most: *at_most },
+                Threshold { count: count.clone(), at_most: *at_most },
                 Box::new([Self::from_tree(then), Self::from_tree(otherwise)]),
             ),
         }
     }
 
     /// The tree in one of its forms, without the rules that make no difference there.
-    pub(super) fn to_tree(&self, form: Form, floor: f64) -> Tree {
+    pub(super) fn to_tree(&self, rounding: Rounding, floor: f64) -> Tree {
         match self {
-            Self::Leaf(leaf) => Tree::Shares(leaf.shares(form, floor)),
-            Self::Split(test, sides) => match sides.each_ref().map(|s| s.to_tree(form, floor)) {
-                [then, otherwise] if then == otherwise => then,
-                [then, otherwise] => Tree::split(test.count.clone(), test.at_most, then, otherwise),
-            },
+            Self::Leaf(leaf) => Tree::Shares(leaf.shares(rounding, floor)),
+            Self::Split(test, sides) => {
+                match sides.each_ref().map(|s| s.to_tree(rounding, floor)) {
+                    [then, otherwise] if then == otherwise => then,
+                    [then, otherwise] => {
+                        Tree::split(test.count.clone(), test.at_most, then, otherwise)
+                    }
+                }
+            }
         }
     }
 
@@ -82,16 +86,16 @@ impl Branch {
     /// Calls `visit` on each branch, parents first, with its path and the rows that reach it.
     pub(super) fn visit(
         &mut self,
-        evidence: &Evidence,
+        estimate: &GradientEstimate,
         rows: &[usize],
         path: &mut Vec<usize>,
         visit: &mut impl FnMut(&mut Self, &[usize], &[usize]),
     ) {
         visit(self, path, rows);
         if let Self::Split(test, sides) = self {
-            for (side, rows) in test.divide(evidence, rows).iter().enumerate() {
+            for (side, rows) in test.divide(estimate, rows).iter().enumerate() {
                 path.push(side);
-                sides[side].visit(evidence, rows, path, visit);
+                sides[side].visit(estimate, rows, path, visit);
                 path.pop();
             }
         }

@@ -1,7 +1,11 @@
-//! A cache of fixed size for the markings that a walk has met, and the ways between them.
+//! The embedded jump chain of a net under a policy, built lazily in a cache of fixed size.
 //!
 //! Its nodes are the markings where something is drawn or chosen. Forced firings between them
-//! are folded into the edges, and an edge is worked out only when it is first taken.
+//! are folded into the edges, and an edge's target is worked out only when it is first taken. A
+//! step between known nodes costs one random number and a scan of the node's edges.
+//!
+//! No time is drawn: a stay counts at its mean length. This *discrete-time conversion* keeps every
+//! long-run mean, and lowers its variance.
 
 use std::ops::Range;
 
@@ -12,24 +16,26 @@ use parsched_refine::{MAX_UNTIMED_RUN, RefineError};
 use rand::Rng;
 
 use crate::SaError;
-use crate::agenda::Agenda;
+use crate::enabled_set::EnabledSet;
 use crate::streams::Stream;
 
-/// The bytes that the cache may take while it pays.
-const ROOMY: usize = 10 << 20;
+/// The bytes that the cache may take while markings repeat. More holds a larger chain whole, but
+/// every worker has a cache, and one that outgrows the processor's is slow.
+const LARGE_BYTES: usize = 10 << 20;
 /// Its bytes once most markings prove to be new: few enough to stay close to the processor.
-const TIGHT: usize = 128 << 10;
+const SMALL_BYTES: usize = 128 << 10;
 
-/// With this many nodes, the cache is judged at once if next to none has been met twice.
+/// With this many nodes, the cache is judged at once if next to none has been met twice. Fewer
+/// would give up on chains that do fit; more wastes time on those that never will.
 const TRIAL_NODES: usize = 4096;
 
 const UNKNOWN: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Graph {
+pub(crate) struct JumpChainCache {
     packed: PackedNet,
     chooser: Chooser,
-    agenda: Option<Agenda>,
+    enabled_set: Option<EnabledSet>,
     markings: MarkingTable,
     nodes: Vec<Node>,
     edges: Vec<Edge>,
@@ -43,7 +49,7 @@ pub(crate) struct Graph {
     untimed_run: usize,
     current: Vec<Word>,
     enabled: Vec<TransitionId>,
-    offer: Vec<(Action, f64)>,
+    choice: Vec<(Action, f64)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -75,25 +81,25 @@ pub(crate) struct Label {
     first_fired: u32,
 }
 
-impl Graph {
+impl JumpChainCache {
     /// A cache whose edges are the options that `policy` may take.
     pub(crate) fn new(packed: &PackedNet, policy: &Policy) -> Result<Self, SaError> {
         Ok(Self {
             packed: packed.clone(),
             chooser: Chooser::new(packed, policy)?,
-            agenda: Agenda::new(packed.net()),
+            enabled_set: EnabledSet::new(packed.net()),
             markings: MarkingTable::new(packed.words()),
             nodes: Vec::new(),
             edges: Vec::new(),
             labels: Vec::new(),
             fired: Vec::new(),
-            capacity: ROOMY,
+            capacity: LARGE_BYTES,
             is_full: false,
             steps: 0,
             untimed_run: 0,
             current: packed.initial(),
             enabled: Vec::new(),
-            offer: Vec::new(),
+            choice: Vec::new(),
         })
     }
 
@@ -101,7 +107,7 @@ impl Graph {
     pub(crate) fn enter(&mut self, marking: &[Word]) -> Result<usize, RefineError> {
         self.current.copy_from_slice(marking);
         self.untimed_run = 0;
-        self.settle(None)
+        self.fire_forced(None)
     }
 
     /// Draws an edge out of a node that is not dead. Returns it, and the node that it leads to.
@@ -113,10 +119,10 @@ impl Graph {
     ) -> Result<(usize, usize), RefineError> {
         let range = self.edges(node);
         let draw: f64 = stream.random();
-        let rivals = &self.edges[range.start..range.end - 1];
-        let edge = range.start + rivals.iter().filter(|edge| edge.cumulative <= draw).count();
+        let all_but_last = &self.edges[range.start..range.end - 1];
+        let edge = range.start + all_but_last.iter().filter(|edge| edge.cumulative <= draw).count();
         if self.edges[edge].target == UNKNOWN {
-            self.work_out(node, edge)?;
+            self.resolve_edge(node, edge)?;
         }
         let Edge { target, firings, .. } = self.edges[edge];
         self.steps += 1;
@@ -129,13 +135,13 @@ impl Graph {
     }
 
     #[inline(never)]
-    fn work_out(&mut self, node: usize, edge: usize) -> Result<(), RefineError> {
+    fn resolve_edge(&mut self, node: usize, edge: usize) -> Result<(), RefineError> {
         let (first_fired, transition) = (self.fired.len(), self.labels[edge].transition);
         self.current.copy_from_slice(self.markings.get(node as u32));
         self.packed.fire(&mut self.current, transition)?;
         self.fired.push(transition);
         let timed = (self.holding(node) > 0.0).then_some(transition);
-        self.edges[edge].target = self.settle(timed)? as u32;
+        self.edges[edge].target = self.fire_forced(timed)? as u32;
         self.edges[edge].firings = (self.fired.len() - first_fired) as u32;
         self.labels[edge].first_fired = first_fired as u32;
         Ok(())
@@ -143,22 +149,24 @@ impl Graph {
 
     /// Makes the forced firings from `current`, and finds or adds the node where they end.
     /// `timed` is the firing that has led there from a tangible marking, if one has.
-    fn settle(&mut self, timed: Option<TransitionId>) -> Result<usize, RefineError> {
+    fn fire_forced(&mut self, timed: Option<TransitionId>) -> Result<usize, RefineError> {
         let mut last = timed;
-        self.agenda.iter_mut().for_each(Agenda::clear);
+        if let Some(enabled_set) = &mut self.enabled_set {
+            enabled_set.clear();
+        }
         for forced in 0.. {
-            let offer = if let Some(agenda) = &mut self.agenda {
+            let choice = if let Some(enabled_set) = &mut self.enabled_set {
                 match last {
-                    Some(fired) => agenda.follow(&self.packed, fired, &self.current)?,
-                    None => agenda.scan(&self.packed, &self.current)?,
+                    Some(fired) => enabled_set.follow(&self.packed, fired, &self.current)?,
+                    None => enabled_set.scan(&self.packed, &self.current)?,
                 }
-                self.chooser.choose_among(&self.current, agenda.options())?
+                self.chooser.choose_among(&self.current, enabled_set.options())?
             } else {
                 self.chooser.choose(&self.current)?
             };
-            let &[(Action::Fire(transition), _)] = offer else {
-                self.offer.clear();
-                self.offer.extend_from_slice(offer);
+            let &[(Action::Fire(transition), _)] = choice else {
+                self.choice.clear();
+                self.choice.extend_from_slice(choice);
                 break;
             };
             if forced == MAX_UNTIMED_RUN {
@@ -175,20 +183,20 @@ impl Graph {
         let bytes = self.nodes.len() * (size_of::<Node>() + 8 * (1 + self.packed.words()))
             + self.edges.len() * (size_of::<Edge>() + size_of::<Label>())
             + self.fired.len() * size_of::<TransitionId>();
-        let is_in_vain = self.nodes.len() == TRIAL_NODES && self.steps < TRIAL_NODES * 65 / 64;
-        self.is_full = bytes > self.capacity || is_in_vain;
+        let never_repeats = self.nodes.len() == TRIAL_NODES && self.steps < TRIAL_NODES * 65 / 64;
+        self.is_full = bytes > self.capacity || never_repeats;
         Ok(node as usize)
     }
 
     fn add_node(&mut self) -> Result<(), FiringError> {
         let first_edge = self.edges.len();
         let mut holding = 0.0;
-        if self.offer.is_empty() {
+        if self.choice.is_empty() {
             self.packed.enabled_timed(&self.current, &mut self.enabled)?;
             holding = 1.0 / self.add_race(0)?;
         }
-        for option in 0..self.offer.len() {
-            if let Some(transition) = self.offer[option].0.transition() {
+        for option in 0..self.choice.len() {
+            if let Some(transition) = self.choice[option].0.transition() {
                 self.add_edge(transition, option, 1.0);
             } else {
                 self.packed.enabled_untimed(&self.current, &mut self.enabled)?;
@@ -198,9 +206,11 @@ impl Graph {
         }
         let edges = (self.edges.len() - first_edge) as u32;
         self.nodes.push(Node { first_edge: first_edge as u32, edges, holding });
-        let offer = std::mem::take(&mut self.offer);
-        self.weigh(self.nodes.len() - 1, |option| offer.get(option).map_or(1.0, |offer| offer.1));
-        self.offer = offer;
+        let choice = std::mem::take(&mut self.choice);
+        self.set_option_probabilities(self.nodes.len() - 1, |option| {
+            choice.get(option).map_or(1.0, |choice| choice.1)
+        });
+        self.choice = choice;
         Ok(())
     }
 
@@ -212,7 +222,9 @@ impl Graph {
             total += intensity;
             self.add_edge(self.enabled[position], option, intensity);
         }
-        self.labels[first..].iter_mut().for_each(|label| label.chance /= total);
+        for label in &mut self.labels[first..] {
+            label.chance /= total;
+        }
         Ok(total)
     }
 
@@ -223,7 +235,7 @@ impl Graph {
     }
 
     /// Sets the probability of each option of a node.
-    pub(crate) fn weigh(&mut self, node: usize, share: impl Fn(usize) -> f64) {
+    pub(crate) fn set_option_probabilities(&mut self, node: usize, share: impl Fn(usize) -> f64) {
         let mut cumulative = 0.0;
         for edge in self.edges(node) {
             cumulative += share(self.labels[edge].option as usize) * self.labels[edge].chance;
@@ -247,17 +259,17 @@ impl Graph {
     }
 
     /// Whether most markings have proved to be new.
-    pub(crate) fn is_tight(&self) -> bool {
-        self.capacity == TIGHT
+    pub(crate) fn is_shrunk(&self) -> bool {
+        self.capacity == SMALL_BYTES
     }
 
     /// Forgets everything but `node`, and returns its new number.
     pub(crate) fn clear_around(&mut self, node: usize) -> Result<usize, RefineError> {
         self.current.copy_from_slice(self.markings.get(node as u32));
-        if !self.is_tight() && self.steps < 2 * self.nodes.len() {
+        if !self.is_shrunk() && self.steps < 2 * self.nodes.len() {
             self.markings = MarkingTable::new(self.packed.words());
             (self.nodes, self.edges, self.labels, self.fired) = Default::default();
-            self.capacity = TIGHT;
+            self.capacity = SMALL_BYTES;
         }
         self.markings.clear();
         self.nodes.clear();
@@ -265,7 +277,7 @@ impl Graph {
         self.labels.clear();
         self.fired.clear();
         self.steps = 0;
-        self.settle(None)
+        self.fire_forced(None)
     }
 
     pub(crate) fn packed(&self) -> &PackedNet {

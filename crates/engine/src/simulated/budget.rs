@@ -11,17 +11,17 @@ const MOST_EVENTS: f64 = 60e6;
 /// That of a large one, times the cost of an event.
 const WORK: f64 = 2.5e10;
 /// The same for a fraction of a second.
-const MOMENT: f64 = 2e8;
+const GRACE_WORK: f64 = 2e8;
 
 /// What is left of a budget.
 #[derive(Clone, Debug)]
-pub(super) struct Purse {
+pub(super) struct Budget {
     /// `None` if only the deadline counts.
     pub(super) events: Option<u64>,
     pub(super) control: Control,
 }
 
-impl Purse {
+impl Budget {
     pub(super) fn new(net: &Net, options: &Options) -> Self {
         let default = (WORK / cost_of_event(net)).min(MOST_EVENTS) as u64;
         let default = options.control.deadline().is_none().then_some(default);
@@ -51,8 +51,8 @@ impl Purse {
     }
 
     /// A moment's work that nothing stops, for when the rest has been cancelled.
-    pub(super) fn moment(&self, net: &Net) -> Self {
-        let events = Some((MOMENT / cost_of_event(net)) as u64);
+    pub(super) fn grace(&self, net: &Net) -> Self {
+        let events = Some((GRACE_WORK / cost_of_event(net)) as u64);
         Self { events, control: self.control.unstoppable() }
     }
 

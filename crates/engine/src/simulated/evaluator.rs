@@ -6,7 +6,7 @@ use parsched_net::Control;
 use parsched_policy::Estimate;
 use parsched_sa::{SimulateOptions, Simulated, least_events, simulate};
 
-use super::purse::{Purse, cost_of_event};
+use super::budget::{Budget, cost_of_event};
 use crate::{EngineError, Model, Plan};
 
 /// A first guess at the events simulated in a second, times the cost of one.
@@ -16,14 +16,14 @@ const LONGEST_RUN: f64 = 200e6;
 /// An odd step between seeds, so that those of neighbouring first seeds do not meet.
 const SEED_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
 
-pub(super) struct Bench<'a> {
+pub(super) struct SimulationEvaluator<'a> {
     /// Without a cap.
     pub(super) model: &'a Model,
     seed: u64,
     /// Events a second in the last run, to fit the next one to its deadline.
     speed: f64,
     /// Whether a reported figure has had no more than the shortest run.
-    pub(super) was_pinched: bool,
+    pub(super) was_overrun: bool,
 }
 
 /// A plan with a simulation of it.
@@ -35,13 +35,13 @@ pub(super) struct Measured {
     pub(super) merit: Estimate,
 }
 
-impl<'a> Bench<'a> {
+impl<'a> SimulationEvaluator<'a> {
     pub(super) fn new(model: &'a Model, seed: u64) -> Self {
         Self {
             model,
             seed,
             speed: WORK_PER_SECOND / cost_of_event(model.net()),
-            was_pinched: false,
+            was_overrun: false,
         }
     }
 
@@ -55,14 +55,14 @@ impl<'a> Bench<'a> {
         self.model.net().reward_sign()
     }
 
-    /// The merit of `plan`; `None` if `purse` does not last for a run that can be trusted.
-    pub(super) fn try_out(
+    /// The merit of `plan`; `None` if `budget` does not last for a run that can be trusted.
+    pub(super) fn try_measure(
         &mut self,
         plan: &Plan,
         seed: u64,
-        purse: &Purse,
+        budget: &Budget,
     ) -> Result<Option<Estimate>, EngineError> {
-        let mut options = self.options(seed, purse);
+        let mut options = self.options(seed, budget);
         if options.events < Some(least_events(self.model.net())) {
             return Ok(None);
         }
@@ -71,39 +71,39 @@ impl<'a> Bench<'a> {
         Ok((!measured.run.is_short).then_some(measured.merit))
     }
 
-    /// Figures to report. If `purse` does not last for a run that can be trusted, the shortest
+    /// Figures to report. If `budget` does not last for a run that can be trusted, the shortest
     /// such run is made all the same, and only `overtime` can stop it.
     pub(super) fn measure(
         &mut self,
         plan: &Plan,
-        purse: &Purse,
+        budget: &Budget,
         overtime: &Control,
     ) -> Result<Measured, EngineError> {
         let (seed, least) = (self.fresh_seed(), Some(least_events(self.model.net())));
-        let mut options = self.options(seed, purse);
-        if options.events > least && !purse.is_cancelled() {
+        let mut options = self.options(seed, budget);
+        if options.events > least && !budget.is_cancelled() {
             let measured = self.run(plan, &options)?;
             if !measured.run.is_short {
                 return Ok(measured);
             }
         }
-        self.was_pinched |= !purse.is_cancelled();
+        self.was_overrun |= !budget.is_cancelled();
         (options.events, options.control) = (least, overtime.clone());
         self.run(plan, &options)
     }
 
-    /// The events that one simulation can make of `purse`.
-    pub(super) fn events_in(&self, purse: &Purse) -> u64 {
-        let in_time = purse.seconds().map(|time| (time * self.speed).min(LONGEST_RUN) as u64);
-        purse.events.into_iter().chain(in_time).min().expect("a purse has a limit")
+    /// The events that one simulation can make of `budget`.
+    pub(super) fn events_in(&self, budget: &Budget) -> u64 {
+        let in_time = budget.seconds().map(|time| (time * self.speed).min(LONGEST_RUN) as u64);
+        budget.events.into_iter().chain(in_time).min().expect("a budget has a limit")
     }
 
-    fn options(&self, seed: u64, purse: &Purse) -> SimulateOptions {
+    fn options(&self, seed: u64, budget: &Budget) -> SimulateOptions {
         let mut options = SimulateOptions::default();
         options.seed = seed;
-        options.events = Some(self.events_in(purse));
+        options.events = Some(self.events_in(budget));
         options.probes = self.model.probes();
-        options.control = purse.control.clone();
+        options.control = budget.control.clone();
         options
     }
 

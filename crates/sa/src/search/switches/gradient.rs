@@ -1,18 +1,23 @@
-//! What a round says of each choice marking.
+//! The likelihood-ratio estimate of the policy gradient, kept apart for each choice marking.
+//!
+//! The slope of the reward in the probability of an option is the sum of the advantages seen after
+//! it, each divided by that probability, over the time simulated. A row holds these sums for one
+//! marking, so that those of any leaf, present or proposed, are a sum of rows.
 
 use indexmap::IndexSet;
 use parsched_net::packed::{MarkingTable, PackedNet, Word};
 use parsched_policy::{Action, Switch};
 use rustc_hash::FxBuildHasher;
 
-use crate::learn::Trials;
+use crate::learn::OptionSamples;
 
-/// Once a table holds this many markings, a new one is lumped with another of its switch.
+/// Once a table holds this many markings, a new one is lumped with another of its switch. That
+/// bounds the memory, and blurs the choice of thresholds.
 const MAX_MARKINGS: usize = 100_000;
 
 /// One option's part in the gradient, summed over visits.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Worth {
+pub(crate) struct AdvantageSum {
     /// The advantage of always taking it: each trial counts for all the visits that it stands for.
     pub(crate) gain: f64,
     pub(super) variance: f64,
@@ -23,24 +28,24 @@ pub(crate) struct Worth {
 #[derive(Clone, Copy, Debug)]
 struct Row {
     switch: usize,
-    first_worth: usize,
+    first_advantage: usize,
 }
 
 #[derive(Debug)]
-pub(crate) struct Evidence {
+pub(crate) struct GradientEstimate {
     pub(super) packed: PackedNet,
     pub(crate) switches: IndexSet<Switch, FxBuildHasher>,
     markings: MarkingTable,
     rows: Vec<Row>,
-    worths: Vec<Worth>,
+    advantages: Vec<AdvantageSum>,
     /// The rows of each switch.
     members: Vec<Vec<usize>>,
 }
 
-impl Worth {
-    pub(super) fn of(trials: Trials, share: f64) -> Self {
-        let variance = trials.squares / (share * share);
-        Self { gain: trials.sum / share, variance, taken: trials.count }
+impl AdvantageSum {
+    pub(super) fn of(samples: OptionSamples, share: f64) -> Self {
+        let variance = samples.squares / (share * share);
+        Self { gain: samples.sum / share, variance, taken: samples.count }
     }
 
     pub(super) fn without(&self, part: &Self) -> Self {
@@ -48,23 +53,23 @@ impl Worth {
         Self { gain: self.gain - part.gain, variance, taken: self.taken - part.taken }
     }
 
-    pub(super) fn add_all(sums: &mut [Self], worths: impl IntoIterator<Item = Self>) {
-        for (sum, worth) in sums.iter_mut().zip(worths) {
-            sum.gain += worth.gain;
-            sum.variance += worth.variance;
-            sum.taken += worth.taken;
+    pub(super) fn add_all(sums: &mut [Self], advantages: impl IntoIterator<Item = Self>) {
+        for (sum, advantage) in sums.iter_mut().zip(advantages) {
+            sum.gain += advantage.gain;
+            sum.variance += advantage.variance;
+            sum.taken += advantage.taken;
         }
     }
 }
 
-impl Evidence {
+impl GradientEstimate {
     pub(super) fn new(packed: &PackedNet) -> Self {
         Self {
             packed: packed.clone(),
             switches: IndexSet::default(),
             markings: MarkingTable::new(packed.words()),
             rows: Vec::new(),
-            worths: Vec::new(),
+            advantages: Vec::new(),
             members: Vec::new(),
         }
     }
@@ -84,19 +89,19 @@ impl Evidence {
         });
         self.markings.insert(marking);
         self.members[switch].push(self.rows.len());
-        self.rows.push(Row { switch, first_worth: self.worths.len() });
-        self.worths.resize(self.worths.len() + options.len(), Worth::default());
+        self.rows.push(Row { switch, first_advantage: self.advantages.len() });
+        self.advantages.resize(self.advantages.len() + options.len(), AdvantageSum::default());
         Some(self.rows.len() - 1)
     }
 
-    pub(super) fn add(&mut self, row: usize, worths: impl IntoIterator<Item = Worth>) {
-        Worth::add_all(&mut self.worths[self.rows[row].first_worth..], worths);
+    pub(super) fn add(&mut self, row: usize, advantages: impl IntoIterator<Item = AdvantageSum>) {
+        AdvantageSum::add_all(&mut self.advantages[self.rows[row].first_advantage..], advantages);
     }
 
     pub(super) fn merge(&mut self, other: &Self) {
         for (from, row) in other.rows.iter().enumerate() {
             if let Some(into) = self.row(other.marking(from), &other.switches[row.switch]) {
-                self.add(into, other.worths(from).iter().copied());
+                self.add(into, other.advantages(from).iter().copied());
             }
         }
     }
@@ -109,15 +114,17 @@ impl Evidence {
         self.markings.get(row as u32)
     }
 
-    pub(super) fn worths(&self, row: usize) -> &[Worth] {
-        let Row { switch, first_worth } = self.rows[row];
-        &self.worths[first_worth..][..self.switches[switch].len()]
+    pub(super) fn advantages(&self, row: usize) -> &[AdvantageSum] {
+        let Row { switch, first_advantage } = self.rows[row];
+        &self.advantages[first_advantage..][..self.switches[switch].len()]
     }
 
     /// The sums over some rows of a switch with this many options.
-    pub(crate) fn total(&self, rows: &[usize], options: usize) -> Vec<Worth> {
-        let mut sums = vec![Worth::default(); options];
-        rows.iter().for_each(|&row| Worth::add_all(&mut sums, self.worths(row).iter().copied()));
+    pub(crate) fn total(&self, rows: &[usize], options: usize) -> Vec<AdvantageSum> {
+        let mut sums = vec![AdvantageSum::default(); options];
+        for &row in rows {
+            AdvantageSum::add_all(&mut sums, self.advantages(row).iter().copied());
+        }
         sums
     }
 }
