@@ -7,21 +7,15 @@
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
-use super::model::{Line, Station};
-
-/// An upper bound on the reward of every policy.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Bottleneck {
-    /// The bound on throughput, weighted by the products' values.
-    pub bound: f64,
-    /// Stations whose servers together enforce it.
-    pub stations: Vec<usize>,
-}
+use super::model::{Bottleneck, Line, Station};
 
 impl Line {
     /// The bound that the servers' capacity puts on the reward, over all routes and allowed mixes.
     pub fn bottleneck(&self) -> Bottleneck {
+        self.0.bottleneck.get_or_init(|| self.tightest_bound()).clone()
+    }
+
+    fn tightest_bound(&self) -> Bottleneck {
         let count = self.stations().len();
         let alone = |station| (0..count).map(|other| f64::from(other == station)).collect();
         let candidates = (0..count).map(alone).chain(self.best_prices()).chain([vec![1.0; count]]);

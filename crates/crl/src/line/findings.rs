@@ -38,8 +38,13 @@ impl<'a> Findings<'a> {
         Self { locate, faults: Vec::new(), warnings: Vec::new() }
     }
 
+    /// Whether further faults are dropped, so that no time need go into their messages.
+    pub(super) fn is_full(&self) -> bool {
+        self.faults.len() > MAX_FAULTS
+    }
+
     pub(super) fn fault(&mut self, field_ref: FieldRef, message: impl Into<String>) {
-        if self.faults.len() <= MAX_FAULTS {
+        if !self.is_full() {
             self.faults.push((self.locate)(field_ref, Fault::new(message)));
         }
     }

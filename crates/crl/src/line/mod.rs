@@ -11,6 +11,5 @@ mod read;
 mod routing;
 pub(crate) mod validate;
 
-pub use bottleneck::Bottleneck;
 pub use file::LineFile;
-pub use model::{Line, Product, Station, Step};
+pub use model::{Bottleneck, Line, Product, Station, Step};

@@ -1,6 +1,6 @@
 //! The validated, immutable line.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::file::LineFile;
 
@@ -8,7 +8,7 @@ use super::file::LineFile;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Line(pub(super) Arc<Parts>);
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 pub(super) struct Parts {
     pub file: LineFile,
     pub stations: Vec<Station>,
@@ -16,6 +16,17 @@ pub(super) struct Parts {
     pub steps: Vec<Step>,
     pub turns: Vec<usize>,
     pub flow_order: Vec<usize>,
+    /// The steps done at each station.
+    pub visits: Vec<Vec<usize>>,
+    /// It takes a linear program, and every evaluation asks for it.
+    pub bottleneck: OnceLock<Bottleneck>,
+}
+
+/// All else follows from the file.
+impl PartialEq for Parts {
+    fn eq(&self, other: &Self) -> bool {
+        self.file == other.file
+    }
 }
 
 /// A buffer with one or more identical servers.
@@ -60,6 +71,16 @@ pub struct Step {
     pub first: bool,
     /// The steps of which a job takes one next; none if it leaves the line.
     pub next: Vec<usize>,
+}
+
+/// An upper bound on the reward of every policy.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bottleneck {
+    /// The bound on throughput, weighted by the products' values.
+    pub bound: f64,
+    /// Stations whose servers together enforce it.
+    pub stations: Vec<usize>,
 }
 
 impl Line {
@@ -111,7 +132,7 @@ impl Line {
 
     /// The steps done at `station`.
     pub(crate) fn steps_at(&self, station: usize) -> impl Iterator<Item = usize> + Clone {
-        (0..self.steps().len()).filter(move |&step| self.steps()[step].station == station)
+        self.0.visits[station].iter().copied()
     }
 
     /// The steps that `step` can directly follow.

@@ -21,6 +21,11 @@ pub(super) fn resolve(product: usize, route: &[StepEntry], findings: &mut Findin
         if let Some(name) = &step.name {
             names::check("step", name, field_ref(position, "name"), findings);
         }
+        if findings.is_full() {
+            is_complete = false;
+            next.push(Vec::new());
+            continue;
+        }
         next.push(successors(route, position).unwrap_or_else(|message| {
             findings.fault(field_ref(position, "next"), message);
             is_complete = false;

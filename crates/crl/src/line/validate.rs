@@ -1,5 +1,7 @@
 //! From a [`LineFile`] to a [`Line`], with all faults at once.
 
+use std::sync::OnceLock;
+
 use parsched_text::{Fault, Faults};
 
 use super::file::{LineFile, ProductEntry, StepEntry, version_fault};
@@ -57,13 +59,20 @@ pub(crate) fn validate(
     }
     findings.stop_if_faulty()?;
 
+    let mut visits = vec![Vec::new(); stations.len()];
+    for (index, step) in steps.iter().enumerate() {
+        visits[step.station].push(index);
+    }
     for (index, station) in stations.iter().enumerate() {
-        if steps.iter().all(|step| step.station != index) {
+        if visits[index].is_empty() {
             let message = format!("no step is done at station `{}`", station.name);
             findings.warn(FieldRef(Owner::Station(index), "name"), message);
         }
     }
-    let line = Line(Parts { file, stations, products, steps, turns, flow_order }.into());
+    let bottleneck = OnceLock::new();
+    let line = Line(
+        Parts { file, stations, products, steps, turns, flow_order, visits, bottleneck }.into(),
+    );
     Ok((line, std::mem::take(&mut findings.warnings)))
 }
 
@@ -141,6 +150,9 @@ fn products(entries: &[ProductEntry], findings: &mut Findings) -> Vec<Product> {
 
 fn station_of(entry: &StepEntry, owner: Owner, all: &[Station], findings: &mut Findings) -> usize {
     all.iter().position(|station| station.name == entry.station).unwrap_or_else(|| {
+        if findings.is_full() {
+            return 0;
+        }
         let hint = names::hint(&entry.station, all.iter().map(|station| station.name.as_str()));
         findings.fault(
             FieldRef(owner, "station"),

@@ -11,7 +11,7 @@ mod state;
 use std::sync::Arc;
 
 pub use dispatch::Dispatch;
-use parsched_net::{MAX_TOKENS, Net, Place, PlaceId, TransitionId};
+use parsched_net::{Control, MAX_TOKENS, Net, Place, PlaceId, Stop, TransitionId};
 pub use performance::{Performance, ProductFlow, StationShares};
 pub use state::{ImpossibleState, Jobs, LineState};
 
@@ -123,6 +123,14 @@ impl LineNet {
         Self::assemble(line, Supervisor::new(line))
     }
 
+    /// Like [`new`](Self::new), but with [`Supervisor::synthesise`], which obeys `control`.
+    ///
+    /// # Errors
+    /// Only [`Stop::Cancelled`]: a deadline gives a more cautious supervisor.
+    pub fn synthesise(line: &Line, control: &Control) -> Result<Self, Stop> {
+        Ok(Self::assemble(line, Supervisor::synthesise(line, control)?))
+    }
+
     /// Builds the net with a supervisor that was stored earlier.
     ///
     /// # Errors
@@ -194,7 +202,19 @@ impl LineNet {
 
     /// Counts states by enumeration; `None` if more than `limit` are reachable.
     pub fn count_states(&self, limit: usize) -> Option<StateCounts> {
-        self.supervisor().count_states(self.line(), limit)
+        self.count_states_with(limit, &Control::default()).expect("nothing stops the count")
+    }
+
+    /// Like [`count_states`](Self::count_states), but under a `control`.
+    ///
+    /// # Errors
+    /// The control stopped the count.
+    pub fn count_states_with(
+        &self,
+        limit: usize,
+        control: &Control,
+    ) -> Result<Option<StateCounts>, Stop> {
+        self.supervisor().count_states(self.line(), limit, control)
     }
 
     /// The nodes of each step, in the order of [`Line::steps`].

@@ -2,17 +2,26 @@
 
 use std::cmp::Reverse;
 
+use parsched_net::{Control, Stop};
+
 use super::routes::Cut;
 
 /// Cuts that together forbid all that `candidates` forbid of `states`, none of them redundant.
 /// Greedy; of equally useful cuts, the earlier wins.
-pub(super) fn cover(candidates: Vec<Cut>, states: &[Vec<u32>]) -> Vec<Cut> {
-    let forbidden_by =
-        |cut: &Cut| (0..states.len()).filter(|&at| !cut.admits(&states[at])).collect();
-    let forbidden: Vec<Vec<usize>> = candidates.iter().map(forbidden_by).collect();
+pub(super) fn cover(
+    candidates: &[Cut],
+    states: &[Vec<u32>],
+    control: &Control,
+) -> Result<Vec<Cut>, Stop> {
+    let mut forbidden: Vec<Vec<usize>> = Vec::new();
+    for cut in candidates {
+        control.check()?;
+        forbidden.push((0..states.len()).filter(|&at| !cut.admits(&states[at])).collect());
+    }
     let mut times_cut = vec![0; states.len()];
     let mut chosen = Vec::new();
     loop {
+        control.check()?;
         let gain =
             |cut: usize| forbidden[cut].iter().filter(|&&state| times_cut[state] == 0).count();
         match (0..candidates.len()).map(|cut| (gain(cut), Reverse(cut))).max() {
@@ -34,5 +43,5 @@ pub(super) fn cover(candidates: Vec<Cut>, states: &[Vec<u32>]) -> Vec<Cut> {
         }
         is_needed
     });
-    chosen.into_iter().map(|cut| candidates[cut].clone()).collect()
+    Ok(chosen.into_iter().map(|cut| candidates[cut].clone()).collect())
 }

@@ -7,10 +7,14 @@
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
+use parsched_net::Control;
+
 use super::routes::{Cut, Routes, strong_component};
 
 /// The search gives up after looking at this many nodes, which takes a fraction of a second.
 const MAX_WORK: usize = 10_000_000;
+/// The control is first asked after this much work, so a small loop is never cut short.
+const WORK_BETWEEN_CHECKS: usize = 50_000;
 /// How many fillings are tried before an inequality is kept without proof that it is needed.
 const MAX_TRIALS: usize = 500;
 
@@ -43,14 +47,29 @@ struct DeadlockSets<'a> {
     max_cuts: usize,
     cuts: Vec<Cut>,
     work: Cell<usize>,
+    control: &'a Control,
+    checked_at: usize,
 }
 
 /// One cut for each set of at most `max_slots` slots that can deadlock while none of its subsets
 /// does. `None` if there are more than `max_cuts`, or they take too long to find.
-pub(super) fn cuts(routes: &Routes, max_slots: u32, max_cuts: usize) -> Option<Vec<Cut>> {
+pub(super) fn cuts(
+    routes: &Routes,
+    max_slots: u32,
+    max_cuts: usize,
+    control: &Control,
+) -> Option<Vec<Cut>> {
     let wanted = wanted_stations(routes);
-    let mut search =
-        DeadlockSets { routes, wanted, max_slots, max_cuts, cuts: Vec::new(), work: 0.into() };
+    let mut search = DeadlockSets {
+        routes,
+        wanted,
+        max_slots,
+        max_cuts,
+        cuts: Vec::new(),
+        work: 0.into(),
+        control,
+        checked_at: 0,
+    };
     let stations = 0..routes.slots.len();
     for root in stations.clone() {
         let kept = stations.clone().map(|station| station == root).collect();
@@ -67,7 +86,7 @@ impl DeadlockSets<'_> {
             allowed[station] &= kept[station] || slots + more <= self.max_slots;
         }
         loop {
-            if self.work.get() > MAX_WORK {
+            if self.must_give_up() {
                 return None;
             }
             allowed = self.largest_within(root, allowed);
@@ -88,6 +107,24 @@ impl DeadlockSets<'_> {
             self.cuts.push(cut);
         }
         (self.cuts.len() <= self.max_cuts).then_some(())
+    }
+
+    fn must_give_up(&mut self) -> bool {
+        let work = self.work.get();
+        if work > self.checked_at + WORK_BETWEEN_CHECKS {
+            self.checked_at = work;
+            let found = format_args!("{} sets of stations", self.cuts.len());
+            self.control.report_work(
+                "finding deadlocks",
+                work as u64,
+                Some(MAX_WORK as u64),
+                found,
+            );
+            if self.control.check().is_err() {
+                return true;
+            }
+        }
+        work > MAX_WORK
     }
 
     fn largest_within(&self, root: usize, mut allowed: Vec<bool>) -> Vec<bool> {

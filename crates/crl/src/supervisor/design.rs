@@ -21,6 +21,8 @@ pub(super) enum Method {
     Reservation,
     JobLimit,
     OneSlotEach,
+    FewerThanADeadlock,
+    CutShort,
 }
 
 impl Method {
@@ -53,6 +55,12 @@ impl Method {
             Self::OneSlotEach => {
                 "in a loop made mostly of one-slot stations, the others use one slot too"
             }
+            Self::FewerThanADeadlock => {
+                "stations that feed each other hold fewer jobs than any deadlock needs"
+            }
+            Self::CutShort => {
+                "the synthesis was cut short by the time limit, and more time may admit more states"
+            }
         }
     }
 }
@@ -69,6 +77,11 @@ impl Design {
         let is_idle = inequalities.is_empty() && method.is_exact();
         let methods = if is_idle { BTreeSet::new() } else { BTreeSet::from([method]) };
         Self { inequalities, methods }
+    }
+
+    pub(super) fn cut_short(mut self) -> Self {
+        self.methods.insert(Method::CutShort);
+        self
     }
 
     pub(super) fn and(mut self, other: Self) -> Self {

@@ -5,13 +5,17 @@
 //! exactly by "not all of these". If they become too many, the loop is limited to fewer jobs than
 //! the first size left unfinished, and below that limit nothing safe is lost.
 
+use parsched_net::Control;
+
 use super::design::{Design, Method};
 use super::routes::{Cut, Routes};
 
 /// The limit on sets looked at, about a second's worth. More would raise the limit on jobs.
 const MAX_WORK: usize = 200_000_000;
+/// The control is first asked after this much work, so a small loop is never cut short.
+const WORK_BETWEEN_CHECKS: usize = 200_000;
 
-pub(super) fn supervise(routes: &Routes, max_cuts: usize) -> Design {
+pub(super) fn supervise(routes: &Routes, max_cuts: usize, control: &Control) -> Design {
     let mut search = Search {
         routes,
         max_cuts,
@@ -23,8 +27,10 @@ pub(super) fn supervise(routes: &Routes, max_cuts: usize) -> Design {
         jobs: Vec::new(),
         occupant: vec![None; routes.slots.len()],
         size: 0,
-        was_cut_short: false,
+        has_larger_sets: false,
         work: 0,
+        control,
+        checked_at: 0,
     };
     let mut unfinished = None;
     for size in 2..=routes.slots.len() {
@@ -60,8 +66,10 @@ struct Search<'a> {
     jobs: Vec<usize>,
     occupant: Vec<Option<usize>>,
     size: usize,
-    was_cut_short: bool,
+    has_larger_sets: bool,
     work: usize,
+    control: &'a Control,
+    checked_at: usize,
 }
 
 impl Search<'_> {
@@ -70,7 +78,7 @@ impl Search<'_> {
         self.size = size;
         loop {
             let known = self.doomed.len();
-            self.was_cut_short = false;
+            self.has_larger_sets = false;
             // Doom spreads backwards along the routes, so later nodes go first.
             for lowest in (0..self.routes.nodes.len()).rev() {
                 if !self.routes.nodes[lowest].exit {
@@ -78,7 +86,11 @@ impl Search<'_> {
                 }
             }
             if self.doomed.len() == known {
-                return Some(if self.was_cut_short { Sizes::MoreToCome } else { Sizes::Exhausted });
+                return Some(if self.has_larger_sets {
+                    Sizes::MoreToCome
+                } else {
+                    Sizes::Exhausted
+                });
             }
         }
     }
@@ -87,14 +99,21 @@ impl Search<'_> {
         let before = self.jobs.len();
         let fits = nodes.iter().all(|&node| self.holds(node) || self.add(node));
         if fits && self.jobs.len() > self.size {
-            self.was_cut_short = true;
+            self.has_larger_sets = true;
         } else if fits && self.jobs.len() > before {
             self.extend()?;
         }
         for node in self.jobs.drain(before..) {
             self.occupant[self.routes.nodes[node].station] = None;
         }
-        (self.work <= MAX_WORK && self.doomed.len() <= self.max_cuts).then_some(())
+        if self.work > self.checked_at + WORK_BETWEEN_CHECKS {
+            self.checked_at = self.work;
+            let (done, total) = (self.work as u64, Some(MAX_WORK as u64));
+            let found = format_args!("{} sets of jobs", self.doomed.len());
+            self.control.report_work("finding deadlocks", done, total, found);
+            self.control.check().ok()?;
+        }
+        if self.work > MAX_WORK || self.doomed.len() > self.max_cuts { None } else { Some(()) }
     }
 
     /// Adds a job, unless its station is taken or the set would hold a known doomed set.
@@ -126,7 +145,7 @@ impl Search<'_> {
             return Some(());
         };
         if self.jobs.len() == self.size {
-            self.was_cut_short = true;
+            self.has_larger_sets = true;
             return Some(());
         }
         let station = self.routes.nodes[to].station;

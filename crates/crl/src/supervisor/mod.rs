@@ -5,6 +5,7 @@
 //! state that it lets the line reach. So stopping new jobs, as a mix or a cap does, never
 //! causes a deadlock.
 
+mod budget;
 mod cautious;
 mod cover;
 mod deadlock_sets;
@@ -18,11 +19,13 @@ mod state_space;
 mod synthesis;
 mod trial;
 
+use budget::Budget;
 use design::{Design, Method};
 pub use inequality::Inequality;
+use parsched_net::{Control, Stop};
 use routes::Routes;
 use serde::{Deserialize, Serialize};
-use state_space::StateSpace;
+use state_space::{LastSteps, StateSpace};
 
 use crate::line::Line;
 
@@ -59,12 +62,26 @@ impl Supervisor {
     /// Synthesises the supervisor of `line`. The effort is bounded, and the same line always
     /// gives the same result.
     pub fn new(line: &Line) -> Self {
-        let Design { mut inequalities, methods } = synthesis::supervise(&Routes::of(line), 1.0);
+        Self::synthesise(line, &Control::default()).expect("nothing cancels the synthesis")
+    }
+
+    /// Like [`new`](Self::new), but under a `control`. Within about a quarter of a second of its
+    /// deadline, it settles for a supervisor that is deadlock-free and
+    /// [says that it was cut short](Self::was_cut_short).
+    ///
+    /// # Errors
+    /// Only [`Stop::Cancelled`].
+    pub fn synthesise(line: &Line, control: &Control) -> Result<Self, Stop> {
+        let Design { mut inequalities, methods } =
+            synthesis::supervise(&Routes::of(line), &Budget::new(control));
+        if control.check() == Err(Stop::Cancelled) {
+            return Err(Stop::Cancelled);
+        }
         inequalities.sort_by(|a, b| (a.bound(), a).cmp(&(b.bound(), b)));
         tracing::debug!(inequalities = inequalities.len(), ?methods, "supervisor synthesised");
         let methods = methods.into_iter().collect();
         let unsealed = Self { methods, checksum: String::new(), inequalities };
-        Self { checksum: unsealed.checksum_for(line), ..unsealed }
+        Ok(Self { checksum: unsealed.checksum_for(line), ..unsealed })
     }
 
     /// The inequalities, in the order of their monitor places.
@@ -75,6 +92,11 @@ impl Supervisor {
     /// Whether it is proven to admit every safe state that the line can reach.
     pub fn is_maximally_permissive(&self) -> bool {
         self.methods.iter().all(|method| method.is_exact())
+    }
+
+    /// Whether a deadline ended the synthesis, so that more time may give another supervisor.
+    pub fn was_cut_short(&self) -> bool {
+        self.methods.contains(&Method::CutShort)
     }
 
     /// A sentence that says how it was made, and what it gives up.
@@ -89,16 +111,23 @@ impl Supervisor {
         }
     }
 
-    pub(crate) fn count_states(&self, line: &Line, limit: usize) -> Option<StateCounts> {
+    pub(crate) fn count_states(
+        &self,
+        line: &Line,
+        limit: usize,
+        control: &Control,
+    ) -> Result<Option<StateCounts>, Stop> {
         let routes = Routes::of(line);
-        let space = StateSpace::explore(&routes, state_space::LastSteps::Counted, limit)?;
+        let Some(space) = StateSpace::explore(&routes, LastSteps::Counted, limit, control)? else {
+            return Ok(None);
+        };
         let cuts = routes.cuts_of(&self.inequalities);
         let count = |states: &[bool]| states.iter().filter(|&&member| member).count();
-        Some(StateCounts {
+        Ok(Some(StateCounts {
             reachable: space.len(),
-            safe: count(&space.emptiable(&vec![true; space.len()])),
-            admitted: count(&space.reached(&space.satisfying(&cuts)).inside),
-        })
+            safe: count(&space.emptiable(&vec![true; space.len()])?),
+            admitted: count(&space.reached(&space.satisfying(&cuts)?)?.inside),
+        }))
     }
 
     pub(crate) fn check(&self, line: &Line) -> Result<(), ForeignSupervisor> {

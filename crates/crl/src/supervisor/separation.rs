@@ -7,6 +7,7 @@
 use std::cmp::Reverse;
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Solution, Variable};
+use parsched_net::Control;
 
 use super::routes::Cut;
 
@@ -38,6 +39,7 @@ pub(super) struct Separator {
     /// For each node, the safe states that have jobs there, and how many.
     holders: Vec<Vec<(usize, u32)>>,
     work: usize,
+    control: Control,
 }
 
 pub(super) struct Outcome<'a> {
@@ -57,8 +59,15 @@ struct Program<'a> {
 }
 
 impl Separator {
-    pub(super) fn new(nodes: usize) -> Self {
-        Self { nodes, safe: Vec::new(), violated_before: Vec::new(), holders: Vec::new(), work: 0 }
+    pub(super) fn new(nodes: usize, control: &Control) -> Self {
+        Self {
+            nodes,
+            safe: Vec::new(),
+            violated_before: Vec::new(),
+            holders: Vec::new(),
+            work: 0,
+            control: control.clone(),
+        }
     }
 
     /// Sets the states that every cut must admit.
@@ -86,7 +95,11 @@ impl Separator {
     ) -> Result<Outcome<'a>, TooMuchWork> {
         self.spend(states.len().saturating_mul(given.len() * 4))?;
         let is_covered = |jobs: &[u32]| given.iter().any(|cut| !cut.admits(jobs));
-        let mut pending: Vec<_> = states.iter().map(|jobs| (is_covered(jobs), &jobs[..])).collect();
+        let mut pending = Vec::with_capacity(states.len());
+        for jobs in states {
+            self.control.check().map_err(|_| TooMuchWork)?;
+            pending.push((is_covered(jobs), &jobs[..]));
+        }
         pending.sort_by_key(|&(is_covered, jobs)| Reverse((is_covered, jobs.iter().sum::<u32>())));
         let mut outcome = Outcome { cuts: Vec::new(), inseparable: Vec::new() };
         while let Some((is_covered, seed)) = pending.pop() {
@@ -94,6 +107,10 @@ impl Separator {
                 break;
             }
             self.spend(pending.len() * self.nodes / 4)?;
+            let (done, total) = ((states.len() - pending.len()) as u64, Some(states.len() as u64));
+            let found = format_args!("{} inequalities", outcome.cuts.len());
+            self.control.report_work("cutting off unsafe states", done, total, found);
+            self.control.check().map_err(|_| TooMuchWork)?;
             let alone =
                 Program::new(self.nodes, seed).and_then(|program| self.solve(program, MAX_WEIGHT));
             match alone {
@@ -127,7 +144,10 @@ impl Separator {
         });
         let mut failures = 0;
         for jobs in others {
-            if self.work > MAX_WORK_ON_MERGING || failures == PATIENCE {
+            if self.work > MAX_WORK_ON_MERGING
+                || failures == PATIENCE
+                || self.control.check().is_err()
+            {
                 break;
             }
             self.work += WORK_PER_ROW;
@@ -182,6 +202,7 @@ impl Separator {
         max_weight: u32,
     ) -> Option<(Program<'a>, Cut)> {
         loop {
+            self.control.check().ok()?;
             self.work += WORK_PER_ROW;
             let weights: Vec<_> = program.weights.iter().map(|&w| program.solution[w]).collect();
             let worst = self.most_violated(&weights, program.solution[program.bound]);
@@ -223,6 +244,7 @@ impl Separator {
         let factors = (1..=max_weight).map(f64::from);
         factors.take_while(|factor| factor * largest < f64::from(max_weight) + 0.5).find_map(
             |factor| {
+                self.control.check().ok()?;
                 let whole: Vec<_> =
                     weights.iter().map(|weight| (weight * factor).round() as u32).collect();
                 let sum = |state: &Sparse| {

@@ -1,8 +1,15 @@
 //! The states that some routes can reach without a supervisor.
 
+use std::collections::BTreeMap;
+
 use parsched_net::packed::{MarkingTable, Word};
+use parsched_net::{Control, Stop};
 
 use super::routes::{Cut, Routes};
+
+/// One state of the largest line takes about a millisecond, and one of a small line far less than
+/// reading the clock a few times.
+const STATES_BETWEEN_CHECKS: usize = 64;
 
 /// Whether jobs at a last step are part of the state. They have no bearing on safety.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,6 +21,7 @@ pub(super) enum LastSteps {
 /// States are numbered from 0, the empty state.
 pub(super) struct StateSpace<'a> {
     routes: &'a Routes,
+    control: &'a Control,
     fields: Vec<Field>,
     entries: Vec<Move>,
     /// The moves of a job at each node.
@@ -54,12 +62,18 @@ struct Cursor {
 
 impl<'a> StateSpace<'a> {
     /// `None` if there are more than `limit` states.
-    pub(super) fn explore(routes: &'a Routes, last_steps: LastSteps, limit: usize) -> Option<Self> {
-        let mut space = Self::empty(routes, last_steps);
+    pub(super) fn explore(
+        routes: &'a Routes,
+        last_steps: LastSteps,
+        limit: usize,
+        control: &'a Control,
+    ) -> Result<Option<Self>, Stop> {
+        let mut space = Self::empty(routes, last_steps, control);
         let limit = limit.min(u32::MAX as usize / 2);
         let mut cursor = Cursor::default();
         let mut state = 0;
         while state < space.len() {
+            space.watch("enumerating states", space.len(), limit, state)?;
             space.open(state as u32, &mut cursor);
             for at in 0..cursor.moves.len() {
                 let step = cursor.moves[at];
@@ -67,14 +81,14 @@ impl<'a> StateSpace<'a> {
                 space.table.insert(neighbour);
             }
             if space.len() > limit {
-                return None;
+                return Ok(None);
             }
             state += 1;
         }
-        Some(space)
+        Ok(Some(space))
     }
 
-    fn empty(routes: &'a Routes, last_steps: LastSteps) -> Self {
+    fn empty(routes: &'a Routes, last_steps: LastSteps, control: &'a Control) -> Self {
         let (mut word, mut used) = (0, 0);
         let mut fields = Vec::new();
         for node in &routes.nodes {
@@ -99,11 +113,37 @@ impl<'a> StateSpace<'a> {
         });
         let mut table = MarkingTable::new(word + 1);
         table.insert(&vec![0; word + 1]);
-        Self { routes, fields, entries: entries.collect(), advances: advances.collect(), table }
+        Self {
+            routes,
+            control,
+            fields,
+            entries: entries.collect(),
+            advances: advances.collect(),
+            table,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
         self.table.len()
+    }
+
+    /// Now and then reports progress and asks the control, as a loop's `turn` counts up from 0.
+    fn watch(&self, stage: &str, done: usize, total: usize, turn: usize) -> Result<(), Stop> {
+        if !(turn + 1).is_multiple_of(STATES_BETWEEN_CHECKS) {
+            return Ok(());
+        }
+        self.control.report_work(
+            stage,
+            done as u64,
+            Some(total as u64),
+            format_args!("{done} states"),
+        );
+        self.control.check()
+    }
+
+    /// The same, for a loop that takes each state at most once.
+    pub(super) fn watch_pass(&self, turn: usize) -> Result<(), Stop> {
+        self.watch("classifying states", turn, self.len(), turn)
     }
 
     /// The jobs at each node.
@@ -113,43 +153,48 @@ impl<'a> StateSpace<'a> {
     }
 
     /// Marks the states that every cut admits.
-    pub(super) fn satisfying(&self, cuts: &[Cut]) -> Vec<bool> {
-        let mut jobs = Vec::new();
-        let satisfies = |state| {
+    pub(super) fn satisfying(&self, cuts: &[Cut]) -> Result<Vec<bool>, Stop> {
+        let (mut jobs, mut satisfies) = (Vec::new(), Vec::with_capacity(self.len()));
+        for state in 0..self.len() {
+            self.watch_pass(state)?;
             jobs.clear();
-            jobs.extend(self.jobs(state));
-            cuts.iter().all(|cut| cut.admits(&jobs))
-        };
-        (0..self.len() as u32).map(satisfies).collect()
+            jobs.extend(self.jobs(state as u32));
+            satisfies.push(cuts.iter().all(|cut| cut.admits(&jobs)));
+        }
+        Ok(satisfies)
     }
 
     /// Marks the allowed states from which all jobs can leave through allowed states.
-    pub(super) fn emptiable(&self, allowed: &[bool]) -> Vec<bool> {
-        // Every advance lowers this, so a state is judged after all those it can advance to.
-        let work_left = |&state: &u32| {
+    pub(super) fn emptiable(&self, allowed: &[bool]) -> Result<Vec<bool>, Stop> {
+        // Every advance lowers the work left, so a state is judged after all it can advance to.
+        let mut by_work_left = BTreeMap::<u64, Vec<u32>>::new();
+        for (turn, state) in (1..self.len() as u32).filter(|&s| allowed[s as usize]).enumerate() {
+            self.watch_pass(turn)?;
             let distances = (1..=self.fields.len() as u64).rev();
-            self.jobs(state).zip(distances).map(|(jobs, far)| u64::from(jobs) * far).sum::<u64>()
-        };
-        let mut order: Vec<_> = (1..self.len() as u32).filter(|&s| allowed[s as usize]).collect();
-        order.sort_by_cached_key(work_left);
+            let work = self.jobs(state).zip(distances).map(|(jobs, far)| u64::from(jobs) * far);
+            by_work_left.entry(work.sum()).or_default().push(state);
+        }
         let mut emptiable = vec![false; self.len()];
         emptiable[0] = true;
         let mut cursor = Cursor::default();
-        for state in order {
+        for (turn, state) in by_work_left.into_values().flatten().enumerate() {
+            self.watch_pass(turn)?;
             self.open(state, &mut cursor);
             emptiable[state as usize] = (0..cursor.moves.len()).any(|at| {
                 cursor.moves[at].from.is_some() && emptiable[self.after(&mut cursor, at) as usize]
             });
         }
-        emptiable
+        Ok(emptiable)
     }
 
-    pub(super) fn reached(&self, allowed: &[bool]) -> Reach {
+    pub(super) fn reached(&self, allowed: &[bool]) -> Result<Reach, Stop> {
         let (mut seen, mut boundary) = (vec![false; self.len()], Vec::new());
         let mut cursor = Cursor::default();
-        let mut pending = vec![0];
+        let (mut pending, mut turn) = (vec![0], 0);
         seen[0] = true;
         while let Some(state) = pending.pop() {
+            self.watch_pass(turn)?;
+            turn += 1;
             self.open(state, &mut cursor);
             for at in 0..cursor.moves.len() {
                 let next = self.after(&mut cursor, at);
@@ -162,7 +207,7 @@ impl<'a> StateSpace<'a> {
         for &state in &boundary {
             seen[state as usize] = false;
         }
-        Reach { inside: seen, boundary }
+        Ok(Reach { inside: seen, boundary })
     }
 
     /// The states with one job fewer. They are reachable too: that job need never have entered.

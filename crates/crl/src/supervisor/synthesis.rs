@@ -1,25 +1,35 @@
 //! Choosing, for each loop of stations, the most permissive method that is affordable.
 
+use super::budget::Budget;
 use super::design::{Design, MAX_INEQUALITIES, Method};
 use super::routes::Routes;
 use super::{cautious, deadlock_sets, enumeration};
 
-/// `effort` is the share that these routes get of the states worth enumerating for one line.
-pub(super) fn supervise(routes: &Routes, effort: f64) -> Design {
+/// The design is deadlock-free whenever the budget stops it.
+pub(super) fn supervise(routes: &Routes, budget: &Budget) -> Design {
     let loops = routes.loops();
     let hard = loops.iter().filter(|routes| !deadlock_sets::suffice(routes)).count();
-    let designs = loops.iter().map(|routes| supervise_loop(routes, effort / hard.max(1) as f64));
+    let budget = budget.with_share(budget.share / hard.max(1) as f64);
+    let designs = loops.iter().map(|routes| supervise_loop(routes, &budget));
     designs.fold(Design::default(), Design::and)
 }
 
-fn supervise_loop(routes: &Routes, effort: f64) -> Design {
-    let known = match deadlock_sets::cuts(routes, u32::MAX, MAX_INEQUALITIES) {
+fn supervise_loop(routes: &Routes, budget: &Budget) -> Design {
+    let known = match deadlock_sets::cuts(routes, u32::MAX, MAX_INEQUALITIES, &budget.search) {
         Some(cuts) if deadlock_sets::suffice(routes) => {
-            let cuts = enumeration::without_redundant(routes, cuts);
-            return Design::new(routes, &cuts, Method::DeadlockSets);
+            // Redundant inequalities forbid nothing more, so a stop here loses no state.
+            let fewer = enumeration::without_redundant(routes, &cuts, &budget.search);
+            return Design::new(routes, &fewer.unwrap_or(cuts), Method::DeadlockSets);
         }
         cuts => cuts.unwrap_or_default(),
     };
-    enumeration::supervise(routes, known, effort)
-        .unwrap_or_else(|| cautious::supervise(routes, effort, supervise))
+    let was_stopped = match enumeration::supervise(routes, known, budget) {
+        Ok(Some(design)) => return design,
+        Ok(None) => false,
+        Err(_) => true,
+    };
+    let design = cautious::supervise(routes, budget, supervise);
+    let is_exact = design.methods.iter().all(|method| method.is_exact());
+    let was_stopped = was_stopped || budget.search.check().is_err();
+    if was_stopped && !is_exact { design.cut_short() } else { design }
 }

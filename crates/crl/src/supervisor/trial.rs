@@ -3,6 +3,7 @@
 //! A supervisor may not depend on times, so the trial gives every station one server and the
 //! same load. Jobs furthest along go first, under the best of a few caps on their number.
 
+use parsched_net::{Control, Stop};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -10,6 +11,7 @@ use super::routes::{Cut, Routes};
 
 /// A longer run tells closer designs apart, and delays every command on a large line.
 const TICKS: usize = 20_000;
+const TICKS_BETWEEN_CHECKS: usize = 64;
 const WARM_UP: usize = TICKS / 5;
 /// The caps tried, as shares of all slots. Each costs one run.
 const CAPS: [f64; 4] = [0.2, 0.3, 0.45, 0.65];
@@ -17,7 +19,7 @@ const CAPS: [f64; 4] = [0.2, 0.3, 0.45, 0.65];
 const MAX_WORK: usize = 30_000_000;
 
 /// The share of time that the stations are busy under `cuts`.
-pub(super) fn work_done(routes: &Routes, cuts: &[Cut]) -> f64 {
+pub(super) fn work_done(routes: &Routes, cuts: &[Cut], control: &Control) -> Result<f64, Stop> {
     let mut weights = vec![Vec::new(); routes.nodes.len()];
     for (index, cut) in cuts.iter().enumerate() {
         for &(node, weight) in &cut.terms {
@@ -39,9 +41,13 @@ pub(super) fn work_done(routes: &Routes, cuts: &[Cut]) -> f64 {
             done: Vec::new(),
             work: 0,
         };
-        simulation.run()
+        simulation.run(control)
     };
-    CAPS.into_iter().map(run).fold(0.0, f64::max)
+    let mut best: f64 = 0.0;
+    for share in CAPS {
+        best = best.max(run(share)?);
+    }
+    Ok(best)
 }
 
 struct Simulation<'a> {
@@ -59,7 +65,7 @@ struct Simulation<'a> {
 }
 
 impl Simulation<'_> {
-    fn run(&mut self) -> f64 {
+    fn run(&mut self, control: &Control) -> Result<f64, Stop> {
         let nodes = &self.routes.nodes;
         let entries: Vec<_> = (0..nodes.len()).filter(|&node| nodes[node].entry).collect();
         let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
@@ -67,6 +73,9 @@ impl Simulation<'_> {
         let (mut ticks, mut finishes) = (0, 0);
         let mut entry = entries[0];
         while ticks < TICKS && self.work < MAX_WORK {
+            if ticks % TICKS_BETWEEN_CHECKS == 0 {
+                control.check()?;
+            }
             ticks += 1;
             if self.room > 0 && self.relocate(None, Some(entry)) {
                 entry = entries[draw(entries.len())];
@@ -81,7 +90,7 @@ impl Simulation<'_> {
                 self.done.remove(at);
             }
         }
-        finishes as f64 / (0.8 * ticks as f64)
+        Ok(finishes as f64 / (0.8 * ticks as f64))
     }
 
     fn advance(&mut self, from: usize) -> bool {

@@ -123,7 +123,11 @@ fn step(row: &Row, route: &[&Row], notes: &mut Notes) -> StepEntry {
     let mut step = row.step.clone();
     let Some(next) = &row.step.next else { return step };
     let is_step = |name: &String| route.iter().any(|row| row.step.name.as_ref() == Some(name));
-    let is_end = |name: &String| name.eq_ignore_ascii_case("end") && !is_step(name);
+    let mut ends: Vec<_> = next.iter().filter(|name| name.eq_ignore_ascii_case("end")).collect();
+    ends.sort_unstable();
+    ends.dedup();
+    ends.retain(|name| !is_step(name));
+    let is_end = |name: &String| ends.contains(&name);
     if next.iter().any(is_end) {
         if next.len() > 1 {
             notes.fault(row.line, "`end` cannot be one of several steps under `next`");

@@ -1,6 +1,7 @@
 //! Tests of lines through the public API.
 
 mod cells;
+mod control;
 mod mangled;
 mod net;
 mod performance;

@@ -1,6 +1,9 @@
 //! Supervisors for loops too large for an exact method. Each comes with the reason why the loop
 //! can always be emptied under it.
 
+use parsched_net::Control;
+
+use super::budget::Budget;
 use super::design::{Design, MAX_INEQUALITIES, Method};
 use super::routes::{Cut, Routes};
 use super::{deadlock_sets, doomed_sets, trial};
@@ -8,57 +11,129 @@ use super::{deadlock_sets, doomed_sets, trial};
 /// This many inequalities halve a design's merit, as they slow every simulation.
 const BURDEN: f64 = 8000.0;
 /// Several designs supervise parts of the loop, and only one of them is kept.
-const EFFORT_OF_A_PART: f64 = 0.05;
+const SHARE_OF_A_PART: f64 = 0.05;
 
-/// Supervises a part of a loop, with a share of the effort, by the best method that it affords.
-type SupervisePart = fn(&Routes, f64) -> Design;
+/// Supervises a part of a loop, by the best method that it affords.
+type SupervisePart = fn(&Routes, &Budget) -> Design;
 
-/// The design under which the loop gets most work done in a trial run.
-pub(super) fn supervise(routes: &Routes, effort: f64, supervise_part: SupervisePart) -> Design {
-    if routes.slots.iter().all(|&slots| slots == 1) {
-        return doomed_sets::supervise(routes, MAX_INEQUALITIES);
-    }
-    let merit = |design: &Design| {
-        let cuts = routes.cuts_of(&design.inequalities);
-        trial::work_done(routes, &cuts) / (1.0 + cuts.len() as f64 / BURDEN)
-    };
-    let judged = designs(routes, effort * EFFORT_OF_A_PART, supervise_part)
-        .into_iter()
-        .map(|design| (merit(&design), design));
-    judged.max_by(|a, b| a.0.total_cmp(&b.0)).expect("a larger station allows a design").1
+/// A design that applies to a loop, before the work of making it.
+enum Candidate {
+    OneFullStation,
+    OneSlotEach,
+    SmallDeadlocks { max_cuts: usize },
+    Reservation { is_small: Vec<bool> },
 }
 
-fn designs(routes: &Routes, effort: f64, supervise_part: SupervisePart) -> Vec<Design> {
+/// The design under which the loop gets most work done in a trial run, of those that the budget
+/// leaves time to try.
+pub(super) fn supervise(routes: &Routes, budget: &Budget, supervise_part: SupervisePart) -> Design {
+    let control = &budget.search;
+    if routes.slots.iter().all(|&slots| slots == 1) {
+        return doomed_sets::supervise(routes, MAX_INEQUALITIES, control);
+    }
+    let budget = budget.with_share(budget.share * SHARE_OF_A_PART);
+    let mut candidates: Vec<_> = candidates(routes).into_iter().enumerate().collect();
+    candidates.sort_by_key(|(_, candidate)| candidate.expense());
+    let total = candidates.len() as u64;
+    let mut best: Option<((f64, usize), Design)> = None;
+    for (done, (position, candidate)) in (0..).zip(candidates) {
+        let detail = format_args!("design {} of {total}", done + 1);
+        control.report_work("comparing supervisors", done, Some(total), detail);
+        if control.check().is_err() {
+            break;
+        }
+        let design = candidate.design(routes, &budget, supervise_part);
+        let cuts = routes.cuts_of(&design.inequalities);
+        let Ok(work_done) = trial::work_done(routes, &cuts, control) else {
+            // A reservation keeps its merit when its parts fall back, so it is taken untried.
+            if best.is_none() && matches!(candidate, Candidate::Reservation { .. }) {
+                return design;
+            }
+            break;
+        };
+        let merit = (work_done / (1.0 + cuts.len() as f64 / BURDEN), position);
+        if best.as_ref().is_none_or(|(highest, _)| merit > *highest) {
+            best = Some((merit, design));
+        }
+    }
+    best.map_or_else(|| fewer_than_a_deadlock(routes), |(_, design)| design)
+}
+
+/// Of equally good designs, the later is taken.
+fn candidates(routes: &Routes) -> Vec<Candidate> {
     let stations_with = |slots| routes.slots.iter().filter(|&&count| count == slots).count();
-    let mut designs = Vec::new();
+    let mut candidates = Vec::new();
     if stations_with(1) == 0 {
-        designs.push(one_full_station(routes));
+        candidates.push(Candidate::OneFullStation);
     }
     if 2 * stations_with(1) > routes.slots.len() {
-        designs.push(one_slot_each(routes));
+        candidates.push(Candidate::OneSlotEach);
     }
     if deadlock_sets::suffice(routes) {
-        let budgets = [MAX_INEQUALITIES, MAX_INEQUALITIES / 4];
-        designs.extend(budgets.map(|budget| small_deadlocks(routes, budget)));
+        for max_cuts in [MAX_INEQUALITIES, MAX_INEQUALITIES / 4] {
+            candidates.push(Candidate::SmallDeadlocks { max_cuts });
+        }
     }
     let up_to = |most| routes.slots.iter().map(|&slots| slots <= most).collect();
     let mut choices: Vec<Vec<bool>> = vec![deadlock_sets::junctions(routes), up_to(1), up_to(2)];
     choices.dedup();
     choices.retain(|is_small| is_small.contains(&true) && is_small.contains(&false));
-    designs.extend(
-        choices.iter().map(|is_small| reservation(routes, is_small, effort, supervise_part)),
-    );
-    designs
+    candidates.extend(choices.into_iter().map(|is_small| Candidate::Reservation { is_small }));
+    candidates
+}
+
+impl Candidate {
+    /// Ranks the time that it takes to make and to try, so that a deadline finds the cheap ones done.
+    fn expense(&self) -> (u8, usize) {
+        match self {
+            Self::SmallDeadlocks { max_cuts } => (0, *max_cuts),
+            Self::OneSlotEach => (1, 0),
+            Self::Reservation { .. } => (2, 0),
+            Self::OneFullStation => (3, 0),
+        }
+    }
+
+    fn design(&self, routes: &Routes, budget: &Budget, supervise_part: SupervisePart) -> Design {
+        match self {
+            Self::OneFullStation => one_full_station(routes),
+            Self::OneSlotEach => one_slot_each(routes, &budget.search),
+            Self::SmallDeadlocks { max_cuts } => small_deadlocks(routes, *max_cuts, &budget.search),
+            Self::Reservation { is_small } => reservation(routes, is_small, budget, supervise_part),
+        }
+    }
+}
+
+/// The last resort, which takes no search. A deadlock fills a cycle of stations, so fewer jobs
+/// than the slots of the lightest cycle (Floyd and Warshall) can always move on.
+fn fewer_than_a_deadlock(routes: &Routes) -> Design {
+    let stations = routes.slots.len();
+    // The slots on the lightest path from one station to another, without those of the first.
+    let mut lightest = vec![vec![u32::MAX; stations]; stations];
+    for (from, to) in routes.transfers() {
+        lightest[from][to] = routes.slots[to];
+    }
+    for via in 0..stations {
+        let onward = lightest[via].clone();
+        for row in &mut lightest {
+            let so_far = row[via];
+            for (slots, &further) in row.iter_mut().zip(&onward) {
+                *slots = (*slots).min(so_far.saturating_add(further));
+            }
+        }
+    }
+    let cycle = (0..stations).map(|station| lightest[station][station]).min();
+    let limit = cycle.expect("a loop has stations") - 1;
+    Design::new(routes, &[routes.job_limit(limit)], Method::FewerThanADeadlock)
 }
 
 /// Forbids each deadlock of up to so many jobs, and admits no more jobs than that. Within the
 /// limit, which is the largest affordable, exactly the safe states are admitted.
-fn small_deadlocks(routes: &Routes, max_cuts: usize) -> Design {
+fn small_deadlocks(routes: &Routes, max_cuts: usize, control: &Control) -> Design {
     let (mut limit, mut cuts) = (1, Vec::new());
     let mut too_many: u32 = routes.slots.iter().sum();
-    while limit + 1 < too_many {
+    while limit + 1 < too_many && control.check().is_ok() {
         let tried = limit.midpoint(too_many).min(2 * limit);
-        match deadlock_sets::cuts(routes, tried, max_cuts) {
+        match deadlock_sets::cuts(routes, tried, max_cuts, control) {
             Some(found) => (limit, cuts) = (tried, found),
             None => too_many = tried,
         }
@@ -86,11 +161,11 @@ fn one_full_station(routes: &Routes) -> Design {
 }
 
 /// The larger stations hold one job at a time, like the others.
-fn one_slot_each(routes: &Routes) -> Design {
+fn one_slot_each(routes: &Routes, control: &Control) -> Design {
     let larger = (0..routes.slots.len()).filter(|&station| routes.slots[station] > 1);
     let cuts: Vec<_> = larger.map(|station| Cut::unweighted(routes.nodes_at(station), 1)).collect();
     let narrowed = Routes { slots: vec![1; routes.slots.len()], nodes: routes.nodes.clone() };
-    let narrow = doomed_sets::supervise(&narrowed, MAX_INEQUALITIES);
+    let narrow = doomed_sets::supervise(&narrowed, MAX_INEQUALITIES, control);
     Design::new(routes, &cuts, Method::OneSlotEach).and(narrow)
 }
 
@@ -102,7 +177,7 @@ fn one_slot_each(routes: &Routes) -> Design {
 fn reservation(
     routes: &Routes,
     is_small: &[bool],
-    effort: f64,
+    budget: &Budget,
     supervise_part: SupervisePart,
 ) -> Design {
     let is_large: Vec<_> = is_small.iter().map(|small| !small).collect();
@@ -121,8 +196,8 @@ fn reservation(
     let cuts: Vec<_> =
         destinations.map(|s| Cut::unweighted(booked.nodes_at(s), routes.slots[s])).collect();
     Design::new(routes, &cuts, Method::Reservation)
-        .and(supervise_part(&planned.within(is_small), effort))
-        .and(supervise_part(&booked.within(&is_large), effort))
+        .and(supervise_part(&planned.within(is_small), budget))
+        .and(supervise_part(&booked.within(&is_large), budget))
 }
 
 /// Plans one way on from each node at a small station. A job may still take another: that is
