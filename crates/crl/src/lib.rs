@@ -1,6 +1,6 @@
 //! Capacitated re-entrant lines and cells: their description, deadlock supervisor and net.
 //!
-//! A [`Line`] comes from a table, from RON or from a route. [`LineNet`] makes it deadlock-free
+//! A [`Line`] comes from a table, from RON or from [code](Line::builder). [`LineNet`] makes it deadlock-free
 //! with a [`Supervisor`] and builds the GSPN of Li and Reveliotis, which knows what each place
 //! and transition means on the floor.
 //!
@@ -27,7 +27,10 @@ mod line_net;
 mod supervisor;
 mod table;
 
-pub use line::{Bottleneck, Line, LineFile, Product, Station, Step};
+pub use line::{
+    Bottleneck, Line, LineBuilder, LineFile, Product, ProductSpec, Station, StationSpec, Step,
+    StepSpec,
+};
 pub use line_net::{
     Dispatch, ImpossibleState, Jobs, LineNet, LineState, Performance, ProductFlow, Role,
     StationNodes, StationShares, StepNodes,

@@ -1,5 +1,6 @@
 //! Tests of lines through the public API.
 
+mod builder;
 mod cells;
 mod control;
 mod mangled;

@@ -1,0 +1,153 @@
+//! Describing a line in code. It is validated as a file is.
+
+use parsched_text::{Fault, Faults};
+
+use super::file::{LineFile, ProductEntry, StationEntry, StepEntry};
+use super::findings::{FieldRef, Owner};
+use super::model::Line;
+use super::validate::validate;
+
+/// Collects stations, and either the steps of one route or several products.
+///
+/// ```
+/// use parsched_crl::{Line, StationSpec, StepSpec};
+///
+/// let (line, _warnings) = Line::builder()
+///     .station(StationSpec::new("Lathe").slots(3))
+///     .station(StationSpec::new("Bench").slots(3).servers(2))
+///     .step(StepSpec::new("Lathe", 4.0).name("turn").scv(0.5))
+///     .step(StepSpec::new("Bench", 5.0).name("gauge"))
+///     .build()?;
+/// assert_eq!(line.bottleneck().bound, 0.25);
+/// # Ok::<(), parsched_text::Faults>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct LineBuilder(LineFile);
+
+/// A station, for [`LineBuilder::station`].
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct StationSpec(StationEntry);
+
+/// A product with its route, for [`LineBuilder::product`].
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct ProductSpec(ProductEntry);
+
+/// One visit to a station, for [`LineBuilder::step`] or [`ProductSpec::step`].
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct StepSpec(StepEntry);
+
+impl Line {
+    /// An empty description, to be filled in code.
+    pub fn builder() -> LineBuilder {
+        LineBuilder(LineFile::new(Vec::new(), Vec::new(), Vec::new()))
+    }
+}
+
+impl LineBuilder {
+    /// Adds a station.
+    pub fn station(mut self, station: StationSpec) -> Self {
+        self.0.stations.push(station.0);
+        self
+    }
+
+    /// Adds a step to the route of a line that makes one unnamed product.
+    pub fn step(mut self, step: StepSpec) -> Self {
+        self.0.route.push(step.0);
+        self
+    }
+
+    /// Adds a product.
+    pub fn product(mut self, product: ProductSpec) -> Self {
+        self.0.products.push(product.0);
+        self
+    }
+
+    /// Validates the line, and returns it with any warnings.
+    ///
+    /// # Errors
+    /// Every fault found. A fault of a step says which step it is.
+    pub fn build(self) -> Result<(Line, Vec<Fault>), Faults> {
+        let names: Vec<_> = self.0.products.iter().map(|product| product.name.clone()).collect();
+        validate(self.0, &|FieldRef(owner, _), fault| {
+            let Owner::Step { product, position } = owner else { return fault };
+            let of = names.get(product).map_or(String::new(), |name| format!(" of `{name}`"));
+            Fault::new(format!("step {}{of}: {}", position + 1, fault.message))
+        })
+    }
+}
+
+impl StationSpec {
+    /// A station with one server. It needs its [`slots`](Self::slots).
+    pub fn new(name: impl Into<String>) -> Self {
+        Self(StationEntry { name: name.into(), slots: 0, servers: None })
+    }
+
+    /// Sets the most jobs that it holds, those in service included.
+    pub fn slots(self, slots: u32) -> Self {
+        Self(StationEntry { slots, ..self.0 })
+    }
+
+    /// Sets how many jobs it can work on at once.
+    pub fn servers(self, servers: u32) -> Self {
+        Self(StationEntry { servers: Some(servers), ..self.0 })
+    }
+}
+
+impl ProductSpec {
+    /// A product of value 1, without steps yet.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self(ProductEntry { name: name.into(), ..ProductEntry::default() })
+    }
+
+    /// Sets the reward for a finished job.
+    pub fn value(self, value: f64) -> Self {
+        Self(ProductEntry { value: Some(value), ..self.0 })
+    }
+
+    /// Sets its share of the jobs released. Give one to all products or to none.
+    pub fn mix(self, share: f64) -> Self {
+        Self(ProductEntry { mix: Some(share), ..self.0 })
+    }
+
+    /// Adds a step to its route.
+    pub fn step(mut self, step: StepSpec) -> Self {
+        self.0.route.push(step.0);
+        self
+    }
+}
+
+impl StepSpec {
+    /// A step at the named station, with an exponential time of this mean.
+    pub fn new(station: impl Into<String>, mean_time: f64) -> Self {
+        Self(StepEntry { station: station.into(), time: Some(mean_time), ..StepEntry::default() })
+    }
+
+    /// Sets the name, for results and for [`next`](Self::next).
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self(StepEntry { name: Some(name.into()), ..self.0 })
+    }
+
+    /// Sets the variance of its time over the squared mean.
+    pub fn scv(self, scv: f64) -> Self {
+        Self(StepEntry { scv: Some(scv), ..self.0 })
+    }
+
+    /// Lets jobs start here too, as they do at a route's first step.
+    pub fn first(self) -> Self {
+        Self(StepEntry { first: true, ..self.0 })
+    }
+
+    /// Names the steps that may follow, in place of the one added next.
+    pub fn next(self, steps: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self(StepEntry { next: Some(steps.into_iter().map(Into::into).collect()), ..self.0 })
+    }
+
+    /// Lets jobs leave the line after this step, though others are added after it.
+    pub fn end(self) -> Self {
+        Self(StepEntry { next: Some(Vec::new()), ..self.0 })
+    }
+}
