@@ -1,23 +1,8 @@
 //! The protocol of `decide`.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::Desk;
-
-fn replies(desk: &Desk, input: &[u8]) -> Vec<Value> {
-    let output = desk.feed("decide policy.ron", input);
-    assert!(output.status.success());
-    String::from_utf8(output.stdout).unwrap().lines().map(|line| line.parse().unwrap()).collect()
-}
-
-fn transitions(reply: &Value) -> Vec<&str> {
-    reply["actions"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|action| action["transition"].as_str().unwrap())
-        .collect()
-}
+use crate::{Desk, transitions};
 
 #[test]
 fn every_form_of_a_state_gets_the_same_actions() {
@@ -30,7 +15,8 @@ fn every_form_of_a_state_gets_the_same_actions() {
         r#"{"marking": "p1=1,p4=1,p7=1,p8=1,p9=1,p10=1,p11=1"}"#,
         r#"{"marking": {"p1": 1, "p4": 1, "p7": 1, "p8": 1, "p9": 1, "p10": 1, "p11": 1}}"#,
     ];
-    let replies = replies(&desk, format!("\u{feff}{}", forms.join("\r\n")).as_bytes());
+    let replies =
+        desk.replies("decide policy.ron", format!("\u{feff}{}", forms.join("\r\n")).as_bytes());
     assert_eq!((replies.len(), &replies[0]["id"]), (5, &json!("a")));
     assert!(transitions(&replies[0]).contains(&"t0"));
     assert!(replies.iter().all(|reply| reply["actions"] == replies[0]["actions"]));
@@ -54,7 +40,7 @@ fn a_bad_line_gets_an_error_and_the_filter_goes_on() {
     ];
     let lines: Vec<_> =
         bad.iter().map(|(line, _)| *line).chain([&br#"{"jobs": {}}"#[..]]).collect();
-    let replies = replies(&desk, &lines.join(&b'\n'));
+    let replies = desk.replies("decide policy.ron", &lines.join(&b'\n'));
     for ((_, cause), (reply, number)) in bad.iter().zip(replies.iter().zip(1..)) {
         assert!(
             reply["error"].as_str().unwrap().contains(cause) && reply["line"] == number,
@@ -78,8 +64,8 @@ fn a_net_refuses_markings_that_no_firing_can_reach() {
         ], reward: "X(end)")"#,
     );
     desk.text("optimize net.ron -o policy.ron");
-    let replies = replies(
-        &desk,
+    let replies = desk.replies(
+        "decide policy.ron",
         b"{\"marking\": \"idle=1\"}\n{\"marking\": \"busy=1\"}\n{\"marking\": \"idle=1,busy=1\"}",
     );
     assert_eq!(

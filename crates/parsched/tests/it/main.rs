@@ -15,6 +15,8 @@ use std::process::{Command, Output, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
+const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/");
+
 /// An empty folder to work in. In a command line, `@` stands for the folder of the fixtures.
 struct Desk(TempDir);
 
@@ -41,17 +43,29 @@ impl Desk {
     }
 
     fn command(&self, line: &str) -> Command {
-        let fixtures = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/");
         let mut command = Command::new(env!("CARGO_BIN_EXE_parsched"));
-        command.args(line.split(' ').map(|word| word.replace('@', fixtures))).current_dir(&self.0);
+        command.args(line.split(' ').map(|word| word.replace('@', FIXTURES))).current_dir(&self.0);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
 
     fn feed(&self, line: &str, input: &[u8]) -> Output {
         let mut child = self.command(line).spawn().unwrap();
-        child.stdin.take().unwrap().write_all(input).unwrap();
-        child.wait_with_output().unwrap()
+        let mut stdin = child.stdin.take().unwrap();
+        // Writing beside the reading keeps a long exchange from filling both pipes.
+        std::thread::scope(|scope| {
+            scope.spawn(move || stdin.write_all(input).unwrap());
+            child.wait_with_output().unwrap()
+        })
+    }
+
+    /// What `decide` answers to each line of `input`.
+    #[track_caller]
+    fn replies(&self, line: &str, input: &[u8]) -> Vec<Value> {
+        let output = self.feed(line, input);
+        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+        let replies = String::from_utf8(output.stdout).unwrap();
+        replies.lines().map(|reply| reply.parse().unwrap()).collect()
     }
 
     #[track_caller]
@@ -81,6 +95,15 @@ impl Desk {
 #[track_caller]
 fn assert_near(found: &Value, expected: f64, tolerance: f64) {
     assert!((found.as_f64().unwrap() - expected).abs() <= tolerance, "{found} is not {expected}");
+}
+
+fn transitions(reply: &Value) -> Vec<&str> {
+    reply["actions"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|action| action["transition"].as_str().unwrap())
+        .collect()
 }
 
 fn value(estimate: &Value) -> f64 {

@@ -1,26 +1,93 @@
-//! Files of format version 1. Every later release must open them whole, so never edit them.
+//! What programs and stored files can rely on. The files in `fixtures/v1` and `fixtures/pinned`
+//! come from a release, so a test here that fails is mended in the code, not in them.
 
-use crate::{Desk, assert_near};
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::{Desk, FIXTURES};
+
+/// Keys that hold sentences, which may be reworded.
+const PROSE: [&str; 3] = ["notes", "warnings", "error"];
+
+/// How far a number may move, as a share of its size or of 1: past the solver's precision if it
+/// is exact, and past the noise of these budgets if it is simulated.
+const EXACT: f64 = 1e-6;
+const SIMULATED: f64 = 0.02;
+
+/// Lists where `found` lacks or changes something of `pinned`. It may have further keys.
+fn differences(pinned: &Value, found: &Value, tolerance: f64, at: &str, list: &mut Vec<String>) {
+    let is_prose = PROSE.iter().any(|key| at.ends_with(&format!("/{key}")));
+    let is_kept = match (pinned, found) {
+        _ if is_prose => std::mem::discriminant(pinned) == std::mem::discriminant(found),
+        (Value::Object(pinned), Value::Object(found)) => {
+            for (key, pinned) in pinned {
+                let at = format!("{at}/{key}");
+                match found.get(key) {
+                    Some(found) => differences(pinned, found, tolerance, &at, list),
+                    None => list.push(format!("{at} is missing")),
+                }
+            }
+            true
+        }
+        (Value::Array(pinned), Value::Array(found)) if pinned.len() == found.len() => {
+            for (index, (pinned, found)) in pinned.iter().zip(found).enumerate() {
+                differences(pinned, found, tolerance, &format!("{at}/{index}"), list);
+            }
+            true
+        }
+        (Value::Number(a), Value::Number(b)) if a.is_f64() == b.is_f64() => {
+            let (a, b) = (a.as_f64().unwrap(), b.as_f64().unwrap());
+            (a - b).abs() <= tolerance * a.abs().max(1.0)
+        }
+        _ => pinned == found,
+    };
+    if !is_kept {
+        list.push(format!("{at} is {found}, not {pinned}"));
+    }
+}
 
 #[test]
-fn stored_files_keep_their_meaning() {
-    let desk = Desk::new();
-    for (command, expected) in [
-        ("@v1/line.ron --policy @v1/policy.ron", 0.6775361),
-        ("@v1/net.ron --policy @v1/ranking-policy.ron", 3.3657975),
-        ("@v1/net.ron --policy @v1/net-policy.ron", 3.4109102),
-    ] {
-        assert_near(&desk.json(&format!("evaluate {command}"))["reward"]["value"], expected, 1e-6);
+fn every_command_keeps_its_keys_and_its_values() {
+    let (desk, mut list, mut commands) = (Desk::new(), Vec::new(), Vec::new());
+    for entry in fs::read_dir(Path::new(FIXTURES).join("pinned")).unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension().unwrap() != "json" {
+            continue;
+        }
+        let pin: Value = fs::read_to_string(&path).unwrap().parse().unwrap();
+        let command = pin["command"].as_str().unwrap();
+        let found = match pin.get("input") {
+            Some(input) => desk.replies(command, input.to_string().as_bytes()).remove(0),
+            None => desk.json(command),
+        };
+        let tolerance = if pin["output"]["method"] == "simulate" { SIMULATED } else { EXACT };
+        differences(&pin["output"], &found, tolerance, &format!("{command}: "), &mut list);
+        commands.push(command.split(' ').next().unwrap().to_owned());
     }
-    for (policy, state) in [
-        ("policy", r#"{"jobs": {}, "turn": 1}"#),
-        ("net-policy", r#"{"marking": "gear_cards=2,gears=1,shaft_cards=3,machine=1"}"#),
-    ] {
-        let reply = desk.feed(&format!("decide @v1/{policy}.ron"), state.as_bytes()).stdout;
-        assert!(
-            reply.starts_with(br#"{"actions":[{"transition""#),
-            "{}",
-            String::from_utf8_lossy(&reply)
-        );
+    assert!(list.is_empty(), "{}", list.join("\n"));
+    commands.sort();
+    commands.dedup();
+    assert_eq!(
+        commands,
+        ["check", "convert", "decide", "evaluate", "explain", "optimize", "states"]
+    );
+}
+
+/// Each row of a table has a state and its actions. The states reach every leaf of every rule.
+#[test]
+fn stored_policies_take_the_same_actions() {
+    for policy in ["policy", "net-policy", "ranking-policy"] {
+        let table = fs::read_to_string(format!("{FIXTURES}pinned/decide-{policy}.tsv")).unwrap();
+        let (states, pinned): (Vec<_>, Vec<_>) =
+            table.lines().map(|row| row.split_once('\t').unwrap()).unzip();
+        let command = format!("decide @v1/{policy}.ron");
+        let replies = Desk::new().replies(&command, states.join("\n").as_bytes());
+        assert!(replies.len() == states.len() && states.len() > 50);
+        for ((state, pinned), reply) in states.iter().zip(pinned).zip(&replies) {
+            let pinned: Vec<_> = pinned.split(' ').filter(|&name| name != "-").collect();
+            assert_eq!(crate::transitions(reply), pinned, "{policy}: {state}");
+        }
     }
 }
