@@ -69,7 +69,7 @@ fn piped(
     let times = states.iter().map(|marking| {
         let jobs = line.jobs_at(marking).jobs.into_iter();
         let jobs = jobs.map(
-            |own| json!({"waiting": own.waiting, "in_service": own.in_service, "done": own.done}),
+            |jobs| json!({"waiting": jobs.waiting, "in_service": jobs.in_service, "done": jobs.done}),
         );
         let request = format!("{}\n", json!({"jobs": jobs.collect::<Vec<_>>()}));
         let started = Instant::now();

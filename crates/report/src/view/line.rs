@@ -4,7 +4,7 @@ use askama::Template;
 use parsched_draw::{Diagram, Edge, Node, Shape};
 
 use super::Picture;
-use super::stave::{self, Stave};
+use super::route_chart::{self, RouteChart};
 use crate::number;
 use crate::{Line, Product};
 
@@ -20,7 +20,7 @@ pub(super) struct LineView<'a> {
 }
 
 enum Route<'a> {
-    Straight([(&'static str, Vec<Stave<'a>>); 3]),
+    Straight([(&'static str, Vec<RouteChart<'a>>); 3]),
     Branching(Picture),
 }
 
@@ -32,7 +32,7 @@ impl<'a> LineView<'a> {
                 .all(|step| successors(product, step).into_iter().eq(following(step, count)))
             {
                 Route::Straight(
-                    WIDTHS.map(|(name, room)| (name, stave::staves(line, product, room))),
+                    WIDTHS.map(|(name, room)| (name, route_chart::charts(line, product, room))),
                 )
             } else {
                 Route::Branching(Picture::new(&graph(product)))

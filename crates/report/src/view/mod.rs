@@ -6,9 +6,9 @@ mod baselines;
 mod line;
 mod lists;
 mod plot;
+mod route_chart;
 mod scale;
 mod search;
-mod stave;
 mod tables;
 
 use askama::Template;

@@ -50,7 +50,9 @@ impl Scale {
 /// Blanks every other label of a horizontal axis where they would touch on a phone.
 pub(super) fn thinned(mut ticks: Vec<Tick>) -> Vec<Tick> {
     if ticks.iter().map(|tick| tick.label.len() + 1).sum::<usize>() > MOST_LETTERS {
-        ticks.iter_mut().step_by(2).for_each(|tick| tick.label.clear());
+        for tick in ticks.iter_mut().step_by(2) {
+            tick.label.clear();
+        }
     }
     ticks
 }

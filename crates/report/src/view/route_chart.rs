@@ -1,5 +1,5 @@
-//! A straight route, written like music: a lane for each station, a numbered note for each
-//! step, and a new stave where the page is full.
+//! A straight route as a chart: a row for each station and a numbered point for each step. A
+//! route wider than the page goes on in a further chart.
 
 use askama::Template;
 
@@ -13,8 +13,8 @@ const LETTER_WIDTH: f64 = 8.0;
 const LEAST_NAMES_WIDTH: f64 = 80.0;
 
 #[derive(Template)]
-#[template(path = "stave.html")]
-pub(super) struct Stave<'a> {
+#[template(path = "route_chart.html")]
+pub(super) struct RouteChart<'a> {
     /// The stations that these steps visit.
     lanes: Vec<&'a str>,
     notes: Vec<Note>,
@@ -22,7 +22,7 @@ pub(super) struct Stave<'a> {
     names_width: f64,
 }
 
-/// Positions are in percent of the stave.
+/// Positions are in percent of the chart.
 struct Note {
     number: usize,
     x: f64,
@@ -30,8 +30,8 @@ struct Note {
     time: String,
 }
 
-/// Breaks the route into staves of equal length that fit in `room` pixels.
-pub(super) fn staves<'a>(line: &Line, product: &'a Product, room: f64) -> Vec<Stave<'a>> {
+/// Breaks the route into charts of equal length that fit in `room` pixels.
+pub(super) fn charts<'a>(line: &Line, product: &'a Product, room: f64) -> Vec<RouteChart<'a>> {
     let steps = &product.steps;
     let longest = steps.iter().map(|step| time(step).len()).max().unwrap_or(0);
     let column = LEAST_COLUMN.max(DIGIT_WIDTH * longest as f64 + 4.0);
@@ -41,11 +41,11 @@ pub(super) fn staves<'a>(line: &Line, product: &'a Product, room: f64) -> Vec<St
     let columns = steps.len().div_ceil(count.max(1)).max(1);
     let chunks = steps.chunks(columns).enumerate();
     chunks
-        .map(|(index, steps)| Stave::new(line, steps, index * columns, columns, names_width))
+        .map(|(index, steps)| RouteChart::new(line, steps, index * columns, columns, names_width))
         .collect()
 }
 
-impl<'a> Stave<'a> {
+impl<'a> RouteChart<'a> {
     fn new(
         line: &Line,
         steps: &'a [Step],
