@@ -1,6 +1,7 @@
 //! What the caller may ask for.
 
 use parsched_net::Control;
+use serde::Serialize;
 
 use crate::{EngineError, Model, Plan};
 
@@ -11,7 +12,8 @@ const AUTO_MAX_STATES: usize = 6_000_000;
 const ESTIMATE_MARGIN: f64 = 3.0;
 
 /// How figures are found.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {
     /// By solving the whole state space. An estimate has proven bounds.

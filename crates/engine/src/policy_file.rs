@@ -3,7 +3,7 @@
 use parsched_crl::{Line, LineFile, LineNet, Supervisor};
 use parsched_net::file::NetFile;
 use parsched_policy::PolicyForm;
-use parsched_text::{Fault, Faults, one_line};
+use parsched_text::{Fault, Faults, RonNode, one_line};
 use serde::{Deserialize, Serialize};
 
 use crate::{EngineError, Model, Plan};
@@ -48,9 +48,8 @@ impl PolicyFile {
     /// Reads the form `Policy(version: 1, …)`.
     pub fn from_ron(text: &str) -> Result<Self, Faults> {
         let at = |field: &str, message: String| {
-            let line = text.lines().position(|line| line.trim_start().starts_with(field));
-            let fault = Fault::new(message);
-            Faults::from(line.map_or(fault.clone(), |line| fault.at_line(line + 1)))
+            let root = RonNode::root(text);
+            Faults::from(Fault::new(message).at_line(root.field(field).unwrap_or(root).line()))
         };
         let stored = parsched_text::from_ron::<Stored>(text);
         // A newer file may have fields that we do not know; its version is then the cause.
@@ -60,21 +59,21 @@ impl PolicyFile {
             let message = format!(
                 "this policy has format version {version}, but this program reads version {VERSION}"
             );
-            return Err(at("version:", message));
+            return Err(at("version", message));
         }
         let stored = stored?;
         let model: Model = match (&stored.line, stored.supervisor, &stored.net) {
             (Some(line), Some(supervisor), None) => {
-                let line = Line::from_file(line).map_err(|why| at("line:", why.to_string()))?;
+                let line = Line::from_file(line).map_err(|why| at("line", why.to_string()))?;
                 let line = LineNet::with_supervisor(&line, supervisor);
-                line.map_err(|why| at("supervisor:", why.to_string()))?.into()
+                line.map_err(|why| at("supervisor", why.to_string()))?.into()
             }
             (None, None, Some(net)) => {
-                net.to_net().map_err(|why| at("net:", why.to_string()))?.into()
+                net.to_net().map_err(|why| at("net", why.to_string()))?.into()
             }
             _ => {
                 return Err(at(
-                    "Policy",
+                    "",
                     "a policy holds either `line` and `supervisor`, or `net`".into(),
                 ));
             }
@@ -82,14 +81,14 @@ impl PolicyFile {
         if model.net().fingerprint() != stored.fingerprint {
             let message = "the model in this file does not match the fingerprint: its structure \
                            has been edited, so optimise it anew";
-            return Err(at("fingerprint:", message.into()));
+            return Err(at("fingerprint", message.into()));
         }
         if stored.wip == Some(0) {
-            return Err(at("wip:", "the cap on jobs must be at least 1".into()));
+            return Err(at("wip", "the cap on jobs must be at least 1".into()));
         }
-        let model = model.with_cap(stored.wip).map_err(|why| at("wip:", why.to_string()))?;
+        let model = model.with_cap(stored.wip).map_err(|why| at("wip", why.to_string()))?;
         let policy = stored.choices.to_policy(model.net());
-        let plan = Plan::new(policy.map_err(|why| at("choices:", why.to_string()))?, stored.wip);
+        let plan = Plan::new(policy.map_err(|why| at("choices", why.to_string()))?, stored.wip);
         Ok(Self { model, plan, fingerprint: stored.fingerprint })
     }
 

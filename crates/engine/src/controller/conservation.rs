@@ -27,7 +27,9 @@ impl Conservation {
         let (mut basis, mut work) = (BTreeMap::new(), 0);
         for effect in effects {
             let mut change = vec![0; net.places().len()];
-            effect.into_iter().for_each(|(place, n)| change[place.index()] = n.rem_euclid(PRIME));
+            for (place, tokens) in effect {
+                change[place.index()] = tokens.rem_euclid(PRIME);
+            }
             if let Some(pivot) = reduce(&basis, &mut change, &mut work) {
                 let factor = inverse(change[pivot]);
                 let entries = change.into_iter().enumerate().filter(|&(_, n)| n != 0);
@@ -65,7 +67,9 @@ fn reduce(basis: &BTreeMap<usize, Row>, change: &mut [i64], work: &mut usize) ->
         let factor = change[place];
         if factor != 0 {
             let Some(row) = basis.get(&place) else { return Some(place) };
-            row.iter().for_each(|&(p, n)| change[p] = (change[p] - factor * n).rem_euclid(PRIME));
+            for &(other, entry) in row {
+                change[other] = (change[other] - factor * entry).rem_euclid(PRIME);
+            }
             *work += row.len();
         }
     }

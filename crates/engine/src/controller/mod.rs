@@ -79,10 +79,9 @@ impl Controller {
             let marking = checked(line, marking)?;
             return self.act(&marking);
         }
-        self.conservation
-            .iter()
-            .try_for_each(|laws| laws.check(net, marking))
-            .map_err(impossible)?;
+        if let Some(conservation) = &self.conservation {
+            conservation.check(net, marking).map_err(impossible)?;
+        }
         self.act(marking)
     }
 
@@ -101,10 +100,10 @@ impl Controller {
         let mut actions = Vec::new();
         while actions.len() < MAX_ACTIONS {
             let options = self.chooser.choose(&marking)?;
-            let mut luck = if options.len() > 1 { self.random.random() } else { 0.0 };
+            let mut draw = if options.len() > 1 { self.random.random() } else { 0.0 };
             let drawn = options.iter().find(|(_, share)| {
-                luck -= share;
-                luck < 0.0
+                draw -= share;
+                draw < 0.0
             });
             let action = drawn.or(options.last()).map(|&(action, _)| action);
             let Some(Action::Fire(transition)) = action else {

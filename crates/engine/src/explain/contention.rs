@@ -41,14 +41,15 @@ fn obstacles(net: &Net, marking: &Marking, transition: TransitionId) -> Vec<Plac
     if net.intensity(marking, transition).is_ok_and(|intensity| intensity > 0.0) {
         return Vec::new();
     }
-    let (own, tokens) = (&net[transition], |place| marking[place]);
+    let (transition, tokens) = (&net[transition], |place| marking[place]);
     let is_met =
         |arc: &parsched_net::Arc| f64::from(marking[arc.place]) >= arc.weight.evaluate(&tokens);
-    let lacking = own.inputs.iter().filter(|arc| !is_met(arc));
-    let inhibiting = own.inhibitors.iter().filter(|arc| is_met(arc));
-    let full = own.outputs.iter().filter(|arc| net[arc.place].capacity == Some(marking[arc.place]));
+    let lacking = transition.inputs.iter().filter(|arc| !is_met(arc));
+    let inhibiting = transition.inhibitors.iter().filter(|arc| is_met(arc));
+    let full =
+        transition.outputs.iter().filter(|arc| net[arc.place].capacity == Some(marking[arc.place]));
     let mut places: Vec<_> = lacking.chain(inhibiting).chain(full).map(|arc| arc.place).collect();
-    let guard = own.guard.iter().filter(|guard| guard.evaluate(&tokens) == 0.0);
+    let guard = transition.guard.iter().filter(|guard| guard.evaluate(&tokens) == 0.0);
     places.extend(guard.flat_map(|guard| guard.places()));
     places
 }

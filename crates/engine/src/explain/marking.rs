@@ -43,9 +43,9 @@ pub fn explain(net: &Net, marking: &Marking) -> Result<Explained, EngineError> {
         let kept = refiner.refine(&start)?.to_vec();
         let mut options = Vec::new();
         for action in refiner.options(&start)?.to_vec() {
-            let is_own =
+            let ends_here =
                 |outcome: &Outcome| outcome.then == Some(action) && outcome.marking == *marking;
-            let reach = match (outcomes.iter().position(is_own), action) {
+            let reach = match (outcomes.iter().position(ends_here), action) {
                 (None, Action::Fire(transition)) => {
                     let reach = refiner.reach(&packed.pack(&net.fire(marking, transition)?)?)?;
                     reach
@@ -53,7 +53,7 @@ pub fn explain(net: &Net, marking: &Marking) -> Result<Explained, EngineError> {
                         .filter_map(|outcome| outcomes.binary_search(outcome).ok())
                         .collect()
                 }
-                (own, _) => own.into_iter().collect(),
+                (here, _) => here.into_iter().collect(),
             };
             let kept = kept.contains(&action);
             options.push(Opening { action, outcomes: reach, kept, covered_by: Vec::new() });
