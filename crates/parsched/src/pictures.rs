@@ -1,19 +1,19 @@
 //! Pictures of markings and their firings, after Figures 3 and 4 of the paper.
 
-use std::path::Path;
-
 use indexmap::IndexSet;
 use parsched_draw::{Diagram, Edge, Emphasis, Node, Shape};
 use parsched_net::packed::with_packed;
 use parsched_net::{Marking, Net, TransitionId};
 use parsched_refine::{Action, RefineError, Refiner};
 
-use crate::failure::Failure;
-use crate::files::{self, Output};
+use crate::error::Error;
+use crate::file::extension;
+use crate::model::Model;
+use crate::options::Options;
 
 /// A file for a picture.
-pub(crate) struct Canvas<'a> {
-    output: Output<'a>,
+pub(crate) struct Picture<'a> {
+    name: &'a str,
     is_svg: bool,
 }
 
@@ -38,43 +38,52 @@ struct Firing {
 
 type Unfolded = (IndexSet<Marking>, Vec<Firing>);
 
-impl<'a> Canvas<'a> {
-    pub(crate) fn new(path: &'a Path, model: &Path) -> Result<Self, Failure> {
-        let is_svg = match files::extension(path).as_str() {
-            "svg" => true,
-            "dot" | "gv" => false,
-            _ => {
-                return Err(Failure::Usage(
-                    "the name of a picture must end in .svg or .dot".into(),
-                ));
-            }
-        };
-        Ok(Self { output: Output::new(path, &[model])?, is_svg })
+/// The state transition diagram of `model`, as the text of a file whose `name` ends in `.svg` or
+/// `.dot`. The part that refinement keeps is bold or, with `only_refined`, all that is drawn.
+pub fn draw_states(
+    model: &Model,
+    name: &str,
+    only_refined: bool,
+    options: &Options,
+) -> Result<String, Error> {
+    options.start(None)?;
+    let (picture, supervised) = (Picture::named(name)?, model.supervised(options.cap())?);
+    let scope = if only_refined { Scope::Refined } else { Scope::Whole };
+    picture.of_markings(supervised.net(), &supervised.net().initial_marking(), scope)
+}
+
+impl<'a> Picture<'a> {
+    pub(crate) fn named(name: &'a str) -> Result<Self, Error> {
+        match extension(name).as_str() {
+            "svg" => Ok(Self { name, is_svg: true }),
+            "dot" | "gv" => Ok(Self { name, is_svg: false }),
+            _ => Err(Error::usage("the name of a picture must end in .svg or .dot")),
+        }
     }
 
-    pub(crate) fn draw(&self, diagram: &Diagram) -> Result<(), Failure> {
+    pub(crate) fn of(&self, diagram: &Diagram) -> Result<String, Error> {
         let text = if self.is_svg { diagram.to_svg() } else { diagram.to_dot() };
-        self.output.write(&text.map_err(|why| Failure::about(self.output.path, why))?)
+        text.map_err(|why| Error::about(self.name, why))
     }
 
     /// Draws the markings that follow `start`.
-    pub(crate) fn draw_markings(
+    pub(crate) fn of_markings(
         &self,
         net: &Net,
         start: &Marking,
         scope: Scope,
-    ) -> Result<(), Failure> {
+    ) -> Result<String, Error> {
         let limit = if self.is_svg { Diagram::MAX_SVG_NODES } else { Diagram::MAX_DOT_NODES };
-        let refused = |cause: String| Failure::about(self.output.path, cause);
-        let found = unfold(net, start, scope, limit).map_err(|why| refused(why.to_string()))?;
+        let found = unfold(net, start, scope, limit).map_err(|why| Error::about(self.name, why))?;
         let Some((markings, firings)) = found else {
             let advice = if self.is_svg { "write it as .dot for Graphviz, or " } else { "" };
-            return Err(refused(format!(
+            let cause = format!(
                 "a picture of more than {limit} markings is too large to read; {advice}draw less: \
                  `states --refined`, `explain --marking`, or a smaller model"
-            )));
+            );
+            return Err(Error::about(self.name, cause));
         };
-        self.draw(&diagram(net, &markings, &firings, scope))
+        self.of(&diagram(net, &markings, &firings, scope))
     }
 }
 
@@ -94,12 +103,11 @@ fn unfold(
             };
             let kept = refiner.refine(&packed.pack(&marking)?)?;
             for transition in net.enabled(&marking)? {
-                let own = &net[transition];
-                let is_drawn = !own.is_decision() && kept.contains(&Action::Draw);
-                let is_kept =
-                    own.is_timed() || is_drawn || kept.contains(&Action::Fire(transition));
+                let is_timed = net[transition].is_timed();
+                let is_drawn = !net[transition].is_decision() && kept.contains(&Action::Draw);
+                let is_kept = is_timed || is_drawn || kept.contains(&Action::Fire(transition));
                 let is_left_out = match scope {
-                    Scope::UntimedReach => own.is_timed(),
+                    Scope::UntimedReach => is_timed,
                     Scope::Whole => false,
                     Scope::Refined => !is_kept,
                 };
@@ -118,9 +126,9 @@ fn diagram(net: &Net, markings: &IndexSet<Marking>, firings: &[Firing], scope: S
     let mut pending = vec![0];
     while let Some(from) = pending.pop() {
         if !std::mem::replace(&mut is_refined[from], true) {
-            let own = &firings[firings.partition_point(|firing| firing.from < from)..];
-            let own = own.iter().take_while(|firing| firing.from == from);
-            pending.extend(own.filter(|firing| firing.is_kept).map(|firing| firing.to));
+            let later = &firings[firings.partition_point(|firing| firing.from < from)..];
+            let leaving = later.iter().take_while(|firing| firing.from == from);
+            pending.extend(leaving.filter(|firing| firing.is_kept).map(|firing| firing.to));
         }
     }
     let emphasis = |is_refined| match (scope, is_refined) {

@@ -34,13 +34,13 @@ fn files_that_cannot_be_used_are_refused_before_the_work() {
     let desk = Desk::new();
     desk.text("convert @lines/example.csv -o line.ron");
     desk.refuses("check missing.csv", 1, &["missing.csv", "cannot read"]);
-    desk.refuses("check cell.xlsx", 1, &["as CSV"]);
+    desk.write("cell.xlsx", "PK").refuses("check cell.xlsx", 1, &["as CSV"]);
     desk.refuses("optimize @lines/large-24.csv -o nowhere/policy.ron", 1, &["cannot write"]);
     desk.refuses("optimize line.ron -o ./line.ron", 1, &["would replace line.ron"]);
     desk.refuses("optimize line.ron -o same --report same", 1, &["would replace same"]);
     desk.refuses("decide line.ron", 1, &["not a policy"]);
     desk.refuses("check @v1/policy.ron", 1, &["this is a policy"]);
-    assert_eq!(desk.files(), ["line.ron"]);
+    assert_eq!(desk.files(), ["cell.xlsx", "line.ron"]);
 }
 
 #[test]

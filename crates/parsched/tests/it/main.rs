@@ -3,6 +3,7 @@
 mod bad_input;
 mod controller;
 mod decide;
+mod library;
 mod lines;
 mod nets;
 mod outputs;

@@ -1,5 +1,7 @@
 //! Plain text in blocks and aligned columns. Whatever goes in stays text.
 
+use std::fmt;
+
 use parsched_text::one_line;
 use unicode_width::UnicodeWidthStr;
 
@@ -50,8 +52,10 @@ impl Page {
     ) {
         self.table(left, std::iter::once(headings.map(str::to_owned)).chain(rows));
     }
+}
 
-    pub(crate) fn text(self) -> String {
-        self.0
+impl fmt::Display for Page {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
     }
 }

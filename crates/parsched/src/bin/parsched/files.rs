@@ -4,35 +4,23 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use parsched_text::MAX_FILE_BYTES;
+use parsched::MAX_FILE_BYTES;
 use tempfile::NamedTempFile;
 
 use crate::failure::Failure;
 
+/// Reads no more than the library needs to see that a file is too large.
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     let mut bytes = Vec::new();
-    let limit = MAX_FILE_BYTES as u64 + 1;
     File::open(path)
-        .and_then(|file| file.take(limit).read_to_end(&mut bytes))
+        .and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
         .map_err(|cause| Failure::about(path, format_args!("cannot read the file: {cause}")))?;
-    if bytes.len() > MAX_FILE_BYTES {
-        let limit = MAX_FILE_BYTES >> 20;
-        return Err(Failure::about(
-            path,
-            format_args!("the file is over the limit of {limit} MiB"),
-        ));
-    }
     Ok(bytes)
-}
-
-/// The extension, in lower case.
-pub(crate) fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 /// A file to be written later. Checking it first keeps a long run from ending in vain.
 pub(crate) struct Output<'a> {
-    pub(crate) path: &'a Path,
+    path: &'a Path,
     /// Where links lead.
     target: PathBuf,
 }

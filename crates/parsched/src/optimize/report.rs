@@ -8,18 +8,19 @@ use parsched_policy::Paragraph;
 use parsched_report as page;
 use parsched_report::Report;
 
-use crate::view::{self, for_report};
+use crate::conflicts::Conflicts;
+use crate::words::{self, for_report};
 
 /// A state space past this size is not built just to say what refinement removed.
 const CENSUS_LIMIT: usize = 5_000_000;
 
 /// The answer and the policy. `model` is under the result's cap.
-pub(crate) fn summary(path: &Path, model: &Model, result: &Optimized) -> Report {
-    let title = path.file_name().unwrap_or_default().to_string_lossy();
+pub(super) fn summary(name: &str, model: &Model, result: &Optimized) -> Report {
+    let title = Path::new(name).file_name().unwrap_or_default().to_string_lossy();
     let method =
         if result.method == Method::Exact { page::Method::Exact } else { page::Method::Simulate };
     let mut report = Report::new(title, method, for_report(result.reward));
-    report.objective = view::objective(model);
+    report.objective = words::objective(model);
     report.minimize = model.net().reward().is_some_and(|reward| reward.minimize);
     report.optimum = result.optimum.map(for_report);
     report.optimum_note = optimum_note(model, result);
@@ -49,7 +50,7 @@ pub(crate) fn summary(path: &Path, model: &Model, result: &Optimized) -> Report 
 }
 
 /// Adds what only the page shows. A part that cannot be had within `options` is left out.
-pub(crate) fn complete(report: &mut Report, model: &Model, result: &Optimized, options: &Options) {
+pub(super) fn complete(report: &mut Report, model: &Model, result: &Optimized, options: &Options) {
     match model.line().zip(model.performance(&result.measures)) {
         Some((line, performance)) => add_line(report, line, &performance),
         None => report.net = Some(net_summary(model, result, options)),
@@ -64,9 +65,6 @@ pub(crate) fn complete(report: &mut Report, model: &Model, result: &Optimized, o
     report.convergence =
         trace.map(|&(n, reward)| page::Checkpoint::new(n, for_report(reward))).collect();
     report.refinement = refinement(model, result, options);
-    report.command = std::env::args_os().skip(1).fold("parsched".into(), |line, word| {
-        format!("{line} {}", quoted(&word.to_string_lossy()))
-    });
     report.seed = Some(options.seed);
     report.version = env!("CARGO_PKG_VERSION").into();
 }
@@ -111,9 +109,8 @@ fn add_line(report: &mut Report, model: &LineNet, performance: &Performance) {
     });
     report.line = Some(page::Line::new(stations.collect(), products.collect()));
 
-    let supervisor = model.supervisor();
-    let inequalities = supervisor.inequalities().iter().map(|own| own.describe(line)).collect();
-    report.supervisor = Some(page::Supervisor::new(supervisor.method(), inequalities));
+    let method = model.supervisor().method();
+    report.supervisor = Some(page::Supervisor::new(method, words::inequalities(model)));
     let times = line.stations().iter().zip(&performance.stations);
     report.station_times = times
         .map(|(s, time)| page::StationTime::new(&s.name, time.busy, time.blocked, time.starved))
@@ -127,7 +124,7 @@ fn add_line(report: &mut Report, model: &LineNet, performance: &Performance) {
     });
     report.product_results = flows.collect();
     if line.products().len() > 1 {
-        report.notes.push(view::measures::bottleneck(line));
+        report.notes.push(words::bottleneck(line));
     }
 }
 
@@ -135,18 +132,16 @@ fn net_summary(model: &Model, result: &Optimized, options: &Options) -> page::Ne
     let net = model.net();
     let mut options = options.clone();
     (options.method, options.events) = (Some(result.method), None);
-    let conflicts =
-        parsched_engine::conflicts(model, &options).into_iter().flat_map(|c| c.conflicts);
+    let conflicts = Conflicts::find(model, &options).into_iter().flat_map(|found| found.conflicts);
     let places = net.places().iter().zip(&result.measures.mean_tokens);
     let transitions = net.transitions().iter().zip(&result.measures.firing_rates);
     let mut summary = page::NetSummary::default();
     summary.diagram = Some(parsched_draw::net_diagram(net));
-    summary.conflicts =
-        conflicts.map(|conflict| view::conflicts::sentence(net, &conflict)).collect();
+    summary.conflicts = conflicts.map(|conflict| conflict.to_string()).collect();
     summary.mean_tokens =
         places.map(|(place, &mean)| page::Measure::new(&place.name, mean)).collect();
     summary.firing_rates =
-        transitions.map(|(own, &rate)| page::Measure::new(&own.name, rate)).collect();
+        transitions.map(|(transition, &rate)| page::Measure::new(&transition.name, rate)).collect();
     summary
 }
 
@@ -172,14 +167,5 @@ fn refinement(model: &Model, result: &Optimized, options: &Options) -> Vec<page:
         None => {
             vec![row("Switches", None, result.switches), row("Variables", None, result.variables)]
         }
-    }
-}
-
-/// A word as a POSIX shell needs it.
-fn quoted(word: &str) -> String {
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./=,:+".contains(c);
-    match !word.is_empty() && word.chars().all(is_plain) {
-        true => word.to_owned(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
     }
 }

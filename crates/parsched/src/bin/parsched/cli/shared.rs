@@ -1,55 +1,13 @@
-//! The commands and the arguments that they share.
+//! The arguments that several commands share.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueEnum};
-use clap_complete::Shell;
-use parsched_engine::Method;
-
-use crate::commands::{check, convert, decide, evaluate, explain, optimize, states};
-
-const EXAMPLES: &str = "Examples:
-  parsched check line.csv
-  parsched optimize line.csv -o policy.ron --report report.html
-  parsched evaluate line.csv --policy lbfs
-  parsched optimize net.pnpro --decide all --reward 'X(ship) - 0.1*#queue'
-
-Exit status: 0 on success, 1 on bad input or a limit, 2 on wrong usage, 130 after Ctrl-C.";
+use clap::{ArgAction, Args, ValueEnum};
+use parsched::{LoadOptions, Method, Options, Wip};
 
 /// Longer than any run, and short enough to add to the clock.
 const MAX_SECONDS: f64 = 1e9;
-
-/// Deadlock-free, near-optimal and readable scheduling policies for cells, lines and GSPNs
-#[derive(Parser)]
-#[command(name = "parsched", version, after_help = EXAMPLES)]
-pub(crate) struct Cli {
-    #[command(subcommand)]
-    pub(crate) command: Command,
-    #[command(flatten)]
-    pub(crate) common: Common,
-}
-
-#[derive(Subcommand)]
-pub(crate) enum Command {
-    /// Find a short policy, with evidence of how good it is
-    Optimize(optimize::Arguments),
-    /// Measure one policy in the long run
-    Evaluate(evaluate::Arguments),
-    /// Validate a model; show its sizes and its deadlock supervisor
-    Check(check::Arguments),
-    /// Count markings, switches and variables, before and after refinement
-    States(states::Arguments),
-    /// Show the real conflicts, or refinement at one marking
-    Explain(explain::Arguments),
-    /// Run a policy: states in, actions out, as JSON Lines
-    Decide(decide::Arguments),
-    /// Write a model in another format, or as a picture
-    Convert(convert::Arguments),
-    /// Print a completion script for a shell
-    #[command(after_help = "Example:\n  source <(parsched completions bash)")]
-    Completions { shell: Shell },
-}
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Output and budgets", next_display_order = 100)]
@@ -58,7 +16,7 @@ pub(crate) struct Common {
     #[arg(long, global = true)]
     pub(crate) json: bool,
     /// The seed of the random numbers
-    #[arg(long, global = true, value_name = "N", default_value_t = 1)]
+    #[arg(long, global = true, value_name = "N", default_value_t = Options::default().seed)]
     pub(crate) seed: u64,
     /// The number of threads; it never changes a result [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -104,6 +62,19 @@ pub(crate) struct ModelArguments {
     pub(crate) minimize: bool,
 }
 
+impl ModelArguments {
+    pub(crate) fn options(&self) -> LoadOptions {
+        let mut options = LoadOptions::default();
+        options.encoding = self.encoding.clone();
+        options.page = self.page.clone();
+        options.set = self.set.clone();
+        options.decide = self.decide.clone();
+        options.reward = self.reward.clone();
+        options.minimize = self.minimize;
+        options
+    }
+}
+
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub(crate) enum MethodName {
     /// Exact while the model fits
@@ -129,17 +100,13 @@ impl MethodName {
 pub(crate) struct CapArgument {
     /// A cap on jobs in the line, as one more place of its net
     #[arg(long, value_name = "none|N", default_value = "none", value_parser = cap)]
-    pub(crate) wip: Cap,
+    pub(crate) wip: Wip,
 }
 
-/// A cap on jobs, or none.
-#[derive(Clone, Copy)]
-pub(crate) struct Cap(pub(crate) Option<u32>);
-
-pub(crate) fn cap(text: &str) -> Result<Cap, String> {
+pub(super) fn cap(text: &str) -> Result<Wip, String> {
     match text.parse() {
-        Ok(jobs @ 1..=parsched_net::MAX_TOKENS) => Ok(Cap(Some(jobs))),
-        _ if text == "none" => Ok(Cap(None)),
+        Ok(jobs @ 1..=parsched::net::MAX_TOKENS) => Ok(Wip::Cap(jobs)),
+        _ if text == "none" => Ok(Wip::None),
         _ => Err("a cap is `none`, or a number of jobs from 1 up".into()),
     }
 }
@@ -161,10 +128,4 @@ fn binding(text: &str) -> Result<(String, f64), String> {
     let (name, value) = text.rsplit_once('=').ok_or("expected NAME=NUMBER")?;
     let number = value.trim().parse::<f64>().ok().filter(|number| number.is_finite());
     Ok((name.trim().to_owned(), number.ok_or_else(|| format!("`{value}` is not a number"))?))
-}
-
-pub(crate) fn completions(shell: Shell) -> String {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "parsched", &mut script);
-    String::from_utf8_lossy(&script).into_owned()
 }

@@ -1,0 +1,162 @@
+//! The arguments of each command.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use clap::builder::RangedU64ValueParser;
+use parsched::{Options, Wip};
+
+use super::shared::{CapArgument, MethodName, ModelArguments, cap};
+
+const OPTIMIZE_EXAMPLES: &str = "Examples:
+  parsched optimize line.csv -o policy.ron --report report.html
+  parsched optimize line.csv --rules 0 --wip none      # the paper's static policy
+  parsched optimize large.csv --seconds 120 -o policy.ron
+  parsched optimize large.csv --from policy.ron -o policy.ron
+  parsched optimize net.pnpro --decide t1,t2 --reward '#queue' --minimize";
+
+#[derive(Args)]
+#[command(after_help = OPTIMIZE_EXAMPLES)]
+pub(crate) struct Optimize {
+    /// Save the policy, for `decide`, `evaluate --policy` and `--from`
+    #[arg(short, long, value_name = "POLICY.ron")]
+    pub(crate) output: Option<PathBuf>,
+    /// How to search
+    #[arg(long, value_enum, default_value_t)]
+    pub(crate) method: MethodName,
+    /// The most threshold rules
+    #[arg(long, value_name = "N", default_value_t = Options::default().rules, value_parser = RangedU64ValueParser::<usize>::new().range(..=Options::MAX_RULES as u64))]
+    pub(crate) rules: usize,
+    /// The cap on jobs in the line
+    #[arg(long, value_name = "auto|none|N", default_value = "auto", value_parser = wip)]
+    pub(crate) wip: Wip,
+    /// Write a self-contained page with the policy and its evidence
+    #[arg(long, value_name = "FILE.html")]
+    pub(crate) report: Option<PathBuf>,
+    /// Go on from a saved policy
+    #[arg(long, value_name = "POLICY.ron")]
+    pub(crate) from: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) model: ModelArguments,
+}
+
+const EVALUATE_EXAMPLES: &str = "Examples:
+  parsched evaluate line.csv --policy policy.ron
+  parsched evaluate line.csv --policy optimal
+  parsched evaluate large.csv --policy lbfs --wip 21 --events 5e7
+  parsched evaluate net.pnml --reward 'X(ship)'";
+
+#[derive(Args)]
+#[command(after_help = EVALUATE_EXAMPLES)]
+pub(crate) struct Evaluate {
+    /// A saved policy, or a known one
+    #[arg(long, value_name = "FILE|uniform|fbfs|lbfs|optimal", default_value = "uniform")]
+    pub(crate) policy: PathBuf,
+    /// How to measure
+    #[arg(long, value_enum, default_value_t)]
+    pub(crate) method: MethodName,
+    /// The cap on jobs in the line [default: that of a saved policy, else none]
+    #[arg(long, value_name = "none|N", value_parser = cap)]
+    pub(crate) wip: Option<Wip>,
+    #[command(flatten)]
+    pub(crate) model: ModelArguments,
+}
+
+const CHECK_EXAMPLES: &str = "Examples:
+  parsched check cell.csv
+  parsched check cell.csv --count --json";
+
+#[derive(Args)]
+#[command(after_help = CHECK_EXAMPLES)]
+pub(crate) struct Check {
+    /// Count a line's reachable, safe and admitted states (up to 5e6, or --max-states)
+    #[arg(long)]
+    pub(crate) count: bool,
+    #[command(flatten)]
+    pub(crate) model: ModelArguments,
+}
+
+const STATES_EXAMPLES: &str = "Examples:
+  parsched states line.csv
+  parsched states line.csv --picture whole.svg
+  parsched states line.csv --picture refined.svg --refined
+  parsched states net.pnpro --set N=3 --json";
+
+#[derive(Args)]
+#[command(after_help = STATES_EXAMPLES)]
+pub(crate) struct States {
+    /// Draw the state transition diagram, with the part that refinement keeps in bold
+    #[arg(long, value_name = "FILE.svg|FILE.dot")]
+    pub(crate) picture: Option<PathBuf>,
+    /// Draw only the part that refinement keeps
+    #[arg(long, requires = "picture")]
+    pub(crate) refined: bool,
+    #[command(flatten)]
+    pub(crate) cap: CapArgument,
+    #[command(flatten)]
+    pub(crate) model: ModelArguments,
+}
+
+const EXPLAIN_EXAMPLES: &str = "Examples:
+  parsched explain line.csv
+  parsched explain line.csv --marking p1=1,p4=1 --picture reach.svg
+  parsched explain net.pnml --decide all";
+
+#[derive(Args)]
+#[command(after_help = EXPLAIN_EXAMPLES)]
+pub(crate) struct Explain {
+    /// Tokens by place; others are empty. For a line, the places of its jobs are enough
+    #[arg(long, value_name = "p1=1,p4=1")]
+    pub(crate) marking: Option<String>,
+    /// Draw the marking's untimed reach, with the part that refinement keeps in bold
+    #[arg(long, value_name = "FILE.svg|FILE.dot", requires = "marking")]
+    pub(crate) picture: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) cap: CapArgument,
+    #[command(flatten)]
+    pub(crate) model: ModelArguments,
+}
+
+const DECIDE_EXAMPLES: &str = r#"Each line of input is a state. What it leaves out is empty:
+  {"jobs": {"stage 1": {"done": 1}, "stage 3": {"waiting": 1, "in_service": 0}}}
+  {"marking": {"p1": 1, "p7": 1}, "id": 17}
+A line with a mix also needs "turn", from 1. Each line of output has "actions" or "error".
+
+Example:
+  echo '{"jobs": {}}' | parsched decide policy.ron"#;
+
+#[derive(Args)]
+#[command(after_help = DECIDE_EXAMPLES)]
+pub(crate) struct Decide {
+    /// A policy that `optimize -o` saved
+    pub(crate) policy: PathBuf,
+}
+
+const CONVERT_EXAMPLES: &str = "Examples:
+  parsched convert line.csv -o line.ron
+  parsched convert line.csv -o net.ron --net
+  parsched convert line.csv -o net.svg
+  parsched convert net.pnpro --reward 'X(ship)' -o model.prism";
+
+#[derive(Args)]
+#[command(after_help = CONVERT_EXAMPLES)]
+pub(crate) struct Convert {
+    /// Its ending names the format: .ron, .pnml, .pnpro, .prism, .dot or .svg
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: PathBuf,
+    /// Write a line's net to .ron, and not the line itself
+    #[arg(long)]
+    pub(crate) net: bool,
+    #[command(flatten)]
+    pub(crate) cap: CapArgument,
+    #[command(flatten)]
+    pub(crate) model: ModelArguments,
+}
+
+fn wip(text: &str) -> Result<Wip, String> {
+    match cap(text) {
+        _ if text == "auto" => Ok(Wip::Auto),
+        Err(_) => Err("expected `auto`, `none`, or a number of jobs from 1 up".into()),
+        cap => cap,
+    }
+}

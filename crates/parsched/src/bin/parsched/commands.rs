@@ -1,0 +1,129 @@
+//! Each command: read its files, call the library, write its files, print the result.
+
+use std::io;
+use std::path::Path;
+
+use parsched::{Candidate, Controller, Model, Policy, ReportOptions, Wip};
+
+use crate::cli::shared::ModelArguments;
+use crate::cli::{self, arguments};
+use crate::failure::Failure;
+use crate::files::{self, Output};
+use crate::terminal::Terminal;
+
+pub(crate) fn optimize(args: &arguments::Optimize, terminal: &Terminal) -> Result<(), Failure> {
+    let (path, model) = (args.model.model.as_path(), read_model(&args.model, terminal)?);
+    let from = args.from.as_deref().map(|from| read_policy(from, terminal)).transpose()?;
+    let policy_output = args.output.as_deref().map(|to| Output::new(to, &[path])).transpose()?;
+    let kept: Vec<_> =
+        [Some(path), args.output.as_deref(), args.from.as_deref()].into_iter().flatten().collect();
+    let report_output = args.report.as_deref().map(|to| Output::new(to, &kept)).transpose()?;
+
+    let mut options = terminal.interruptible_options();
+    options.method = args.method.method();
+    options.rules = args.rules;
+    options.wip = args.wip;
+    options.from = from;
+    let result = parsched::optimize(&model, &options)?;
+
+    let mut saved = policy_output.map_or(Ok(()), |output| output.write(&result.policy.to_ron()));
+    if let Some(output) = report_output {
+        let mut page = ReportOptions::default();
+        page.command = cli::as_typed();
+        // The search may have used all the time allowed, and the page needs a little more.
+        page.control = options.control.until(None);
+        saved = saved.and(output.write(&result.report(&page)));
+    }
+    terminal.warn(&result.warnings);
+    // The result is printed even if a file could not be written, so that the work is not lost.
+    saved.and(terminal.answer(&result))
+}
+
+pub(crate) fn evaluate(args: &arguments::Evaluate, terminal: &Terminal) -> Result<(), Failure> {
+    let model = read_model(&args.model, terminal)?;
+    let candidate = match Candidate::named(&args.policy.to_string_lossy()) {
+        Some(known) => known,
+        None if args.policy.extension().is_none() && !args.policy.exists() => {
+            let cause =
+                "there is no such file; the known policies are uniform, fbfs, lbfs and optimal";
+            return Err(Failure::about(&args.policy, cause));
+        }
+        None => Candidate::Saved(read_policy(&args.policy, terminal)?),
+    };
+    let mut options = terminal.interruptible_options();
+    options.method = args.method.method();
+    options.wip = args.wip.unwrap_or(Wip::Auto);
+    let result = parsched::evaluate(&model, &candidate, &options)?;
+    terminal.warn(&result.warnings);
+    terminal.answer(&result)
+}
+
+pub(crate) fn check(args: &arguments::Check, terminal: &Terminal) -> Result<(), Failure> {
+    let mut options = terminal.options();
+    options.count = args.count;
+    let result = parsched::check(&read_model(&args.model, terminal)?, &options)?;
+    terminal.warn(&result.warnings);
+    terminal.answer(&result)
+}
+
+pub(crate) fn states(args: &arguments::States, terminal: &Terminal) -> Result<(), Failure> {
+    let model = read_model(&args.model, terminal)?;
+    let mut options = terminal.options();
+    options.wip = args.cap.wip;
+    if let Some(path) = &args.picture {
+        let picture = parsched::draw_states(&model, &name(path), args.refined, &options)?;
+        Output::new(path, &[&args.model.model])?.write(&picture)?;
+    }
+    terminal.answer(&parsched::states(&model, &options)?)
+}
+
+pub(crate) fn explain(args: &arguments::Explain, terminal: &Terminal) -> Result<(), Failure> {
+    let model = read_model(&args.model, terminal)?;
+    let mut options = terminal.options();
+    options.wip = args.cap.wip;
+    let Some(marking) = &args.marking else {
+        return terminal.answer(&parsched::conflicts(&model, &options)?);
+    };
+    let result = parsched::explain(&model, marking, &options)?;
+    terminal.warn(&result.warnings);
+    if let Some(path) = &args.picture {
+        let picture = result.draw(&name(path))?;
+        Output::new(path, &[&args.model.model])?.write(&picture)?;
+    }
+    terminal.answer(&result)
+}
+
+pub(crate) fn decide(args: &arguments::Decide, terminal: &Terminal) -> Result<(), Failure> {
+    let mut controller =
+        Controller::new(&read_policy(&args.policy, terminal)?, &terminal.options());
+    let served = controller.serve(io::stdin().lock(), io::stdout().lock());
+    served.map_err(|cause| Failure::of_stream("read a state or write its answer", &cause))
+}
+
+pub(crate) fn convert(args: &arguments::Convert, terminal: &Terminal) -> Result<(), Failure> {
+    let model = read_model(&args.model, terminal)?;
+    let output = Output::new(&args.output, &[&args.model.model])?;
+    let mut options = terminal.options();
+    options.wip = args.cap.wip;
+    options.net = args.net;
+    let result = parsched::convert(&model, &name(&args.output), &options)?;
+    output.write(&result.text)?;
+    terminal.warn(&result.warnings);
+    terminal.answer_json(&result)
+}
+
+fn read_model(args: &ModelArguments, terminal: &Terminal) -> Result<Model, Failure> {
+    let model = parsched::load(&name(&args.model), &files::read(&args.model)?, &args.options())?;
+    terminal.warn(model.warnings());
+    Ok(model)
+}
+
+fn read_policy(path: &Path, terminal: &Terminal) -> Result<Policy, Failure> {
+    let policy = parsched::load_policy(&name(path), &files::read(path)?)?;
+    terminal.warn(policy.warnings());
+    Ok(policy)
+}
+
+fn name(path: &Path) -> String {
+    path.display().to_string()
+}

@@ -1,0 +1,165 @@
+//! Standard output for results; standard error for progress, warnings and logs.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use parsched::{Control, Options, Progress};
+use parsched_text::one_line;
+use serde::Serialize;
+use tracing::Level;
+
+use crate::cli::shared::Common;
+use crate::failure::Failure;
+use crate::meter::Meter;
+use crate::signals::Signals;
+
+/// How often progress shows on a terminal, and in a log.
+const REDRAW: Duration = Duration::from_millis(150);
+const LOG: Duration = Duration::from_secs(15);
+/// A longer progress line could wrap, and then could not be wiped.
+const PROGRESS_WIDTH: usize = 79;
+
+pub(crate) struct Terminal {
+    common: Common,
+    deadline: Option<Instant>,
+    signals: Signals,
+    status: Arc<Mutex<StatusLine>>,
+}
+
+/// The line of standard error on which progress shows.
+struct StatusLine {
+    meter: Meter,
+    shown: Instant,
+    /// Whether each report replaces the last.
+    is_live: bool,
+    is_dirty: bool,
+}
+
+impl Terminal {
+    pub(crate) fn new(common: &Common) -> Self {
+        if common.verbose > 0 {
+            let level = if common.verbose > 1 { Level::TRACE } else { Level::DEBUG };
+            let log = tracing_subscriber::fmt().with_max_level(level).with_writer(io::stderr);
+            log.with_timer(tracing_subscriber::fmt::time::uptime()).init();
+        }
+        let started = Instant::now();
+        let deadline = common.seconds.map(|seconds| started + seconds);
+        let status = StatusLine {
+            meter: Meter::new(started, deadline),
+            shown: started,
+            is_live: io::stderr().is_terminal() && common.verbose == 0,
+            is_dirty: false,
+        };
+        let status = Arc::new(Mutex::new(status));
+        Self { common: common.clone(), deadline, signals: Signals::install(), status }
+    }
+
+    /// The seed and the budgets of the command line. `--seconds` counts from the program's start.
+    pub(crate) fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.seed = self.common.seed;
+        options.events = self.common.events;
+        options.max_states = self.common.max_states.map(|n| n.try_into().unwrap_or(usize::MAX));
+        options.control = Control::default().until(self.deadline);
+        if !self.common.quiet {
+            let status = self.status.clone();
+            options.control = options.control.observe(move |progress| {
+                if let Ok(mut status) = status.try_lock() {
+                    status.show(progress);
+                }
+            });
+        }
+        options
+    }
+
+    /// The same, for work that answers a first signal with its result so far.
+    pub(crate) fn interruptible_options(&self) -> Options {
+        let mut options = self.options();
+        options.control = options.control.cancel_on(self.signals.watch());
+        options
+    }
+
+    /// Prints the one form that was asked for.
+    pub(crate) fn answer(&self, result: &(impl Serialize + Display)) -> Result<(), Failure> {
+        if self.common.json { self.answer_json(result) } else { self.write(&result.to_string()) }
+    }
+
+    /// Prints a result that has no text, if JSON was asked for.
+    pub(crate) fn answer_json(&self, result: &impl Serialize) -> Result<(), Failure> {
+        if !self.common.json {
+            return Ok(());
+        }
+        self.write(&(serde_json::to_string_pretty(result).expect("all keys are text") + "\n"))
+    }
+
+    pub(crate) fn write(&self, text: &str) -> Result<(), Failure> {
+        self.wipe();
+        let mut out = io::stdout().lock();
+        let written = out.write_all(text.as_bytes()).and_then(|()| out.flush());
+        written.map_err(|cause| Failure::of_stream("write the output", &cause))
+    }
+
+    pub(crate) fn warn(&self, warnings: &[String]) {
+        if !self.common.quiet {
+            for warning in warnings {
+                self.tell("warning: ", warning);
+            }
+        }
+    }
+
+    pub(crate) fn finish(&self, result: Result<(), Failure>) -> ExitCode {
+        self.wipe();
+        let failure = match result {
+            Err(failure) => failure,
+            Ok(()) if self.signals.was_received() => Failure::Interrupted,
+            Ok(()) => return ExitCode::SUCCESS,
+        };
+        match &failure {
+            Failure::Library(error) => {
+                self.warn(error.warnings());
+                for message in error.messages() {
+                    self.tell("error: ", message);
+                }
+            }
+            Failure::Input(message) => self.tell("error: ", message),
+            Failure::Interrupted => self.tell("", "interrupted"),
+            Failure::ClosedPipe => {}
+        }
+        failure.exit_code().into()
+    }
+
+    fn tell(&self, prefix: &str, message: &str) {
+        self.wipe();
+        let lines: Vec<_> = message.lines().map(one_line).collect();
+        aside(format_args!("{prefix}{}\n", lines.join("\n  ")));
+    }
+
+    fn wipe(&self) {
+        if self.status.lock().is_ok_and(|mut status| std::mem::take(&mut status.is_dirty)) {
+            aside(format_args!("\r{:PROGRESS_WIDTH$}\r", ""));
+        }
+    }
+}
+
+impl StatusLine {
+    fn show(&mut self, progress: &Progress<'_>) {
+        if self.shown.elapsed() < if self.is_live { REDRAW } else { LOG } {
+            return;
+        }
+        self.shown = Instant::now();
+        let line = one_line(&self.meter.line(progress, self.shown));
+        self.is_dirty = self.is_live;
+        match self.is_live {
+            true => aside(format_args!("\r{line:PROGRESS_WIDTH$.PROGRESS_WIDTH$}")),
+            false => aside(format_args!("{line}\n")),
+        }
+    }
+}
+
+/// A closed standard error must not end the work.
+fn aside(text: std::fmt::Arguments<'_>) {
+    let _ = io::stderr().write_fmt(text);
+}

@@ -1,0 +1,152 @@
+//! The long-run figures of one policy.
+
+use std::fmt;
+
+use parsched_crl::Dispatch;
+use parsched_engine::{Method, Wip};
+use parsched_net::Stop;
+use parsched_policy::Estimate;
+use parsched_report::number::grouped;
+use serde::Serialize;
+
+use crate::error::Error;
+use crate::figures::Figures;
+use crate::model::Model;
+use crate::options::Options;
+use crate::page::Page;
+use crate::policy::Policy;
+use crate::words;
+
+/// A policy to evaluate.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Candidate {
+    /// Every real conflict is settled at random. On a net without decisions, just its weights.
+    #[default]
+    Uniform,
+    /// First buffer first served, on a line.
+    Fbfs,
+    /// Last buffer first served, on a line.
+    Lbfs,
+    /// The best of all policies.
+    Optimal,
+    /// One that was optimised, for this model or for one that differs only in its rates.
+    Saved(Policy),
+}
+
+/// What [`evaluate()`] finds.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// How the figures were found.
+    pub method: Method,
+    /// The reward in a unit of time; `None` for a net without one.
+    pub reward: Option<Estimate>,
+    /// The cap on jobs.
+    pub wip: Option<u32>,
+    /// The timed firings simulated; 0 if exact.
+    pub events: u64,
+    /// Why a simulation was cut short, if it was.
+    #[serde(serialize_with = "words::stop_name")]
+    pub stopped: Option<Stop>,
+    /// Sentences on how the result came about.
+    pub notes: Vec<String>,
+    /// Sentences that the reader must not miss.
+    pub warnings: Vec<String>,
+    /// The other figures.
+    #[serde(flatten)]
+    pub figures: Figures,
+    #[serde(skip)]
+    model: parsched_engine::Model,
+    #[serde(skip)]
+    candidate: Candidate,
+}
+
+/// Measures `candidate` on `model` in the long run.
+pub fn evaluate(
+    model: &Model,
+    candidate: &Candidate,
+    options: &Options,
+) -> Result<Evaluation, Error> {
+    let run = options.start(options.method)?;
+    let mut supervised = match candidate {
+        Candidate::Saved(policy) => policy.fit(model)?,
+        _ => model.supervised(None)?,
+    };
+    if options.wip != Wip::Auto {
+        supervised = supervised.with_cap(options.cap()).map_err(|why| model.error(why))?;
+    }
+    let evaluated = parsched_engine::evaluate(&supervised, &candidate.for_engine(), &run);
+    let evaluated = evaluated.map_err(|why| model.error(why))?;
+    Ok(Evaluation {
+        method: evaluated.method,
+        reward: evaluated.measures.reward,
+        wip: supervised.line().and_then(|line| line.cap()),
+        events: evaluated.events,
+        stopped: evaluated.stopped,
+        notes: evaluated.notes,
+        warnings: evaluated.warnings,
+        figures: Figures::new(&supervised, &evaluated.measures),
+        model: supervised,
+        candidate: candidate.clone(),
+    })
+}
+
+impl Candidate {
+    /// The known policy of that name, in any case: `uniform`, `fbfs`, `lbfs` or `optimal`.
+    pub fn named(name: &str) -> Option<Self> {
+        let known = [Self::Uniform, Self::Fbfs, Self::Lbfs, Self::Optimal];
+        known.into_iter().find(|candidate| candidate.name().eq_ignore_ascii_case(name))
+    }
+
+    fn name(&self) -> &str {
+        match self {
+            Self::Uniform => "uniform",
+            Self::Fbfs => "fbfs",
+            Self::Lbfs => "lbfs",
+            Self::Optimal => "optimal",
+            Self::Saved(policy) => policy.name(),
+        }
+    }
+
+    fn for_engine(&self) -> parsched_engine::Candidate {
+        use parsched_engine::Candidate as Engine;
+        match self {
+            Self::Uniform => Engine::Uniform,
+            Self::Fbfs => Engine::Dispatch(Dispatch::Fbfs),
+            Self::Lbfs => Engine::Dispatch(Dispatch::Lbfs),
+            Self::Optimal => Engine::Optimal,
+            Self::Saved(policy) => Engine::Policy(policy.file().plan().policy.clone().into()),
+        }
+    }
+}
+
+impl fmt::Display for Evaluation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut policy = match self.model.net().has_decisions() {
+            true => self.candidate.name().to_owned(),
+            false => "none needed: the net has no decisions".into(),
+        };
+        if let Some(cap) = self.wip {
+            policy += &format!(", with a cap of {cap} on jobs in the line");
+        }
+        let method = match self.method {
+            Method::Exact => "exact".into(),
+            _ => format!("simulation of {} events", grouped(self.events)),
+        };
+        let reward = self.reward.map(|reward| words::headline(&self.model, self.method, reward));
+        let rows = [["Policy".into(), policy], ["Method".into(), method]];
+        let mut page = Page::default();
+        page.table(2, reward.into_iter().chain(rows));
+        self.figures.show(&mut page, &self.model);
+        let has_phases = self.model.line().is_some_and(|line| line.line().has_phases());
+        if has_phases && matches!(self.candidate, Candidate::Optimal) {
+            page.block([
+                "This policy reads the phases of a service, which nobody can observe, so \
+                         its reward is an upper bound.",
+            ]);
+        }
+        page.block(&self.notes);
+        page.fmt(f)
+    }
+}

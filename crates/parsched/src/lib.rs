@@ -1,0 +1,88 @@
+//! Deadlock-free, near-optimal and readable scheduling policies for cells, lines and GSPNs.
+//!
+//! This crate is all that the `parsched` command does, without files, a terminal or signals. A
+//! program needs no other crate, and can turn off the default feature `cli`.
+//!
+//! ```
+//! use parsched::{Controller, Jobs, LoadOptions, Options, ReportOptions, State};
+//! use std::fs;
+//! # let folder = tempfile::tempdir()?;
+//! # std::env::set_current_dir(&folder)?;
+//!
+//! let table = "station,slots,rate\nWS1,2,1\nWS2,2,1\nWS1,2,1\n";
+//! let model = parsched::load("line.csv", table.as_bytes(), &LoadOptions::default())?;
+//! let result = parsched::optimize(&model, &Options::default())?;
+//! assert!(result.reward.contains(0.48));
+//! println!("{result}");
+//!
+//! fs::write("policy.ron", result.policy.to_ron())?;
+//! fs::write("report.html", result.report(&ReportOptions::default()))?;
+//!
+//! let policy = parsched::load_policy("policy.ron", &fs::read("policy.ron")?)?;
+//! let mut controller = Controller::new(&policy, &Options::default());
+//! let decision = controller.decide(&State::jobs([("stage 2", Jobs::new(1, 0, 0))]))?;
+//! let actions: Vec<_> = decision.actions.iter().map(|action| action.text).collect();
+//! assert_eq!(actions, ["load a job", "start stage 2"]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | command | function | result |
+//! |---|---|---|
+//! | `optimize` | [`optimize()`] | [`Optimization`] |
+//! | `evaluate` | [`evaluate()`] | [`Evaluation`] |
+//! | `check` | [`check()`] | [`Check`] |
+//! | `states` | [`states()`], [`draw_states`] | [`States`] |
+//! | `explain` | [`conflicts()`] | [`Conflicts`] |
+//! | `explain --marking` | [`explain()`] | [`Explanation`] |
+//! | `convert` | [`convert()`] | [`Conversion`] |
+//! | `decide` | [`Controller`] | [`Decision`] |
+//!
+//! A result serialises to the command's JSON, and displays as its text. [`Options`] and
+//! [`LoadOptions`] are the command's flags, with the same names and defaults, and messages call
+//! them by those flags. A file is a name and its bytes: the name's ending gives the format.
+//!
+//! Work runs on the current [rayon](https://docs.rs/rayon) pool, whose size never changes a result.
+
+mod check;
+mod conflicts;
+mod controller;
+mod convert;
+mod error;
+mod evaluate;
+mod explain;
+mod figures;
+mod file;
+mod load;
+mod marking_text;
+mod model;
+mod optimize;
+mod options;
+mod page;
+mod pictures;
+mod policy;
+mod states;
+mod words;
+
+pub use check::{Check, SupervisorCheck, SupervisorCounts, check};
+pub use conflicts::{Conflict, Conflicts, conflicts};
+pub use controller::{Action, ActionKind, After, Controller, Decision, Jobs, LineAction, State};
+pub use convert::{Conversion, convert};
+pub use error::{Error, ErrorKind};
+pub use evaluate::{Candidate, Evaluation, evaluate};
+pub use explain::{ExplainedOption, Explanation, Outcome, explain};
+pub use figures::{Figures, LineFigures, ProductFigures, StationFigures};
+pub use indexmap::IndexMap;
+pub use load::{LoadOptions, load};
+pub use model::Model;
+pub use optimize::{Optimization, ReportOptions, TradeOff, optimize};
+pub use options::Options;
+pub use parsched_crl::{Bottleneck, Line, LineFile, Product, Station, Step};
+pub use parsched_engine::{Method, Wip};
+/// Nets, for building one in code.
+pub use parsched_net as net;
+pub use parsched_net::{Control, Progress, Stop};
+pub use parsched_policy::Estimate;
+pub use parsched_text::{Fault, Faults, MAX_FILE_BYTES};
+pub use pictures::draw_states;
+pub use policy::{Policy, load_policy};
+pub use states::{States, SwitchCounts, states};

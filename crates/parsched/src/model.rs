@@ -1,0 +1,79 @@
+//! A line or a net, as the user gave it.
+
+use std::sync::{Arc, OnceLock};
+
+use parsched_crl::{Line, LineNet};
+use parsched_engine::EngineError;
+use parsched_net::Net;
+
+use crate::error::Error;
+
+/// A line or a net, with the name that messages and the report give it. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Model {
+    name: String,
+    source: Source,
+    warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+enum Source {
+    /// The supervisor can take seconds, so the first command that needs it makes it.
+    Line {
+        line: Line,
+        supervised: Arc<OnceLock<LineNet>>,
+    },
+    Net(Net),
+}
+
+impl Model {
+    /// A line, which each command keeps free of deadlock.
+    pub fn from_line(name: impl Into<String>, line: Line) -> Self {
+        let source = Source::Line { line, supervised: Arc::default() };
+        Self { name: name.into(), source, warnings: Vec::new() }
+    }
+
+    /// A net, as it is.
+    pub fn from_net(name: impl Into<String>, net: Net) -> Self {
+        Self { name: name.into(), source: Source::Net(net), warnings: Vec::new() }
+    }
+
+    /// The name that it was given.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The line, if it is one.
+    pub fn line(&self) -> Option<&Line> {
+        if let Source::Line { line, .. } = &self.source { Some(line) } else { None }
+    }
+
+    /// The net, if it is one.
+    pub fn net(&self) -> Option<&Net> {
+        if let Source::Net(net) = &self.source { Some(net) } else { None }
+    }
+
+    /// What was guessed or left out on reading its file.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub(crate) fn with_warnings(self, warnings: Vec<String>) -> Self {
+        Self { warnings, ..self }
+    }
+
+    /// What the engine works on: the net, or the line under its supervisor and `cap`.
+    pub(crate) fn supervised(&self, cap: Option<u32>) -> Result<parsched_engine::Model, Error> {
+        let model: parsched_engine::Model = match &self.source {
+            Source::Line { line, supervised } => {
+                supervised.get_or_init(|| LineNet::new(line)).clone().into()
+            }
+            Source::Net(net) => net.clone().into(),
+        };
+        model.with_cap(cap).map_err(|why| self.error(why))
+    }
+
+    pub(crate) fn error(&self, cause: impl Into<EngineError>) -> Error {
+        Error::of_model(&self.name, cause.into())
+    }
+}

@@ -1,0 +1,199 @@
+//! The search for a short policy, and its evidence.
+
+mod report;
+mod text;
+
+use std::fmt;
+
+use indexmap::IndexMap;
+use parsched_engine::{EngineError, Method, OptimizeOptions, Optimized, PolicyFile};
+use parsched_net::{Control, Net, Stop};
+use parsched_policy::Estimate;
+use parsched_report::Report;
+use parsched_report::number::counted;
+use serde::Serialize;
+
+use crate::conflicts::Conflicts;
+use crate::error::Error;
+use crate::figures::Figures;
+use crate::load::deciding;
+use crate::model::Model;
+use crate::options::Options;
+use crate::policy::Policy;
+use crate::words;
+
+/// The conflicts that an error lists, and the markings built to find them.
+const LISTED_CONFLICTS: usize = 20;
+const LISTING_STATES: usize = 300_000;
+
+/// A policy, with the evidence of how good it is.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Optimization {
+    /// How the figures were found.
+    pub method: Method,
+    /// The policy's reward in a unit of time, evaluated afresh.
+    pub reward: Estimate,
+    /// The best reward of any policy under its cap. Simulation does not know it.
+    pub optimum: Option<Estimate>,
+    /// By how many percent the reward falls short of that.
+    pub gap_percent: Option<f64>,
+    /// The real conflicts: all of them if exact, and those met if simulated.
+    pub switches: usize,
+    /// Their free variables.
+    pub variables: usize,
+    /// The policy's threshold rules.
+    pub rules: usize,
+    /// Its cap on jobs.
+    pub wip: Option<u32>,
+    /// The rewards of well-known policies: `uniform`; for a line also `fbfs` and `lbfs`; and where
+    /// the optimiser chooses the cap, `fbfs_best_cap` and `lbfs_best_cap`.
+    pub baselines: IndexMap<String, Estimate>,
+    /// Their caps on jobs.
+    pub baseline_wip: IndexMap<String, Option<u32>>,
+    /// The best reward found with each number of rules. Empty if simulated.
+    pub trade_off: Vec<TradeOff>,
+    /// The policy, to save or to run.
+    pub policy: Policy,
+    /// Why the search was cut short, if it was. The figures hold all the same.
+    #[serde(serialize_with = "words::stop_name")]
+    pub stopped: Option<Stop>,
+    /// Sentences on how the result came about.
+    pub notes: Vec<String>,
+    /// Sentences that the reader must not miss.
+    pub warnings: Vec<String>,
+    /// The policy's other figures.
+    #[serde(flatten)]
+    pub figures: Figures,
+    #[serde(skip)]
+    details: Box<Details>,
+}
+
+/// What the text and the report need besides.
+#[derive(Clone, Debug)]
+struct Details {
+    optimized: Optimized,
+    summary: Report,
+    run: parsched_engine::Options,
+}
+
+/// The reward reached with some number of rules.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TradeOff {
+    /// The number of threshold rules.
+    pub rules: usize,
+    /// The reward.
+    pub reward: f64,
+}
+
+/// How to make a report.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReportOptions {
+    /// The command or the code that reproduces the result, to be shown on the page.
+    pub command: String,
+    /// The page counts markings and lists conflicts. If this stops that, they are left out.
+    pub control: Control,
+}
+
+/// Searches for a short policy with the best long-run reward. If it is stopped once it has a
+/// policy, it returns the best one so far.
+pub fn optimize(model: &Model, options: &Options) -> Result<Optimization, Error> {
+    let mut search = OptimizeOptions::default();
+    search.run = options.start(options.method)?;
+    search.rules = options.rules;
+    search.wip = options.wip;
+    search.start = options.from.as_ref().map(|policy| policy.file().plan().clone());
+    let supervised = match &options.from {
+        Some(policy) => policy.fit(model)?,
+        None => model.supervised(None)?,
+    };
+    let optimized = match parsched_engine::optimize(&supervised, &search) {
+        Err(EngineError::NoDecisions) => {
+            return Err(Error::about(model.name(), no_decisions(supervised.net(), search.run)));
+        }
+        result => result.map_err(|why| model.error(why))?,
+    };
+    let file = PolicyFile::new(&supervised, optimized.plan.clone());
+    Ok(Optimization::new(model, file.map_err(|why| model.error(why))?, optimized, search.run))
+}
+
+impl Optimization {
+    fn new(
+        model: &Model,
+        file: PolicyFile,
+        optimized: Optimized,
+        mut run: parsched_engine::Options,
+    ) -> Self {
+        // The result must not keep the caller's observer alive.
+        run.control = Control::default();
+        let summary = report::summary(model.name(), file.model(), &optimized);
+        let paragraphs = optimized.describe(file.model());
+        let (reward, baselines) = (optimized.reward, &optimized.baselines);
+        let trade_off =
+            optimized.trade_off.iter().map(|&(rules, reward)| TradeOff { rules, reward });
+        Self {
+            method: optimized.method,
+            reward,
+            optimum: optimized.optimum,
+            gap_percent: optimized.optimum.and_then(|best| summary.gap(reward.value, best.value)),
+            switches: optimized.switches,
+            variables: optimized.variables,
+            rules: optimized.plan.policy.rules(),
+            wip: optimized.plan.wip,
+            baselines: baselines.iter().map(|b| (b.name.clone(), b.reward)).collect(),
+            baseline_wip: baselines.iter().map(|b| (b.name.clone(), b.wip)).collect(),
+            trade_off: trade_off.collect(),
+            stopped: optimized.stopped,
+            notes: optimized.notes.clone(),
+            warnings: optimized.warnings.clone(),
+            figures: Figures::new(file.model(), &optimized.measures),
+            policy: Policy::new(&format!("the policy for {}", model.name()), file, &paragraphs),
+            details: Box::new(Details { optimized, summary, run }),
+        }
+    }
+
+    /// One HTML page, without scripts or network requests, with the policy and its evidence.
+    pub fn report(&self, options: &ReportOptions) -> String {
+        let Details { optimized, summary, run } = &*self.details;
+        let (mut page, mut run) = (summary.clone(), run.clone());
+        run.control = options.control.clone();
+        report::complete(&mut page, self.policy.file().model(), optimized, &run);
+        page.command.clone_from(&options.command);
+        parsched_report::render(&page)
+    }
+}
+
+impl fmt::Display for Optimization {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { optimized, summary, .. } = &*self.details;
+        text::page(&self.policy, optimized, summary, &self.figures).fmt(f)
+    }
+}
+
+/// Says how to mark decisions, and which conflicts there would be.
+fn no_decisions(net: &Net, mut run: parsched_engine::Options) -> String {
+    (run.method, run.max_states) = (None, Some(LISTING_STATES));
+    let mut message = "the net has no decisions, so there is nothing to optimise. Mark the \
+                       untimed transitions that a policy may choose with --decide t1,t2 or \
+                       --decide all, or give them the weight 0"
+        .to_owned();
+    match Conflicts::find(&deciding(net, |_| true).into(), &run).map(|found| found.conflicts) {
+        Ok(conflicts) if conflicts.is_empty() => {
+            message += "\nNo conflict of untimed transitions was found.";
+        }
+        Ok(conflicts) => {
+            message +=
+                &format!("\nWith --decide all it has {}:", counted(conflicts.len(), "conflict"));
+            for conflict in conflicts.iter().take(LISTED_CONFLICTS) {
+                message += &format!("\n- {conflict}");
+            }
+            if conflicts.len() > LISTED_CONFLICTS {
+                message += "\n- and more: see `parsched explain --decide all`";
+            }
+        }
+        Err(why) => message += &format!("\nWith --decide all, {why}"),
+    }
+    message
+}

@@ -1,0 +1,95 @@
+//! A policy that can be saved, evaluated and run.
+
+use std::fmt;
+use std::sync::Arc;
+
+use parsched_engine::PolicyFile;
+use parsched_policy::Paragraph;
+use parsched_text::RonNode;
+use serde::{Serialize, Serializer};
+
+use crate::error::Error;
+use crate::file::File;
+use crate::model::Model;
+use crate::page::Page;
+
+/// A policy, with its cap on jobs and the model that it was made for. Cloning is cheap.
+///
+/// It serialises and displays as its [`words`](Self::words). [`to_ron`](Self::to_ron) stores it.
+#[derive(Clone, Debug)]
+pub struct Policy {
+    name: String,
+    file: Arc<PolicyFile>,
+    words: Arc<[String]>,
+    warnings: Vec<String>,
+}
+
+/// Reads what [`Policy::to_ron`] wrote, in this release or an earlier one.
+pub fn load_policy(name: &str, bytes: &[u8]) -> Result<Policy, Error> {
+    let (stored, warnings) = File::read(name, bytes, |file| {
+        let text = file.text(None)?;
+        if let Some(kind @ ("Line" | "Net")) = RonNode::root(&text).name() {
+            let kind = kind.to_lowercase();
+            return Err(
+                file.error(format!("this is a {kind}, not a policy; `optimize -o` writes one"))
+            );
+        }
+        PolicyFile::from_ron(&text).map_err(|faults| file.refusal(faults))
+    })?;
+    let paragraphs = stored.model().describe(&stored.plan().policy);
+    Ok(Policy { warnings, ..Policy::new(name, stored, &paragraphs) })
+}
+
+impl Policy {
+    pub(crate) fn new(name: &str, file: PolicyFile, paragraphs: &[Paragraph]) -> Self {
+        let words = paragraphs.iter().flat_map(Paragraph::lines).collect();
+        Self { name: name.to_owned(), file: Arc::new(file), words, warnings: Vec::new() }
+    }
+
+    /// The text of its file.
+    pub fn to_ron(&self) -> String {
+        self.file.to_ron()
+    }
+
+    /// Its choices in plain words, as indented lines.
+    pub fn words(&self) -> &[String] {
+        &self.words
+    }
+
+    /// Its cap on jobs in the line.
+    pub fn wip(&self) -> Option<u32> {
+        self.file.plan().wip
+    }
+
+    /// What was guessed on reading its file.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn file(&self) -> &PolicyFile {
+        &self.file
+    }
+
+    /// `model` under this policy's supervisor and cap, if it has the structure that it was made for.
+    pub(crate) fn fit(&self, model: &Model) -> Result<parsched_engine::Model, Error> {
+        self.file.fit(&model.supervised(None)?).map_err(|why| Error::about(&self.name, why))
+    }
+}
+
+impl Serialize for Policy {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.words().serialize(serializer)
+    }
+}
+
+impl fmt::Display for Policy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut page = Page::default();
+        page.block(self.words());
+        page.fmt(f)
+    }
+}

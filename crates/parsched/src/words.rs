@@ -1,0 +1,90 @@
+//! The names and sentences that several results share.
+
+use indexmap::IndexMap;
+use parsched_crl::{Line, LineNet};
+use parsched_engine::{Method, Model};
+use parsched_net::syntax::print_reward;
+use parsched_net::{Marking, Net, Stop, TransitionId};
+use parsched_policy::{Action, Estimate};
+use parsched_report::number::{Shown, significant};
+use serde::{Serialize, Serializer};
+
+/// The significant digits of a line's figures.
+pub(crate) const DIGITS: i32 = 5;
+
+/// The reward expression; `None` if it is a line's plain throughput.
+pub(crate) fn objective(model: &Model) -> Option<String> {
+    let Some(line) = model.line() else {
+        return model.net().reward().map(|reward| print_reward(model.net(), reward));
+    };
+    let is_weighted = line.line().products().iter().any(|product| product.value != 1.0);
+    is_weighted.then(|| "throughput weighted by value".to_owned())
+}
+
+/// The label and the text of the first line of a result.
+pub(crate) fn headline(model: &Model, method: Method, reward: Estimate) -> [String; 2] {
+    let Shown { value, range, .. } = Shown::new(for_report(reward));
+    let evidence =
+        if method == Method::Exact { "exact, proven" } else { "simulated, 95% interval" };
+    let minimizes = model.net().reward().is_some_and(|reward| reward.minimize);
+    match objective(model) {
+        None => ["Throughput".into(), format!("{value} ({evidence} {range})")],
+        Some(objective) => [
+            if minimizes { "Cost" } else { "Reward" }.into(),
+            format!("{value} ({evidence} {range}): {objective}"),
+        ],
+    }
+}
+
+pub(crate) fn for_report(estimate: Estimate) -> parsched_report::Estimate {
+    parsched_report::Estimate::new(estimate.value, estimate.lower, estimate.upper)
+}
+
+pub(crate) fn stop_name<S: Serializer>(stopped: &Option<Stop>, to: S) -> Result<S::Ok, S::Error> {
+    stopped
+        .map(|stop| if stop == Stop::Cancelled { "interrupted" } else { "deadline" })
+        .serialize(to)
+}
+
+pub(crate) fn bottleneck(line: &Line) -> String {
+    let bottleneck = line.bottleneck();
+    let names: Vec<_> = bottleneck.stations.iter().map(|&s| &*line.stations()[s].name).collect();
+    let bound = significant(bottleneck.bound, DIGITS);
+    format!("Bottleneck bound: {bound}, set by {}.", names.join(", "))
+}
+
+pub(crate) fn inequalities(line: &LineNet) -> Vec<String> {
+    let inequalities = line.supervisor().inequalities().iter();
+    inequalities.map(|inequality| inequality.describe(line.line())).collect()
+}
+
+pub(crate) fn names(net: &Net, transitions: &[TransitionId]) -> Vec<String> {
+    transitions.iter().map(|&id| net[id].name.clone()).collect()
+}
+
+/// The tokens of the places that have any, by name.
+pub(crate) fn tokens<'a, Name>(net: &'a Net, marking: &Marking) -> IndexMap<Name, u32>
+where
+    Name: From<&'a str> + Eq + std::hash::Hash,
+{
+    let marked = net.place_ids().filter(|&place| marking[place] > 0);
+    marked.map(|place| (net[place].name.as_str().into(), marking[place])).collect()
+}
+
+/// The name under which scripts know an option; `None` for the draw of chance.
+pub(crate) fn action_name(net: &Net, action: Action) -> Option<String> {
+    action.transition().map(|id| net[id].name.clone())
+}
+
+pub(crate) fn action(net: &Net, action: Action) -> String {
+    action.transition().map_or_else(|| action.words(net).to_owned(), |id| transition(net, id))
+}
+
+/// "t2 (move a job into stage 2)".
+pub(crate) fn transition(net: &Net, id: TransitionId) -> String {
+    captioned(&net[id].name, net[id].label.as_deref())
+}
+
+pub(crate) fn captioned(name: &str, label: Option<&str>) -> String {
+    label.map_or_else(|| name.to_owned(), |label| format!("{name} ({label})"))
+}
