@@ -28,6 +28,9 @@ pub struct Evaluated {
     pub method: Method,
     /// The figures.
     pub measures: Measures,
+    /// The simulation was too short to tell: the interval may miss the truth. A warning gives the
+    /// cause and the remedy.
+    pub inconclusive: bool,
     /// The timed firings simulated; 0 if exact.
     pub events: u64,
     /// Sentences on how the result came about.
@@ -42,6 +45,6 @@ impl Evaluated {
     /// A result with nothing to add to its figures.
     pub(crate) fn new(method: Method, measures: Measures) -> Self {
         let (notes, warnings) = Default::default();
-        Self { method, measures, events: 0, notes, warnings, stopped: None }
+        Self { method, measures, inconclusive: false, events: 0, notes, warnings, stopped: None }
     }
 }

@@ -20,6 +20,9 @@ pub struct Optimized {
     pub plan: Plan,
     /// The long-run reward of `plan`, evaluated afresh.
     pub reward: Estimate,
+    /// The simulation was too short to tell: the interval may miss the truth. A warning gives the
+    /// cause and the remedy.
+    pub inconclusive: bool,
     /// Its other measures, on the model under the plan's cap.
     pub measures: Measures,
     /// The best reward of any policy under the plan's cap. Simulation does not know it.
@@ -53,6 +56,8 @@ pub struct Baseline {
     pub wip: Option<u32>,
     /// Its long-run reward.
     pub reward: Estimate,
+    /// The simulation was too short to tell: the interval may miss the truth.
+    pub inconclusive: bool,
 }
 
 impl Optimized {
@@ -78,6 +83,7 @@ impl Optimized {
             method,
             reward: measures.reward.expect("only a model with a reward is optimised"),
             measures,
+            inconclusive: false,
             optimum: None,
             switches: plan.policy.switches.len(),
             variables: plan.policy.variables(),
@@ -94,7 +100,7 @@ impl Optimized {
 
 impl Baseline {
     pub(crate) fn new(name: impl Into<String>, wip: Option<u32>, reward: Estimate) -> Self {
-        Self { name: name.into(), wip, reward }
+        Self { name: name.into(), wip, reward, inconclusive: false }
     }
 
     /// Its name for a reader: "LBFS, at most 21 jobs".

@@ -95,8 +95,9 @@ impl Baselines {
     }
 
     pub(super) fn report(&self, sign: f64) -> Vec<Baseline> {
-        let entry = |(name, measured): &(String, Measured)| {
-            Baseline::new(name, measured.plan.wip, measured.merit.scaled(sign))
+        let entry = |(name, measured): &(String, Measured)| Baseline {
+            inconclusive: measured.run.is_short || !measured.run.growing.is_empty(),
+            ..Baseline::new(name, measured.plan.wip, measured.merit.scaled(sign))
         };
         self.measured.iter().map(entry).collect()
     }

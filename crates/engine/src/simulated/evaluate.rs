@@ -14,6 +14,7 @@ pub(crate) fn evaluate(
 ) -> Result<Evaluated, EngineError> {
     let run = parsched_sa::simulate(model.net(), policy, &options.for_simulation(model))?;
     Ok(Evaluated {
+        inconclusive: run.is_short || !run.growing.is_empty(),
         events: run.events,
         warnings: warnings_of(&run, model.net()),
         stopped: run.stopped,
@@ -43,7 +44,7 @@ pub(super) fn warnings_of(run: &Simulated, net: &Net) -> Vec<String> {
         .then(|| format!("{:.1}% of the runs ended in a dead marking.", 100.0 * run.dead));
     let short = run.is_short.then(|| {
         "The run was too short for a warm-up: the figures may be biased, and the interval too \
-         narrow."
+         narrow. Allow more events or time."
             .to_owned()
     });
     growing.chain(dead).chain(short).collect()

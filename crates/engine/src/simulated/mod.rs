@@ -81,6 +81,7 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
         switches,
         variables,
         baselines: baselines.report(evaluator.sign()),
+        inconclusive: best.run.is_short || !best.run.growing.is_empty(),
         trace: found.trace,
         notes,
         warnings,
