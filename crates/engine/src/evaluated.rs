@@ -1,7 +1,7 @@
 //! What can be evaluated, and what an evaluation delivers.
 
 use parsched_crl::Dispatch;
-use parsched_net::Stop;
+use parsched_net::{PlaceId, Stop};
 use parsched_policy::{Measures, Policy};
 
 use crate::Method;
@@ -33,6 +33,9 @@ pub struct Evaluated {
     pub inconclusive: bool,
     /// The timed firings simulated; 0 if exact.
     pub events: u64,
+    /// The places that can grow without bound, with the tokens at which each was cut. The figures
+    /// are then those of the cut net, and their bounds are no proof.
+    pub cuts: Vec<(PlaceId, u32)>,
     /// Sentences on how the result came about.
     pub notes: Vec<String>,
     /// Sentences that the reader must not miss.
@@ -45,6 +48,15 @@ impl Evaluated {
     /// A result with nothing to add to its figures.
     pub(crate) fn new(method: Method, measures: Measures) -> Self {
         let (notes, warnings) = Default::default();
-        Self { method, measures, inconclusive: false, events: 0, notes, warnings, stopped: None }
+        Self {
+            method,
+            measures,
+            inconclusive: false,
+            cuts: Vec::new(),
+            events: 0,
+            notes,
+            warnings,
+            stopped: None,
+        }
     }
 }

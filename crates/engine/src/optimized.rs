@@ -1,7 +1,7 @@
 //! What a search delivers.
 
 use parsched_crl::Dispatch;
-use parsched_net::Stop;
+use parsched_net::{PlaceId, Stop};
 use parsched_policy::{Estimate, Measures, Paragraph};
 
 use crate::{Method, Model, Plan};
@@ -37,6 +37,9 @@ pub struct Optimized {
     pub trade_off: Vec<(usize, f64)>,
     /// The events so far and the reward, along a simulated search. Empty if exact.
     pub trace: Vec<(u64, Estimate)>,
+    /// The places that can grow without bound, with the tokens at which each was cut. The figures
+    /// are then those of the cut net, and their bounds are no proof.
+    pub cuts: Vec<(PlaceId, u32)>,
     /// Sentences on how the result came about.
     pub notes: Vec<String>,
     /// Sentences that the reader must not miss.
@@ -85,6 +88,7 @@ impl Optimized {
             measures,
             inconclusive: false,
             optimum: None,
+            cuts: Vec::new(),
             switches: plan.policy.switches.len(),
             variables: plan.policy.variables(),
             plan,
