@@ -73,25 +73,3 @@ fn an_edited_or_newer_policy_is_refused() {
         desk.refuses("decide edited.ron", 1, &["edited.ron", cause]);
     }
 }
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_saves_the_best_policy_so_far() {
-    use std::io::{BufRead, BufReader};
-
-    let desk = Desk::new();
-    let mut child = desk
-        .command("optimize @lines/line-10.csv --method simulate --events 1e13 -o policy.ron -v")
-        .spawn()
-        .unwrap();
-    let mut log = BufReader::new(child.stderr.take().unwrap());
-    assert!((&mut log).lines().any(|line| line.unwrap().contains("optimising")));
-    let kill = format!("kill -INT {}", child.id());
-    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-    std::io::read_to_string(log).unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert!(
-        crate::value(&desk.json("evaluate @lines/line-10.csv --policy policy.ron")["reward"]) > 0.1
-    );
-    assert_eq!(desk.files(), ["policy.ron"]);
-}

@@ -7,6 +7,8 @@ mod library;
 mod lines;
 mod nets;
 mod outputs;
+#[cfg(unix)]
+mod signals;
 mod stored;
 
 use std::fs;
