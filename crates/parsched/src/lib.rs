@@ -76,7 +76,10 @@ pub use load::{LoadOptions, load};
 pub use model::Model;
 pub use optimize::{Optimization, ReportOptions, TradeOff, optimize};
 pub use options::Options;
-pub use parsched_crl::{Bottleneck, Line, LineFile, Product, Station, Step};
+pub use parsched_crl::{
+    Bottleneck, Line, LineBuilder, LineFile, Product, ProductSpec, Station, StationSpec, Step,
+    StepSpec,
+};
 pub use parsched_engine::{Method, Wip};
 /// Nets, for building one in code.
 pub use parsched_net as net;

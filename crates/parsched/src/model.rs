@@ -9,6 +9,21 @@ use parsched_net::Net;
 use crate::error::Error;
 
 /// A line or a net, with the name that messages and the report give it. Cloning is cheap.
+///
+/// Get one from [`load`](crate::load()), or build one in code:
+///
+/// ```
+/// use parsched::{Candidate, Line, Model, Options, StationSpec, StepSpec};
+///
+/// let (line, _warnings) = Line::builder()
+///     .station(StationSpec::new("Lathe").slots(1))
+///     .step(StepSpec::new("Lathe", 4.0))
+///     .build()?;
+/// let model = Model::from_line("one lathe", line);
+/// let result = parsched::evaluate(&model, &Candidate::Lbfs, &Options::default())?;
+/// assert!((result.figures.line.unwrap().throughput - 0.25).abs() < 1e-9);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Model {
     name: String,

@@ -6,8 +6,8 @@ use std::sync::atomic::AtomicBool;
 
 use parsched::net::{NetBuilder, Place, Reward, Transition};
 use parsched::{
-    ActionKind, After, Candidate, Control, Controller, ErrorKind, Jobs, LoadOptions, Model,
-    Options, State, Stop, Wip,
+    ActionKind, After, Candidate, Control, Controller, ErrorKind, Jobs, Line, LoadOptions, Model,
+    Options, State, StationSpec, StepSpec, Stop, Wip,
 };
 
 const TABLE: &[u8] = b"station,slots,rate\nWS1,2,1\nWS2,2,1\nWS1,2,1\n";
@@ -20,6 +20,22 @@ fn with(change: impl FnOnce(&mut Options)) -> Options {
     let mut options = Options::default();
     change(&mut options);
     options
+}
+
+#[test]
+fn a_line_built_in_code_is_the_line_of_its_table() {
+    let mut builder = Line::builder();
+    for station in ["WS1", "WS2"] {
+        builder = builder.station(StationSpec::new(station).slots(2));
+    }
+    for station in ["WS1", "WS2", "WS1"] {
+        builder = builder.step(StepSpec::new(station, 1.0));
+    }
+    let built = Model::from_line("built", builder.build().unwrap().0);
+    let [built, read] =
+        [built, example()].map(|model| parsched::optimize(&model, &Options::default()).unwrap());
+    assert_eq!(built.to_string(), read.to_string());
+    assert!(built.reward.contains(0.48) && built.baselines["lbfs"].contains(97.0 / 210.0));
 }
 
 #[test]
