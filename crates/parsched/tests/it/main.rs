@@ -3,6 +3,8 @@
 mod bad_input;
 mod controller;
 mod decide;
+#[cfg(unix)]
+mod files;
 mod library;
 mod lines;
 mod nets;
@@ -50,6 +52,15 @@ impl Desk {
         command.args(line.split(' ').map(|word| word.replace('@', FIXTURES))).current_dir(&self.0);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
+    }
+
+    /// Runs a script of the shell, in which `parsched` is the command, and returns its exit status.
+    #[cfg(unix)]
+    fn shell(&self, script: &str) -> Option<i32> {
+        let script = script.replace("parsched", "\"$0\"").replace('@', "\"$1\"");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_parsched"), FIXTURES]).current_dir(&self.0);
+        shell.output().unwrap().status.code()
     }
 
     fn feed(&self, line: &str, input: &[u8]) -> Output {

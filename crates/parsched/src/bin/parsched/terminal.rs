@@ -43,6 +43,8 @@ impl Terminal {
         if common.verbose > 0 {
             let level = if common.verbose > 1 { Level::TRACE } else { Level::DEBUG };
             let log = tracing_subscriber::fmt().with_max_level(level).with_writer(io::stderr);
+            // Its own complaint about a closed standard error would panic.
+            let log = log.log_internal_errors(false);
             log.with_timer(tracing_subscriber::fmt::time::uptime()).init();
         }
         let started = Instant::now();

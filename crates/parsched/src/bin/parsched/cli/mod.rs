@@ -13,7 +13,7 @@ const EXAMPLES: &str = "Examples:
   parsched evaluate line.csv --policy lbfs
   parsched optimize net.pnpro --decide all --reward 'X(ship) - 0.1*#queue'
 
-Exit status: 0 on success, 1 on bad input or a limit, 2 on wrong usage, 130 after Ctrl-C.";
+Exit status: 0 on success, 1 on bad input or a limit, 2 on wrong usage, 130 after a signal.";
 
 /// Deadlock-free, near-optimal and readable scheduling policies for cells, lines and GSPNs
 #[derive(Parser)]
