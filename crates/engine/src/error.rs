@@ -32,6 +32,35 @@ pub enum EngineError {
         /// The most markings allowed.
         limit: usize,
     },
+    /// The net has no steady state, since tokens pile up for ever.
+    #[error(
+        "the net is unstable: {} unbounded and keeps filling, so there are no long-run figures. \
+         Cut at {cut} tokens, `{}` holds {mean:.0} on average",
+        match &places[..] {
+            [place] => format!("place `{place}` is"),
+            _ => format!("at least one of {} is", listed(places)),
+        },
+        places.last().map_or("", String::as_str)
+    )]
+    #[non_exhaustive]
+    Unstable {
+        /// The names of the places that fill. Some may do so only because a later one blocks them.
+        places: Vec<String>,
+        /// The highest capacity tried for the last of them.
+        cut: u32,
+        /// Its mean tokens then.
+        mean: f64,
+    },
+    /// Cuts that are high enough not to matter leave too many markings.
+    #[error(
+        "{} can grow without bound, and a cut high enough not to matter leaves too many markings",
+        listed(places)
+    )]
+    #[non_exhaustive]
+    CutTooLarge {
+        /// The names of the places that were cut.
+        places: Vec<String>,
+    },
     /// Something that only a line has was asked of a net.
     #[error("{0} needs a line, and this model is a net")]
     NeedsLine(&'static str),
@@ -67,8 +96,17 @@ pub enum EngineError {
 impl EngineError {
     /// Whether the only trouble is the number of markings, so that simulation may still work.
     pub fn is_too_large(&self) -> bool {
-        matches!(self, Self::LineTooLarge { .. } | Self::Reach(ReachError::TooLarge { .. }))
+        matches!(
+            self,
+            Self::LineTooLarge { .. }
+                | Self::CutTooLarge { .. }
+                | Self::Reach(ReachError::TooLarge { .. })
+        )
     }
+}
+
+fn listed(places: &[String]) -> String {
+    places.iter().map(|place| format!("`{place}`")).collect::<Vec<_>>().join(", ")
 }
 
 impl From<ReachError> for EngineError {

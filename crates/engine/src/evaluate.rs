@@ -3,7 +3,9 @@
 use parsched_policy::Policy;
 
 use crate::fallback::by_method;
-use crate::{Candidate, EngineError, Evaluated, Method, Model, Options, simulated, solved};
+use crate::{
+    Candidate, EngineError, Evaluated, Method, Model, Options, simulated, solved, truncation,
+};
 
 /// The long-run measures of `candidate` on `model`, from its initial marking.
 pub fn evaluate(
@@ -30,12 +32,13 @@ fn measure(
         }
         Candidate::Optimal => {
             let options = Options { method: Some(Method::Exact), ..options.clone() };
-            return solved::evaluate_optimum(model, &options);
+            return truncation::evaluate(model, &options, &solved::evaluate_optimum);
         }
     };
+    let solve = |model: &Model, options: &Options| solved::evaluate(model, &policy, options);
     by_method(
         options,
-        |options| solved::evaluate(model, &policy, options),
+        |options| truncation::evaluate(model, options, &solve),
         |reason| {
             let mut evaluated = match candidate {
                 Candidate::Uniform => simulated::evaluate_uniform(model, options)?,

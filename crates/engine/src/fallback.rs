@@ -23,10 +23,7 @@ pub(crate) fn by_method<T>(
     }
     let control = options.control.for_share_of_time(TRIAL_SHARE);
     let reason = match exact(&Options { control, ..options.clone() }) {
-        // A simulation would give figures for a place that has no long-run mean.
-        Err(error @ EngineError::Reach(ReachError::TooLarge { suspect: Some(_), .. })) => {
-            return Err(error);
-        }
+        Err(error @ EngineError::Reach(ReachError::Unbounded { .. })) => error.to_string(),
         Err(error) if error.is_too_large() => error.to_string(),
         Err(EngineError::Stopped(Stop::Deadline)) => "the exact method needs more time".to_owned(),
         result => return result,

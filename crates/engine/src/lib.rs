@@ -31,6 +31,7 @@ mod options;
 mod policy_file;
 mod simulated;
 mod solved;
+mod truncation;
 
 pub use controller::{Controller, Decision};
 pub use error::EngineError;

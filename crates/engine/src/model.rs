@@ -13,7 +13,8 @@ pub struct Model(Kind);
 #[derive(Clone, Debug)]
 enum Kind {
     Line(LineNet),
-    Net(Net),
+    /// With functions of its marking whose means are wanted.
+    Net(Net, Vec<Expr>),
 }
 
 /// All that a controller must be told.
@@ -41,7 +42,7 @@ impl From<LineNet> for Model {
 
 impl From<Net> for Model {
     fn from(net: Net) -> Self {
-        Self(Kind::Net(net))
+        Self::probed(net, Vec::new())
     }
 }
 
@@ -50,7 +51,7 @@ impl Model {
     pub fn net(&self) -> &Net {
         match &self.0 {
             Kind::Line(line) => line.net(),
-            Kind::Net(net) => net,
+            Kind::Net(net, _) => net,
         }
     }
 
@@ -58,7 +59,7 @@ impl Model {
     pub fn line(&self) -> Option<&LineNet> {
         match &self.0 {
             Kind::Line(line) => Some(line),
-            Kind::Net(_) => None,
+            Kind::Net(..) => None,
         }
     }
 
@@ -108,8 +109,15 @@ impl Model {
         self.line().map_or_else(|| Count::per_place(self.net()), LineNet::counts)
     }
 
-    /// What [`performance`](Self::performance) needs measured.
+    pub(crate) fn probed(net: Net, probes: Vec<Expr>) -> Self {
+        Self(Kind::Net(net, probes))
+    }
+
+    /// What must be measured besides; for a line, what [`performance`](Self::performance) needs.
     pub(crate) fn probes(&self) -> Vec<Expr> {
-        self.line().map(LineNet::probes).unwrap_or_default()
+        match &self.0 {
+            Kind::Line(line) => line.probes(),
+            Kind::Net(_, probes) => probes.clone(),
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The search for a policy, by either method.
 
 use crate::fallback::by_method;
-use crate::{EngineError, Model, OptimizeOptions, Optimized, simulated, solved};
+use crate::{EngineError, Model, OptimizeOptions, Optimized, simulated, truncation};
 
 /// Searches for a short policy with the best long-run reward. Any cap that `model` has is
 /// replaced by that of the options.
@@ -19,7 +19,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, E
     tracing::debug!(options.rules, ?options.wip, "optimising");
     let mut optimized = by_method(
         &options.run,
-        |first| solved::optimize(&model, options, first),
+        |first| truncation::optimize(&model, options, first),
         |reason| {
             let mut optimized = simulated::optimize(&model, options)?;
             optimized.notes.splice(..0, reason);

@@ -3,3 +3,4 @@
 mod cells;
 mod explain;
 mod simulated;
+mod unbounded;
