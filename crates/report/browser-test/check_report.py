@@ -102,7 +102,10 @@ def figure_faults(page: Page, result: Result) -> Iterator[str]:
             attributes = (element.get_attribute(f"data-{key}") for key in ESTIMATE_KEYS)
             figure = tuple(float(text) for text in attributes if text is not None)
             found.append(figure)
-            if not (element.is_visible() and reads_as(element.inner_text(), figure[0])):
+            is_claimed = element.get_attribute("data-unsupported") is None
+            if not element.is_visible() or (
+                is_claimed and not reads_as(element.inner_text(), figure[0])
+            ):
                 yield f"{name} is {figure[0]}, but is hidden or reads {element.inner_text()!r}"
         if not same(found, expected):
             yield f"{name} is {found} on the page, but {expected} by the JSON"

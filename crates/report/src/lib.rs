@@ -18,9 +18,11 @@
 //!
 //! Programs can read the page's figures. An element with a `data-figure` of `reward`, `optimum`,
 //! `gap`, `gain`, `rules`, `wip` or `baseline` holds the unrounded number in `data-value`; `gap`
-//! and `gain` are in percent. Estimates also have `data-lower` and `data-upper`.
+//! and `gain` are in percent. Estimates also have `data-lower` and `data-upper`. A gap or a gain
+//! that the bounds or the intervals do not support has `data-unsupported`, and reads otherwise.
 
 mod data;
+mod difference;
 pub mod number;
 mod view;
 
@@ -29,4 +31,5 @@ pub use data::line::{Line, Product, ProductResult, Station, StationTime, Step};
 pub use data::net::{Measure, NetSummary};
 pub use data::policy::{Outline, Supervisor};
 pub use data::results::{Baseline, Checkpoint, Estimate, Method, Reduction, TradeOff};
+pub use difference::Difference;
 pub use view::render;

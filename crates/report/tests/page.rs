@@ -2,8 +2,9 @@
 
 use parsched_draw::{Diagram, Node, Shape};
 use parsched_report::{
-    Baseline, Checkpoint, Estimate, Line, Measure, Method, NetSummary, Outline, Product,
-    ProductResult, Reduction, Report, Station, StationTime, Step, Supervisor, TradeOff, render,
+    Baseline, Checkpoint, Difference, Estimate, Line, Measure, Method, NetSummary, Outline,
+    Product, ProductResult, Reduction, Report, Station, StationTime, Step, Supervisor, TradeOff,
+    render,
 };
 
 fn exactly(value: f64) -> Estimate {
@@ -94,16 +95,32 @@ fn gap_and_gain_follow_the_direction_of_the_objective() {
 }
 
 #[test]
-fn doubt_about_the_gap_and_the_gain_is_stated() {
-    let mut report = Report::new("", Method::Simulate, Estimate::new(0.99, 0.98, 1.0));
+fn no_gap_or_gain_is_claimed_past_the_evidence() {
+    let mut report = Report::new("", Method::Exact, Estimate::new(0.99, 0.98, 1.0));
     report.optimum = Some(exactly(1.0));
     report.baselines = vec![Baseline::new("LBFS", Estimate::new(0.975, 0.965, 0.985))];
-    let page = render(&report);
-    assert!(page.contains("the gap may be up to 2.00%") && page.contains("intervals overlap"));
+    let says = |report: &Report, texts: &[&str]| {
+        let page = render(report);
+        for text in texts {
+            assert!(page.contains(text), "no `{text}`");
+        }
+        page.matches("data-unsupported").count()
+    };
+    assert_eq!(says(&report, &[">0.000% to 2.00%<", ">−0.51% to +3.63%<", "bounds are wide"]), 2);
 
+    (report.method, report.optimum) = (Method::Simulate, None);
+    assert_eq!(says(&report, &[">none shown<", "intervals overlap"]), 1);
+    assert!(!render(&report).contains("+1.54%"));
     report.reward = exactly(0.99);
-    let page = render(&report);
-    assert!(!page.contains("may be up to") && !page.contains("intervals overlap"));
+    assert_eq!(says(&report, &[">+1.54%<"]), 0);
+    report.baselines[0].inconclusive = true;
+    assert_eq!(says(&report, &[">cannot tell<"]), 1);
+    (report.inconclusive, report.baselines[0].inconclusive) = (true, false);
+    assert_eq!(says(&report, &[">cannot tell<", "too short to tell"]), 1);
+    assert!(!render(&report).contains("+1.54%"));
+
+    report.optimum = Some(Estimate::new(1e-9, -1e-8, 1e-8));
+    assert_eq!(report.gap_of(exactly(0.0)), Some(Difference::Undefined));
 }
 
 #[test]

@@ -24,6 +24,10 @@ pub struct Report {
     pub method: Method,
     /// The long-run reward of the policy.
     pub reward: Estimate,
+    /// Whether its simulation was too short to tell, so that the interval may miss.
+    pub inconclusive: bool,
+    /// Whether unbounded places were cut, so that the bounds are no proof.
+    pub is_cut: bool,
     /// The best reward of any policy.
     pub optimum: Option<Estimate>,
     /// A sentence on what the optimum is the optimum of.

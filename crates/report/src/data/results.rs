@@ -38,12 +38,14 @@ pub struct Baseline {
     pub name: String,
     /// Its long-run reward.
     pub reward: Estimate,
+    /// Whether its simulation was too short to tell.
+    pub inconclusive: bool,
 }
 
 impl Baseline {
     /// A named policy's reward.
     pub fn new(name: impl Into<String>, reward: Estimate) -> Self {
-        Self { name: name.into(), reward }
+        Self { name: name.into(), reward, inconclusive: false }
     }
 }
 

@@ -3,7 +3,7 @@
 use askama::Template;
 
 use crate::number::{self, Shown};
-use crate::{Baseline, Report};
+use crate::{Difference, Report};
 
 #[derive(Template)]
 #[template(path = "answer.html")]
@@ -11,54 +11,50 @@ pub(super) struct Answer<'a> {
     report: &'a Report,
     reward: Shown,
     optimum: Option<Shown>,
-    gap: Option<f64>,
-    /// The gap between the least favourable ends, where it reads differently.
-    widest_gap: Option<String>,
-    /// The baseline that is hardest to beat comes first.
-    gains: Vec<Gain<'a>>,
+    gap: Option<Claim>,
+    /// By the name of the baseline. The one that is hardest to beat comes first.
+    gains: Vec<(&'a str, Claim)>,
 }
 
-struct Gain<'a> {
-    over: &'a str,
+/// The difference of two best guesses, and what may be said of it.
+struct Claim {
     percent: f64,
-    /// The simulated intervals overlap.
-    uncertain: bool,
+    difference: Difference,
 }
 
 impl<'a> Answer<'a> {
     pub(super) fn new(report: &'a Report) -> Self {
         let reward = report.reward;
         let gap = report.optimum.and_then(|optimum| report.gap(reward.value, optimum.value));
-        let widest_gap = report.optimum.and_then(|optimum| {
-            if report.minimize {
-                report.gap(reward.upper, optimum.lower)
-            } else {
-                report.gap(reward.lower, optimum.upper)
+        let gap = gap.zip(report.gap_of(reward));
+        let mut gains = Vec::new();
+        for baseline in &report.baselines {
+            if let Some(percent) = report.advantage(reward.value, baseline.reward.value) {
+                gains.push((
+                    &*baseline.name,
+                    Claim { percent, difference: report.gain_over(baseline) },
+                ));
             }
-        });
-        let mut gains: Vec<_> =
-            report.baselines.iter().filter_map(|baseline| Gain::new(report, baseline)).collect();
-        gains.sort_by(|a, b| a.percent.total_cmp(&b.percent));
+        }
+        gains.sort_by(|(_, a), (_, b)| a.percent.total_cmp(&b.percent));
         Self {
             report,
             reward: Shown::new(reward),
             optimum: report.optimum.map(Shown::new),
-            gap,
-            widest_gap: (widest_gap.map(number::percent))
-                .filter(|widest| gap.is_some_and(|gap| *widest != number::percent(gap))),
+            gap: gap.map(|(percent, difference)| Claim { percent, difference }),
             gains,
         }
     }
 }
 
-impl<'a> Gain<'a> {
-    fn new(report: &Report, baseline: &'a Baseline) -> Option<Self> {
-        let (ours, theirs) = (report.reward, baseline.reward);
-        let overlap = ours.lower <= theirs.upper && theirs.lower <= ours.upper;
-        Some(Self {
-            over: &baseline.name,
-            percent: report.advantage(ours.value, theirs.value)?,
-            uncertain: overlap && !report.is_exact(),
-        })
+impl Claim {
+    /// Why there is no single figure, to follow what the figure is about.
+    fn doubt(&self) -> &'static str {
+        match self.difference {
+            Difference::Between(..) => "; the bounds are wide",
+            Difference::WithinNoise => "; the intervals overlap",
+            Difference::Inconclusive => "; a run was too short",
+            Difference::Percent(_) | Difference::Undefined => "",
+        }
     }
 }

@@ -3,7 +3,7 @@
 use askama::Template;
 
 use super::scale::{self, Scale, Tick};
-use crate::number::{self, Shown};
+use crate::number::Shown;
 use crate::{Estimate, Report};
 
 #[derive(Template)]
@@ -40,8 +40,7 @@ impl<'a> Comparison<'a> {
         let fixed = rows.len();
         rows.push(row("This policy", "policy", report.reward));
         rows.extend(report.baselines.iter().map(|baseline| {
-            let gain = report.advantage(report.reward.value, baseline.reward.value);
-            let gain = number::signed_percent(gain.unwrap_or(f64::NAN));
+            let gain = report.gain_over(baseline).signed();
             Row { gain, ..row(&baseline.name, "baseline", baseline.reward) }
         }));
         let sign = if report.minimize { 1.0 } else { -1.0 };

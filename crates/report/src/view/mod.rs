@@ -74,19 +74,11 @@ impl Report {
     }
 
     fn range_name(&self) -> &'static str {
-        if self.is_exact() { "Proven bounds" } else { "95% interval" }
-    }
-
-    /// By how many percent of the reference a reward is better than it.
-    pub fn advantage(&self, reward: f64, reference: f64) -> Option<f64> {
-        let better = if self.minimize { reference - reward } else { reward - reference };
-        let percent = if better == 0.0 { 0.0 } else { 100.0 * better / reference.abs() };
-        percent.is_finite().then_some(percent)
-    }
-
-    /// By how many percent a reward falls short of the optimum. Only noise can exceed it.
-    pub fn gap(&self, reward: f64, optimum: f64) -> Option<f64> {
-        self.advantage(reward, optimum).map(|percent| percent.min(0.0).abs())
+        match self.is_exact() {
+            true if self.is_cut => "Bounds, up to the cut",
+            true => "Proven bounds",
+            false => "95% interval",
+        }
     }
 
     fn measured(&self, value: Option<f64>) -> String {

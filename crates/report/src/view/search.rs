@@ -11,8 +11,8 @@ pub(super) fn trade_off(report: &Report) -> Option<Plot> {
     if points.len() < 2 {
         return None;
     }
-    let gaps: Option<Vec<f64>> =
-        points.iter().map(|point| report.gap(point.reward, report.optimum?.value)).collect();
+    let gap = |reward| report.gap_of(Estimate::new(reward, reward, reward))?.percent();
+    let gaps: Option<Vec<f64>> = points.iter().map(|point| gap(point.reward)).collect();
     let (values, cell, y): (_, fn(f64) -> String, _) = if let Some(gaps) = gaps {
         let scale = Scale::new(gaps.iter().copied().chain([0.0]), 0.001);
         let label = |gap| format!("{}%", scale::plain(gap));
