@@ -30,7 +30,6 @@ pub struct Check {
     /// A line's supervisor.
     pub supervisor: Option<SupervisorCheck>,
     /// Sentences that the reader must not miss.
-    #[serde(skip)]
     pub warnings: Vec<String>,
     #[serde(skip)]
     model: parsched_engine::Model,
@@ -68,8 +67,8 @@ pub struct SupervisorCounts {
 /// The sizes of `model` and, for a line, its supervisor.
 pub fn check(model: &Model, options: &Options) -> Result<Check, Error> {
     let run = options.start(None)?;
-    let supervised = model.supervised(None)?;
-    let (mut supervisor, mut warnings) = (None, Vec::new());
+    let supervised = model.supervised(None, &run)?;
+    let (mut supervisor, mut warnings) = (None, model.warnings_for(&supervised, []));
     if let Some(line) = supervised.line() {
         let counts = if options.count { Some(count(model, line, &run)?) } else { None };
         supervisor = Some(SupervisorCheck {
@@ -102,7 +101,8 @@ fn count(
     run: &parsched_engine::Options,
 ) -> Result<SupervisorCounts, Error> {
     let limit = run.max_states.unwrap_or(COUNT_LIMIT);
-    let Some(counts) = line.count_states(limit) else {
+    let counts = line.count_states_with(limit, &run.control).map_err(|why| model.error(why))?;
+    let Some(counts) = counts else {
         let cause = format!(
             "the line has more than {limit} states; raise --max-states, or leave out --count"
         );

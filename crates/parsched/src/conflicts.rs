@@ -21,6 +21,8 @@ pub struct Conflicts {
     pub complete: bool,
     /// In the order of their options.
     pub conflicts: Vec<Conflict>,
+    /// Sentences that the reader must not miss.
+    pub warnings: Vec<String>,
     #[serde(skip)]
     has_decisions: bool,
 }
@@ -52,7 +54,9 @@ struct ConflictText {
 /// Lists the real conflicts of `model`: all of them if its state space fits, and else a sample.
 pub fn conflicts(model: &Model, options: &Options) -> Result<Conflicts, Error> {
     let run = options.start(None)?;
-    Conflicts::find(&model.supervised(options.cap())?, &run).map_err(|why| model.error(why))
+    let supervised = model.supervised(options.cap(), &run)?;
+    let found = Conflicts::find(&supervised, &run).map_err(|why| model.error(why))?;
+    Ok(Conflicts { warnings: model.warnings_for(&supervised, []), ..found })
 }
 
 impl Conflicts {
@@ -68,6 +72,7 @@ impl Conflicts {
                 .iter()
                 .map(|conflict| Conflict::new(net, conflict))
                 .collect(),
+            warnings: Vec::new(),
             has_decisions: net.has_decisions(),
         })
     }

@@ -28,35 +28,56 @@ pub struct Conversion {
 /// `.svg`.
 pub fn convert(model: &Model, output: &str, options: &Options) -> Result<Conversion, Error> {
     let run = options.start(Some(Method::Exact))?;
-    let supervised = || model.supervised(options.cap());
+    let conversion = |text, warnings| Ok(Conversion { output: output.to_owned(), text, warnings });
+    let format = Format::of(output)?;
+    if let (Format::Ron, Some(line), false) = (format, model.line(), options.net) {
+        if options.cap().is_some() {
+            return Err(Error::usage("a line's file holds no cap; add --net"));
+        }
+        return conversion(line.to_ron(), model.warnings().to_vec());
+    }
+    let supervised = model.supervised(options.cap(), &run)?;
+    let net = supervised.net();
     let foreign = |written: Result<Written, Unwritable>| match written {
         Ok(written) => Ok((written.text, written.warnings)),
         Err(why) => Err(Error::about(output, why)),
     };
-    let (text, warnings) = match (extension(output).as_str(), model.line()) {
-        ("ron", Some(_)) if !options.net && options.cap().is_some() => {
-            return Err(Error::usage("a line's file holds no cap; add --net"));
-        }
-        ("ron", Some(line)) if !options.net => (line.to_ron(), Vec::new()),
-        ("ron", _) => (parsched_net::file::to_ron(supervised()?.net()), Vec::new()),
-        ("dot" | "gv" | "svg", _) => {
-            let diagram = parsched_draw::net_diagram(supervised()?.net());
-            (Picture::named(output)?.of(&diagram)?, Vec::new())
-        }
-        ("pnml" | "xml", _) => foreign(write_pnml(supervised()?.net()))?,
-        ("pnpro", _) => foreign(write_pnpro(supervised()?.net()))?,
-        ("prism" | "ma", _) => {
-            let supervised = supervised()?;
+    let (text, warnings) = match format {
+        Format::Ron => (parsched_net::file::to_ron(net), Vec::new()),
+        Format::Picture(picture) => (picture.of(&parsched_draw::net_diagram(net))?, Vec::new()),
+        Format::Pnml => foreign(write_pnml(net))?,
+        Format::Pnpro => foreign(write_pnpro(net))?,
+        Format::Prism => {
             let bounds = token_bounds(&supervised, &run).map_err(|why| model.error(why))?;
-            foreign(write_prism(supervised.net(), &bounds))?
-        }
-        _ => {
-            return Err(Error::usage(
-                "the output's name must end in .ron, .pnml, .pnpro, .prism, .dot or .svg",
-            ));
+            foreign(write_prism(net, &bounds))?
         }
     };
-    Ok(Conversion { output: output.to_owned(), text, warnings })
+    conversion(text, model.warnings_for(&supervised, warnings))
+}
+
+#[derive(Clone, Copy)]
+enum Format<'a> {
+    Ron,
+    Pnml,
+    Pnpro,
+    Prism,
+    Picture(Picture<'a>),
+}
+
+impl<'a> Format<'a> {
+    fn of(name: &'a str) -> Result<Self, Error> {
+        match extension(name).as_str() {
+            "ron" => Ok(Self::Ron),
+            "pnml" | "xml" => Ok(Self::Pnml),
+            "pnpro" => Ok(Self::Pnpro),
+            "prism" | "ma" => Ok(Self::Prism),
+            _ => Picture::named(name).map(Self::Picture).map_err(|_| {
+                Error::usage(
+                    "the output's name must end in .ron, .pnml, .pnpro, .prism, .dot or .svg",
+                )
+            }),
+        }
+    }
 }
 
 /// The most tokens in each place, which the PRISM language must be told.

@@ -93,6 +93,10 @@ impl Error {
             EngineError::Reach(ReachError::Unbounded { .. }) => {
                 (ErrorKind::Input, "; give the place a capacity")
             }
+            EngineError::Unstable { .. } => (
+                ErrorKind::Input,
+                "; lower the load, give the place a capacity, or remove it if it only counts",
+            ),
             error if error.is_too_large() => (
                 ErrorKind::TooLarge,
                 "; raise --max-states, or use `optimize` or `evaluate` with --method simulate",

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use indexmap::IndexMap;
 use parsched_crl::Dispatch;
 use parsched_engine::{Method, Wip};
 use parsched_net::Stop;
@@ -15,7 +16,7 @@ use crate::model::Model;
 use crate::options::Options;
 use crate::page::Page;
 use crate::policy::Policy;
-use crate::words;
+use crate::words::{self, Evidence};
 
 /// A policy to evaluate.
 #[derive(Clone, Debug, Default)]
@@ -42,6 +43,10 @@ pub struct Evaluation {
     pub method: Method,
     /// The reward in a unit of time; `None` for a net without one.
     pub reward: Option<Estimate>,
+    /// Whether the simulation was too short to tell, so that the interval may miss the truth.
+    pub inconclusive: bool,
+    /// The tokens at which each unbounded place was cut. With any, the bounds are no proof.
+    pub cuts: IndexMap<String, u32>,
     /// The cap on jobs.
     pub wip: Option<u32>,
     /// The timed firings simulated; 0 if exact.
@@ -70,8 +75,8 @@ pub fn evaluate(
 ) -> Result<Evaluation, Error> {
     let run = options.start(options.method)?;
     let mut supervised = match candidate {
-        Candidate::Saved(policy) => policy.fit(model)?,
-        _ => model.supervised(None)?,
+        Candidate::Saved(policy) => policy.fit(model, &run)?,
+        _ => model.supervised(None, &run)?,
     };
     if options.wip != Wip::Auto {
         supervised = supervised.with_cap(options.cap()).map_err(|why| model.error(why))?;
@@ -81,11 +86,13 @@ pub fn evaluate(
     Ok(Evaluation {
         method: evaluated.method,
         reward: evaluated.measures.reward,
+        inconclusive: evaluated.inconclusive,
+        cuts: words::cuts(supervised.net(), &evaluated.cuts),
         wip: supervised.line().and_then(|line| line.cap()),
         events: evaluated.events,
         stopped: evaluated.stopped,
         notes: evaluated.notes,
-        warnings: evaluated.warnings,
+        warnings: model.warnings_for(&supervised, evaluated.warnings),
         figures: Figures::new(&supervised, &evaluated.measures),
         model: supervised,
         candidate: candidate.clone(),
@@ -130,11 +137,20 @@ impl fmt::Display for Evaluation {
         if let Some(cap) = self.wip {
             policy += &format!(", with a cap of {cap} on jobs in the line");
         }
-        let method = match self.method {
-            Method::Exact => "exact".into(),
-            _ => format!("simulation of {} events", grouped(self.events)),
+        let evidence = Evidence::new(self.method, self.inconclusive, !self.cuts.is_empty());
+        let method = match evidence {
+            Evidence::Proven => "exact".into(),
+            Evidence::Cut => {
+                let cuts =
+                    self.cuts.iter().map(|(place, tokens)| format!("{place} cut at {tokens}"));
+                format!("exact, with {}", cuts.collect::<Vec<_>>().join(", "))
+            }
+            Evidence::Interval => format!("simulation of {} events", grouped(self.events)),
+            Evidence::Inconclusive => {
+                format!("simulation of {} events, too short to tell", grouped(self.events))
+            }
         };
-        let reward = self.reward.map(|reward| words::headline(&self.model, self.method, reward));
+        let reward = self.reward.map(|reward| words::headline(&self.model, evidence, reward));
         let rows = [["Policy".into(), policy], ["Method".into(), method]];
         let mut page = Page::default();
         page.table(2, reward.into_iter().chain(rows));

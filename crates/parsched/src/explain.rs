@@ -37,7 +37,6 @@ pub struct Explanation {
     /// Where they can lead.
     pub outcomes: Vec<Outcome>,
     /// Sentences that the reader must not miss.
-    #[serde(skip)]
     pub warnings: Vec<String>,
     #[serde(skip)]
     net: Net,
@@ -74,8 +73,8 @@ pub struct Outcome {
 /// Refines one marking, such as `p1=1,p4=1`. Other places are empty, except that for a line the
 /// places of its jobs are enough.
 pub fn explain(model: &Model, marking: &str, options: &Options) -> Result<Explanation, Error> {
-    options.start(None)?;
-    let supervised = model.supervised(options.cap())?;
+    let run = options.start(None)?;
+    let supervised = model.supervised(options.cap(), &run)?;
     let net = supervised.net();
     let (start, warning) = read_marking(&supervised, marking)
         .map_err(|why| Error::about(model.name(), format_args!("--marking: {why}")))?;
@@ -98,7 +97,7 @@ pub fn explain(model: &Model, marking: &str, options: &Options) -> Result<Explan
         kept: kept(&explained).map(|option| name(option.action)).collect(),
         options: options.collect(),
         outcomes: outcomes.collect(),
-        warnings: warning.into_iter().collect(),
+        warnings: model.warnings_for(&supervised, warning),
         net: net.clone(),
         start,
         explained,
@@ -134,8 +133,9 @@ fn kept(explained: &Explained) -> impl Iterator<Item = &Opening> {
 impl Explanation {
     /// The marking's untimed reach, with the part that refinement keeps in bold, as the text of
     /// a file whose `name` ends in `.svg` or `.dot`.
-    pub fn draw(&self, name: &str) -> Result<String, Error> {
-        Picture::named(name)?.of_markings(&self.net, &self.start, Scope::UntimedReach)
+    pub fn draw(&self, name: &str, options: &Options) -> Result<String, Error> {
+        let control = options.start(None)?.control;
+        Picture::named(name)?.of_markings(&self.net, &self.start, Scope::UntimedReach, &control)
     }
 
     fn reason(&self, option: &Opening) -> String {

@@ -38,7 +38,8 @@ pub fn load(name: &str, bytes: &[u8], options: &LoadOptions) -> Result<Model, Er
             line_model(file, Line::from_table(&text), options)
         }
         "ron" => read_ron(file, options),
-        "pnml" | "xml" | "pnpro" => read_xml(file, options),
+        // The reader knows GreatSPN's older pair of files, and says what to do with them.
+        "pnml" | "xml" | "pnpro" | "net" | "def" => read_xml(file, options),
         "xlsx" | "xls" | "ods" | "numbers" => {
             Err(file.error("save the sheet as CSV, and give that file"))
         }

@@ -8,6 +8,9 @@ use parsched_net::Net;
 
 use crate::error::Error;
 
+/// The share of the time allowed that a supervisor may take. The rest is for the command itself.
+const SUPERVISOR_SHARE: f64 = 0.5;
+
 /// A line or a net, with the name that messages and the report give it. Cloning is cheap.
 ///
 /// Get one from [`load`](crate::load()), or build one in code:
@@ -68,7 +71,7 @@ impl Model {
         if let Source::Net(net) = &self.source { Some(net) } else { None }
     }
 
-    /// What was guessed or left out on reading its file.
+    /// What was guessed or left out on reading its file. Every result carries these too.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -78,14 +81,46 @@ impl Model {
     }
 
     /// What the engine works on: the net, or the line under its supervisor and `cap`.
-    pub(crate) fn supervised(&self, cap: Option<u32>) -> Result<parsched_engine::Model, Error> {
+    pub(crate) fn supervised(
+        &self,
+        cap: Option<u32>,
+        run: &parsched_engine::Options,
+    ) -> Result<parsched_engine::Model, Error> {
         let model: parsched_engine::Model = match &self.source {
-            Source::Line { line, supervised } => {
-                supervised.get_or_init(|| LineNet::new(line)).clone().into()
-            }
+            Source::Line { line, supervised } => match supervised.get() {
+                Some(known) => known.clone().into(),
+                None => {
+                    let control = run.control.for_share_of_time(SUPERVISOR_SHARE);
+                    let made =
+                        LineNet::synthesise(line, &control).map_err(|why| self.error(why))?;
+                    // A later call may have the time for a better one.
+                    if !made.supervisor().was_cut_short() {
+                        supervised.get_or_init(|| made.clone());
+                    }
+                    made.into()
+                }
+            },
             Source::Net(net) => net.clone().into(),
         };
         model.with_cap(cap).map_err(|why| self.error(why))
+    }
+
+    /// What every result on `supervised` must carry, followed by `more`.
+    pub(crate) fn warnings_for(
+        &self,
+        supervised: &parsched_engine::Model,
+        more: impl IntoIterator<Item = String>,
+    ) -> Vec<String> {
+        let mut warnings = self.warnings.clone();
+        if supervised.line().is_some_and(|line| line.supervisor().was_cut_short()) {
+            warnings.push(
+                "The time ran out while the supervisor was made. It prevents deadlock, but may \
+                 forbid far more than it must; raise --seconds for a better one."
+                    .into(),
+            );
+        }
+        warnings.extend(more);
+        warnings
     }
 
     pub(crate) fn error(&self, cause: impl Into<EngineError>) -> Error {

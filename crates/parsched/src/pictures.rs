@@ -3,8 +3,9 @@
 use indexmap::IndexSet;
 use parsched_draw::{Diagram, Edge, Emphasis, Node, Shape};
 use parsched_net::packed::with_packed;
-use parsched_net::{Marking, Net, TransitionId};
-use parsched_refine::{Action, RefineError, Refiner};
+use parsched_net::{Control, Marking, Net, TransitionId};
+use parsched_reach::ReachError;
+use parsched_refine::{Action, Refiner};
 
 use crate::error::Error;
 use crate::file::extension;
@@ -12,6 +13,7 @@ use crate::model::Model;
 use crate::options::Options;
 
 /// A file for a picture.
+#[derive(Clone, Copy)]
 pub(crate) struct Picture<'a> {
     name: &'a str,
     is_svg: bool,
@@ -46,10 +48,10 @@ pub fn draw_states(
     only_refined: bool,
     options: &Options,
 ) -> Result<String, Error> {
-    options.start(None)?;
-    let (picture, supervised) = (Picture::named(name)?, model.supervised(options.cap())?);
+    let run = options.start(None)?;
+    let (picture, supervised) = (Picture::named(name)?, model.supervised(options.cap(), &run)?);
     let scope = if only_refined { Scope::Refined } else { Scope::Whole };
-    picture.of_markings(supervised.net(), &supervised.net().initial_marking(), scope)
+    picture.of_markings(supervised.net(), &supervised.net().initial_marking(), scope, &run.control)
 }
 
 impl<'a> Picture<'a> {
@@ -72,9 +74,11 @@ impl<'a> Picture<'a> {
         net: &Net,
         start: &Marking,
         scope: Scope,
+        control: &Control,
     ) -> Result<String, Error> {
         let limit = if self.is_svg { Diagram::MAX_SVG_NODES } else { Diagram::MAX_DOT_NODES };
-        let found = unfold(net, start, scope, limit).map_err(|why| Error::about(self.name, why))?;
+        let found = unfold(net, start, scope, limit, control)
+            .map_err(|why| Error::of_model(self.name, why.into()))?;
         let Some((markings, firings)) = found else {
             let advice = if self.is_svg { "write it as .dot for Graphviz, or " } else { "" };
             let cause = format!(
@@ -93,11 +97,16 @@ fn unfold(
     start: &Marking,
     scope: Scope,
     limit: usize,
-) -> Result<Option<Unfolded>, RefineError> {
+    control: &Control,
+) -> Result<Option<Unfolded>, ReachError> {
     with_packed(net, |packed| {
         let mut refiner = Refiner::new(packed);
         let (mut markings, mut firings) = (IndexSet::from([start.clone()]), Vec::new());
-        for from in 0..=limit {
+        for from in 0.. {
+            control.check()?;
+            if markings.len() > limit {
+                break;
+            }
             let Some(marking) = markings.get_index(from).cloned() else {
                 return Ok(Some((markings, firings)));
             };

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use parsched_crl::LineNet;
 use parsched_engine::PolicyFile;
 use parsched_policy::Paragraph;
 use parsched_text::RonNode;
@@ -75,8 +76,20 @@ impl Policy {
     }
 
     /// `model` under this policy's supervisor and cap, if it has the structure that it was made for.
-    pub(crate) fn fit(&self, model: &Model) -> Result<parsched_engine::Model, Error> {
-        self.file.fit(&model.supervised(None)?).map_err(|why| Error::about(&self.name, why))
+    pub(crate) fn fit(
+        &self,
+        model: &Model,
+        run: &parsched_engine::Options,
+    ) -> Result<parsched_engine::Model, Error> {
+        let lines = model.line().zip(self.file.model().line());
+        let under_stored_supervisor = lines.and_then(|(line, stored)| {
+            LineNet::with_supervisor(line, stored.supervisor().clone()).ok()
+        });
+        let supervised = match under_stored_supervisor {
+            Some(line) => line.into(),
+            None => model.supervised(None, run)?,
+        };
+        self.file.fit(&supervised).map_err(|why| Error::about(&self.name, why))
     }
 }
 

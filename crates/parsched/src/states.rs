@@ -30,6 +30,8 @@ pub struct States {
     pub unrefined: SwitchCounts,
     /// The policy space after it.
     pub refined: SwitchCounts,
+    /// Sentences that the reader must not miss.
+    pub warnings: Vec<String>,
     #[serde(skip)]
     has_decisions: bool,
 }
@@ -51,7 +53,7 @@ pub struct SwitchCounts {
 /// Counts markings, switches and variables, before and after refinement.
 pub fn states(model: &Model, options: &Options) -> Result<States, Error> {
     let run = options.start(Some(Method::Exact))?;
-    let supervised = model.supervised(options.cap())?;
+    let supervised = model.supervised(options.cap(), &run)?;
     let net = supervised.net();
     let limits = run.for_reach(&supervised).map_err(|why| model.error(why))?;
     let census = parsched_reach::census(net, &limits).map_err(|why| model.error(why))?;
@@ -69,6 +71,7 @@ pub fn states(model: &Model, options: &Options) -> Result<States, Error> {
         way_to_dead: census.way_to_dead.map(|way| words::names(net, &way)),
         unrefined: counts(census.unrefined),
         refined: counts(census.refined),
+        warnings: model.warnings_for(&supervised, []),
         has_decisions: net.has_decisions(),
     })
 }

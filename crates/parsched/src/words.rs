@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use parsched_crl::{Line, LineNet};
 use parsched_engine::{Method, Model};
 use parsched_net::syntax::print_reward;
-use parsched_net::{Marking, Net, Stop, TransitionId};
+use parsched_net::{Marking, Net, PlaceId, Stop, TransitionId};
 use parsched_policy::{Action, Estimate};
 use parsched_report::number::{Shown, significant};
 use serde::{Serialize, Serializer};
@@ -21,19 +21,48 @@ pub(crate) fn objective(model: &Model) -> Option<String> {
     is_weighted.then(|| "throughput weighted by value".to_owned())
 }
 
+/// What the ends of an estimate are worth.
+#[derive(Clone, Copy)]
+pub(crate) enum Evidence {
+    Proven,
+    Cut,
+    Interval,
+    Inconclusive,
+}
+
+impl Evidence {
+    pub(crate) fn new(method: Method, inconclusive: bool, is_cut: bool) -> Self {
+        match method {
+            Method::Exact if is_cut => Self::Cut,
+            Method::Exact => Self::Proven,
+            _ if inconclusive => Self::Inconclusive,
+            _ => Self::Interval,
+        }
+    }
+}
+
 /// The label and the text of the first line of a result.
-pub(crate) fn headline(model: &Model, method: Method, reward: Estimate) -> [String; 2] {
+pub(crate) fn headline(model: &Model, evidence: Evidence, reward: Estimate) -> [String; 2] {
     let Shown { value, range, .. } = Shown::new(for_report(reward));
-    let evidence =
-        if method == Method::Exact { "exact, proven" } else { "simulated, 95% interval" };
+    let figure = match evidence {
+        Evidence::Proven => format!("{value} (exact, proven {range})"),
+        Evidence::Cut => format!("{value} (exact up to a cut, {range})"),
+        Evidence::Interval => format!("{value} (simulated, 95% interval {range})"),
+        Evidence::Inconclusive => {
+            format!("{value} (simulated; this run is too short to tell, so {range} may miss)")
+        }
+    };
     let minimizes = model.net().reward().is_some_and(|reward| reward.minimize);
     match objective(model) {
-        None => ["Throughput".into(), format!("{value} ({evidence} {range})")],
-        Some(objective) => [
-            if minimizes { "Cost" } else { "Reward" }.into(),
-            format!("{value} ({evidence} {range}): {objective}"),
-        ],
+        None => ["Throughput".into(), figure],
+        Some(objective) => {
+            [if minimizes { "Cost" } else { "Reward" }.into(), format!("{figure}: {objective}")]
+        }
     }
+}
+
+pub(crate) fn cuts(net: &Net, cuts: &[(PlaceId, u32)]) -> IndexMap<String, u32> {
+    cuts.iter().map(|&(place, tokens)| (net[place].name.clone(), tokens)).collect()
 }
 
 pub(crate) fn for_report(estimate: Estimate) -> parsched_report::Estimate {

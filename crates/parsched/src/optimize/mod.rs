@@ -9,8 +9,8 @@ use indexmap::IndexMap;
 use parsched_engine::{EngineError, Method, OptimizeOptions, Optimized, PolicyFile};
 use parsched_net::{Control, Net, Stop};
 use parsched_policy::Estimate;
-use parsched_report::Report;
 use parsched_report::number::counted;
+use parsched_report::{Difference, Report};
 use serde::Serialize;
 
 use crate::conflicts::Conflicts;
@@ -34,9 +34,13 @@ pub struct Optimization {
     pub method: Method,
     /// The policy's reward in a unit of time, evaluated afresh.
     pub reward: Estimate,
+    /// Whether the simulation was too short to tell, so that the interval may miss the truth.
+    pub inconclusive: bool,
+    /// The tokens at which each unbounded place was cut. With any, the bounds are no proof.
+    pub cuts: IndexMap<String, u32>,
     /// The best reward of any policy under its cap. Simulation does not know it.
     pub optimum: Option<Estimate>,
-    /// By how many percent the reward falls short of that.
+    /// By how many percent the reward falls short of that, if the bounds pin it down.
     pub gap_percent: Option<f64>,
     /// The real conflicts: all of them if exact, and those met if simulated.
     pub switches: usize,
@@ -51,6 +55,10 @@ pub struct Optimization {
     pub baselines: IndexMap<String, Estimate>,
     /// Their caps on jobs.
     pub baseline_wip: IndexMap<String, Option<u32>>,
+    /// Whether their simulations were too short to tell.
+    pub baseline_inconclusive: IndexMap<String, bool>,
+    /// By how many percent the policy beats them, where the bounds or the intervals support a figure.
+    pub gain_percent: IndexMap<String, Option<f64>>,
     /// The best reward found with each number of rules. Empty if simulated.
     pub trade_off: Vec<TradeOff>,
     /// The policy, to save or to run.
@@ -106,15 +114,16 @@ pub fn optimize(model: &Model, options: &Options) -> Result<Optimization, Error>
     search.wip = options.wip;
     search.start = options.from.as_ref().map(|policy| policy.file().plan().clone());
     let supervised = match &options.from {
-        Some(policy) => policy.fit(model)?,
-        None => model.supervised(None)?,
+        Some(policy) => policy.fit(model, &search.run)?,
+        None => model.supervised(None, &search.run)?,
     };
-    let optimized = match parsched_engine::optimize(&supervised, &search) {
+    let mut optimized = match parsched_engine::optimize(&supervised, &search) {
         Err(EngineError::NoDecisions) => {
             return Err(Error::about(model.name(), no_decisions(supervised.net(), search.run)));
         }
         result => result.map_err(|why| model.error(why))?,
     };
+    optimized.warnings = model.warnings_for(&supervised, optimized.warnings);
     let file = PolicyFile::new(&supervised, optimized.plan.clone());
     Ok(Optimization::new(model, file.map_err(|why| model.error(why))?, optimized, search.run))
 }
@@ -133,17 +142,25 @@ impl Optimization {
         let (reward, baselines) = (optimized.reward, &optimized.baselines);
         let trade_off =
             optimized.trade_off.iter().map(|&(rules, reward)| TradeOff { rules, reward });
+        let gain = |baseline| summary.gain_over(&report::baseline(baseline)).percent();
         Self {
             method: optimized.method,
             reward,
+            inconclusive: optimized.inconclusive,
+            cuts: words::cuts(file.model().net(), &optimized.cuts),
             optimum: optimized.optimum,
-            gap_percent: optimized.optimum.and_then(|best| summary.gap(reward.value, best.value)),
+            gap_percent: summary.gap_of(summary.reward).and_then(Difference::percent),
             switches: optimized.switches,
             variables: optimized.variables,
             rules: optimized.plan.policy.rules(),
             wip: optimized.plan.wip,
             baselines: baselines.iter().map(|b| (b.name.clone(), b.reward)).collect(),
             baseline_wip: baselines.iter().map(|b| (b.name.clone(), b.wip)).collect(),
+            baseline_inconclusive: baselines
+                .iter()
+                .map(|b| (b.name.clone(), b.inconclusive))
+                .collect(),
+            gain_percent: baselines.iter().map(|b| (b.name.clone(), gain(b))).collect(),
             trade_off: trade_off.collect(),
             stopped: optimized.stopped,
             notes: optimized.notes.clone(),

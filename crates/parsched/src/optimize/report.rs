@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use parsched_crl::{LineNet, Performance};
-use parsched_engine::{Method, Model, Optimized, Options};
+use parsched_engine::{Baseline, Method, Model, Optimized, Options};
 use parsched_policy::Paragraph;
 use parsched_report as page;
 use parsched_report::Report;
@@ -22,6 +22,8 @@ pub(super) fn summary(name: &str, model: &Model, result: &Optimized) -> Report {
     let mut report = Report::new(title, method, for_report(result.reward));
     report.objective = words::objective(model);
     report.minimize = model.net().reward().is_some_and(|reward| reward.minimize);
+    report.inconclusive = result.inconclusive;
+    report.is_cut = !result.cuts.is_empty();
     report.optimum = result.optimum.map(for_report);
     report.optimum_note = optimum_note(model, result);
     report.rules = Some(result.plan.policy.rules());
@@ -38,15 +40,19 @@ pub(super) fn summary(name: &str, model: &Model, result: &Optimized) -> Report {
     for baseline in &result.baselines {
         match baseline.name.strip_suffix("_best_cap").filter(|_| baseline.wip.is_none()) {
             Some(rule) => unhelped.push(rule.to_uppercase()),
-            None => report
-                .baselines
-                .push(page::Baseline::new(baseline.title(), for_report(baseline.reward))),
+            None => report.baselines.push(self::baseline(baseline)),
         }
     }
     if !unhelped.is_empty() {
         report.notes.push(format!("A cap on jobs does not help {}.", unhelped.join(" or ")));
     }
     report
+}
+
+pub(super) fn baseline(baseline: &Baseline) -> page::Baseline {
+    let mut shown = page::Baseline::new(baseline.title(), for_report(baseline.reward));
+    shown.inconclusive = baseline.inconclusive;
+    shown
 }
 
 /// Adds what only the page shows. A part that cannot be had within `options` is left out.

@@ -1,13 +1,14 @@
 //! An optimiser's result as plain text.
 
 use parsched_engine::{Model, Optimized};
-use parsched_report::Report;
-use parsched_report::number::{Shown, counted, percent, signed_percent, significant};
+use parsched_report::number::{Shown, counted, significant};
+use parsched_report::{Difference, Estimate, Report};
 
+use super::report;
 use crate::figures::Figures;
 use crate::page::Page;
 use crate::policy::Policy;
-use crate::words;
+use crate::words::{self, Evidence};
 
 pub(super) fn page(
     policy: &Policy,
@@ -15,21 +16,14 @@ pub(super) fn page(
     summary: &Report,
     figures: &Figures,
 ) -> Page {
-    let (model, reward) = (policy.file().model(), result.reward.value);
-    let gain = |over: f64| signed_percent(summary.advantage(reward, over).unwrap_or(f64::NAN));
-    let gap = |value: f64| {
-        percent(result.optimum.and_then(|best| summary.gap(value, best.value)).unwrap_or(f64::NAN))
-    };
-
-    let mut head = vec![words::headline(model, result.method, result.reward)];
-    if let Some(best) = summary.optimum {
-        let best = Shown::new(best).value;
-        head.push(["Gap".into(), format!("{} from the optimum, {best}", gap(reward))]);
-    }
+    let model = policy.file().model();
+    let evidence = Evidence::new(result.method, result.inconclusive, !result.cuts.is_empty());
+    let mut head = vec![words::headline(model, evidence, result.reward)];
+    head.extend(gap(summary).map(|gap| ["Gap".into(), gap]));
     let mut gains = Vec::new();
     for baseline in &result.baselines {
         if model.line().is_none() || baseline.name == "fbfs" || baseline.name == "lbfs" {
-            gains.push(format!("{} over {}", gain(baseline.reward.value), baseline.title()));
+            gains.push(gain(summary.gain_over(&report::baseline(baseline)), &baseline.title()));
         }
     }
     if !gains.is_empty() {
@@ -41,20 +35,43 @@ pub(super) fn page(
     page.table(2, head);
     page.block(policy.words());
     if result.trade_off.len() > 1 {
-        let rows = result.trade_off.iter();
-        let rows =
-            rows.map(|&(rules, value)| [rules.to_string(), significant(value, 6), gap(value)]);
+        let rows = result.trade_off.iter().map(|&(rules, value)| {
+            let gap = summary.gap_of(Estimate::new(value, value, value));
+            [
+                rules.to_string(),
+                significant(value, 6),
+                gap.unwrap_or(Difference::Undefined).unsigned(),
+            ]
+        });
         page.headed(0, ["Rules", "Reward", "Gap"], rows);
     }
     let baselines = summary.baselines.iter().map(|baseline| {
         let Shown { value, range, .. } = Shown::new(baseline.reward);
-        [baseline.name.clone(), value, range, gain(baseline.reward.value)]
+        let range = if baseline.inconclusive { "too short to tell".into() } else { range };
+        [baseline.name.clone(), value, range, summary.gain_over(baseline).signed()]
     });
     page.headed(1, ["Baseline", "Reward", "Range", "Our gain"], baselines);
     figures.show(&mut page, model);
     let optimum_note = Some(&summary.optimum_note).filter(|note| !note.is_empty());
     page.block(optimum_note.into_iter().chain(&summary.notes));
     page
+}
+
+fn gap(summary: &Report) -> Option<String> {
+    let Shown { value, range, .. } = Shown::new(summary.optimum?);
+    Some(match summary.gap_of(summary.reward)? {
+        gap @ Difference::Percent(_) => format!("{} from the optimum, {value}", gap.unsigned()),
+        gap @ Difference::Between(..) => format!("{} from the optimum, {range}", gap.unsigned()),
+        _ => format!("no percentage, since the optimum may be 0: {range}"),
+    })
+}
+
+fn gain(gain: Difference, over: &str) -> String {
+    match gain {
+        Difference::Inconclusive => format!("cannot tell against {over}"),
+        Difference::WithinNoise => format!("none shown over {over} (within the noise)"),
+        gain => format!("{} over {over}", gain.signed()),
+    }
 }
 
 /// "3 threshold rules for 2 conflicts; no cap on jobs".

@@ -74,7 +74,8 @@ fn dead_markings_and_unbounded_places_come_with_a_sequence() {
             r#"rate: 1, outputs: ["slow"]"#,
         ),
     );
-    desk.refuses("evaluate open.ron", 1, &["`slow` is unbounded"]);
+    desk.refuses("states open.ron", 1, &["`slow` is unbounded", "the sequence y"]);
+    desk.refuses("evaluate open.ron", 1, &["unstable", "`slow` is unbounded"]);
 }
 
 #[test]

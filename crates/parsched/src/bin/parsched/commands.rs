@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use parsched::{Candidate, Controller, Model, Policy, ReportOptions, Wip};
 
@@ -10,6 +11,9 @@ use crate::cli::{self, arguments};
 use crate::failure::Failure;
 use crate::files::{self, Output};
 use crate::terminal::Terminal;
+
+/// What the report may take to count markings after a search that used all the time allowed.
+const REPORT_TIME: Duration = Duration::from_millis(500);
 
 pub(crate) fn optimize(args: &arguments::Optimize, terminal: &Terminal) -> Result<(), Failure> {
     let (path, model) = (args.model.model.as_path(), read_model(&args.model, terminal)?);
@@ -30,8 +34,8 @@ pub(crate) fn optimize(args: &arguments::Optimize, terminal: &Terminal) -> Resul
     if let Some(output) = report_output {
         let mut page = ReportOptions::default();
         page.command = cli::as_typed();
-        // The search may have used all the time allowed, and the page needs a little more.
-        page.control = options.control.until(None);
+        let deadline = options.control.deadline().map(|end| end.max(Instant::now() + REPORT_TIME));
+        page.control = options.control.until(deadline);
         saved = saved.and(output.write(&result.report(&page)));
     }
     terminal.warn(&result.warnings);
@@ -74,7 +78,9 @@ pub(crate) fn states(args: &arguments::States, terminal: &Terminal) -> Result<()
         let picture = parsched::draw_states(&model, &name(path), args.refined, &options)?;
         Output::new(path, &[&args.model.model])?.write(&picture)?;
     }
-    terminal.answer(&parsched::states(&model, &options)?)
+    let result = parsched::states(&model, &options)?;
+    terminal.warn(&result.warnings);
+    terminal.answer(&result)
 }
 
 pub(crate) fn explain(args: &arguments::Explain, terminal: &Terminal) -> Result<(), Failure> {
@@ -82,12 +88,14 @@ pub(crate) fn explain(args: &arguments::Explain, terminal: &Terminal) -> Result<
     let mut options = terminal.options();
     options.wip = args.cap.wip;
     let Some(marking) = &args.marking else {
-        return terminal.answer(&parsched::conflicts(&model, &options)?);
+        let result = parsched::conflicts(&model, &options)?;
+        terminal.warn(&result.warnings);
+        return terminal.answer(&result);
     };
     let result = parsched::explain(&model, marking, &options)?;
     terminal.warn(&result.warnings);
     if let Some(path) = &args.picture {
-        let picture = result.draw(&name(path))?;
+        let picture = result.draw(&name(path), &options)?;
         Output::new(path, &[&args.model.model])?.write(&picture)?;
     }
     terminal.answer(&result)

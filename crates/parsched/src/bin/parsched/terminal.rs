@@ -1,5 +1,7 @@
 //! Standard output for results; standard error for progress, warnings and logs.
 
+use std::cell::RefCell;
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
@@ -27,6 +29,7 @@ pub(crate) struct Terminal {
     deadline: Option<Instant>,
     signals: Signals,
     status: Arc<Mutex<StatusLine>>,
+    warned: RefCell<HashSet<String>>,
 }
 
 /// The line of standard error on which progress shows.
@@ -56,7 +59,13 @@ impl Terminal {
             is_dirty: false,
         };
         let status = Arc::new(Mutex::new(status));
-        Self { common: common.clone(), deadline, signals: Signals::install(), status }
+        Self {
+            common: common.clone(),
+            deadline,
+            signals: Signals::install(),
+            status,
+            warned: RefCell::default(),
+        }
     }
 
     /// The seed and the budgets of the command line. `--seconds` counts from the program's start.
@@ -104,9 +113,10 @@ impl Terminal {
         written.map_err(|cause| Failure::of_stream("write the output", &cause))
     }
 
+    /// Gives each warning once: those of a file come before the work, and again with its result.
     pub(crate) fn warn(&self, warnings: &[String]) {
-        if !self.common.quiet {
-            for warning in warnings {
+        for warning in warnings {
+            if !self.common.quiet && self.warned.borrow_mut().insert(warning.clone()) {
                 self.tell("warning: ", warning);
             }
         }
