@@ -37,15 +37,15 @@ impl TextBlock {
     }
 }
 
-/// Replaces what XML forbids, or what would reorder the text around it, by U+FFFD.
+/// Replaces what XML forbids, or what would hide or reorder the text around it, by U+FFFD.
 pub(crate) fn printable(text: &str) -> String {
-    let mut chars = text.chars().filter(|&c| c != '\r').map(|c| match c {
-        '\n' => c,
-        '\t' => ' ',
-        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}' => '\u{fffd}',
-        _ if c.is_control() => '\u{fffd}',
-        _ => c,
+    let text = parsched_text::replace_hidden(text, |hidden| match hidden {
+        '\r' => "",
+        '\n' => "\n",
+        '\t' => " ",
+        _ => "\u{fffd}",
     });
+    let mut chars = text.chars();
     let mut shown: String = chars.by_ref().take(MAX_CHARS).collect();
     shown.extend(chars.next().map(|_| '…'));
     shown

@@ -45,10 +45,17 @@ fn line(stages: usize) -> Net {
 
 #[test]
 fn text_stays_text_in_svg() {
-    for text in ["<script>alert(1)</script>", r#"a"b\c"#, "&amp; ]]>", "旋盤 №1"] {
+    for text in [
+        "<script>alert(1)</script>",
+        r#"a"b\c"#,
+        "&amp; ]]>",
+        "旋盤 №1",
+        "نیم\u{200c}رخ 👩\u{200d}🔧",
+    ] {
         assert_eq!(contents(&saying(text), "text"), [text, text]);
     }
     assert_eq!(contents(&saying("a\0\u{1b}\u{ffff}\u{202e}b"), "text")[0], "a����b");
+    assert_eq!(contents(&saying("a\u{200f}\u{2028}\u{e0041}b"), "text")[0], "a���b");
 }
 
 #[test]

@@ -9,16 +9,9 @@ pub(crate) const LABEL: &str = "parsched-label";
 pub(crate) const REWARD: &str = "parsched-reward";
 pub(crate) const MINIMIZE: &str = "parsched-minimize";
 
-/// Writes control characters, most of which XML cannot hold in any form, as `\u{hex}`.
+/// Writes hidden characters, some of which XML cannot hold in any form, as `\u{hex}`.
 pub(crate) fn escape(text: &str) -> String {
-    let escape = |character: char| {
-        if character == '\\' || is_unprintable(character) {
-            character.escape_unicode().to_string()
-        } else {
-            character.to_string()
-        }
-    };
-    text.chars().map(escape).collect()
+    parsched_text::replace_hidden(&text.replace('\\', r"\u{5c}"), char::escape_unicode)
 }
 
 /// Undoes [`escape`].
@@ -35,8 +28,4 @@ pub(crate) fn unescape(text: &str) -> String {
         }
     }
     plain
-}
-
-pub(crate) fn is_unprintable(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{2028}' | '\u{2029}' | '\u{fffe}' | '\u{ffff}')
 }

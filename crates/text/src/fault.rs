@@ -20,7 +20,7 @@ pub struct Fault {
 }
 
 impl Fault {
-    /// A fault without a position. Since a message may quote the input, its control characters
+    /// A fault without a position. Since a message may quote the input, its hidden characters
     /// are escaped, and a very long one loses its middle.
     pub fn new(message: impl Into<String>) -> Self {
         Self { line: None, column: None, message: printable(&message.into()) }

@@ -11,12 +11,12 @@
 
 mod decode;
 mod fault;
-mod one_line;
+mod hidden;
 mod ron_node;
 mod ron_text;
 
 pub use decode::{Decoded, MAX_FILE_BYTES, decode};
 pub use fault::{Fault, Faults};
-pub use one_line::one_line;
+pub use hidden::{is_hidden, one_line, replace_hidden};
 pub use ron_node::RonNode;
 pub use ron_text::{from_ron, to_ron};

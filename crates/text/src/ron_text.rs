@@ -4,7 +4,7 @@ use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
 use serde::{Serialize, de::DeserializeOwned};
 
-use crate::{Fault, Faults};
+use crate::{Fault, Faults, replace_hidden};
 
 /// Deep enough for any policy's tree of rules, and shallow enough for a thread's stack.
 const RECURSION_LIMIT: usize = 256;
@@ -37,6 +37,7 @@ pub fn from_ron<T: DeserializeOwned>(text: &str) -> Result<T, Faults> {
 }
 
 /// Writes RON that [`from_ron`] reads, ending in a newline. Brackets that fit on a line stay on it.
+/// [Hidden](crate::is_hidden) characters in strings are written as escapes.
 ///
 /// Struct names are left out: put one in front to name the outermost, as in
 /// `format!("Line{}", to_ron(&file))`.
@@ -48,8 +49,31 @@ pub fn to_ron<T: Serialize>(value: &T) -> String {
         PrettyConfig::new().compact_arrays(true).compact_maps(true).compact_structs(true);
     let flat = dialect().without_recursion_limit().to_string_pretty(value, one_line);
     let mut text = String::new();
-    lay_out(&flat.expect("the value can be written as RON"), 0, &mut text);
+    lay_out(&readable(&flat.expect("the value can be written as RON")), 0, &mut text);
     text + "\n"
+}
+
+/// The `ron` crate escapes vowel signs and joiners too, which leaves many scripts unreadable. This
+/// undoes its `\u{…}` escapes, and makes them anew for hidden characters alone.
+fn readable(flat: &str) -> String {
+    let mut plain = String::with_capacity(flat.len());
+    let mut rest = flat;
+    while let Some((before, escape)) = rest.split_once('\\') {
+        plain += before;
+        let code = escape.strip_prefix("u{").and_then(|code| code.split_once('}'));
+        let decoded = code.and_then(|(hex, after)| {
+            Some((char::from_u32(u32::from_str_radix(hex, 16).ok()?)?, after))
+        });
+        if let Some((character, after)) = decoded {
+            plain.push(character);
+            rest = after;
+        } else {
+            let (kept, after) = escape.split_at(escape.ceil_char_boundary(1));
+            plain.extend(["\\", kept]);
+            rest = after;
+        }
+    }
+    replace_hidden(&(plain + rest), char::escape_unicode)
 }
 
 /// Writes one value, breaking its outermost brackets if it is too wide.

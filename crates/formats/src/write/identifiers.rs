@@ -56,7 +56,7 @@ impl Identifiers {
             0 => String::new(),
             count => format!(", and {count} more names change"),
         };
-        Some(format!("`{name}` is written as `{identifier}`{more}"))
+        Some(format!("`{}` is written as `{identifier}`{more}", parsched_text::one_line(name)))
     }
 }
 

@@ -36,7 +36,7 @@ pub struct Unwritable {
 
 impl Unwritable {
     fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into() }
+        Self { message: parsched_text::one_line(&message.into()) }
     }
 
     fn check_places(net: &Net) -> Result<(), Self> {

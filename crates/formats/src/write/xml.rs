@@ -66,7 +66,7 @@ fn escape(text: &str) -> String {
 
 /// The name as XML can show it.
 pub(super) fn visible(name: &str) -> String {
-    name.replace(extension::is_unprintable, " ").trim().to_owned()
+    parsched_text::replace_hidden(name, |_| " ").trim().to_owned()
 }
 
 /// What parsched needs to restore a name that is written as `shown`, and a label.

@@ -9,11 +9,11 @@ use parsched_net::{Expr, Net, NetBuilder, Place, Reward, Transition};
 use crate::{assert_says, net};
 
 #[rustfmt::skip]
-const NAMES: [&str; 25] = [
+const NAMES: [&str; 29] = [
     "plain", "two words", "two_words", "two  words", " padded ", " ", "1st", "Größe", "倉庫", "🙂",
     "<a href=\"x\">&amp;'", "]]>", "--> // */", "line\nbreak", "tab\tand\rreturn", "nul\0\u{1b}",
     "back\\slash\\u{41}", "#(a, b)", "$x^2_{}%", "module", "Min", "true", "net", "weights_1",
-    "endmodules",
+    "endmodules", "a\u{202e}b", "\u{3164}", "x\u{2028}\u{200f}\u{e0041}", "نیم\u{200c}رخ क्ष 👩\u{200d}🔧",
 ];
 
 /// A ring in which each name is that of a place and of a transition, and is used in expressions.
@@ -36,6 +36,17 @@ fn names_and_labels_come_back_from_pnml_pnpro_and_ron() {
     assert_eq!(net(&write_pnml(&ring).unwrap().text), ring);
     assert_eq!(net(&write_pnpro(&ring).unwrap().text), ring);
     assert_eq!(from_ron(&to_ron(&ring), &[]).unwrap(), ring);
+}
+
+#[test]
+fn no_output_hides_or_reorders_text_and_each_keeps_real_names() {
+    let ring = ring();
+    let written = [write_pnml(&ring), write_pnpro(&ring), write_prism(&ring, &[30; NAMES.len()])];
+    let texts = written.map(|written| written.unwrap().text);
+    for text in texts.into_iter().chain([to_ron(&ring)]) {
+        assert_eq!(text.chars().find(|&c| c != '\n' && parsched_text::is_hidden(c)), None);
+        assert_says(text, NAMES[28]);
+    }
 }
 
 #[test]

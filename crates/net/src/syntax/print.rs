@@ -1,5 +1,7 @@
 //! Expressions as text that parses back to the same tree.
 
+use parsched_text::{is_hidden, replace_hidden};
+
 use super::cursor::is_word_character;
 use super::tree::{INFIXES, Level};
 use crate::{BinaryOp, Expr, Net, Reward, UnaryOp};
@@ -140,16 +142,9 @@ fn number(value: f64) -> String {
 
 /// Single quotes need no escape inside a RON string.
 fn name(name: &str) -> String {
-    if name.chars().all(is_word_character) {
+    if name.chars().all(|character| is_word_character(character) && !is_hidden(character)) {
         return name.to_owned();
     }
-    let escape = |character: char| match character {
-        '\'' | '\\' => format!("\\{character}"),
-        // XML cannot hold these.
-        '\0'..' ' | '\u{7f}'..'\u{a0}' | '\u{fffe}' | '\u{ffff}' => {
-            character.escape_unicode().to_string()
-        }
-        _ => character.to_string(),
-    };
-    format!("'{}'", name.chars().map(escape).collect::<String>())
+    let quoted = name.replace('\\', r"\\").replace('\'', r"\'");
+    format!("'{}'", replace_hidden(&quoted, char::escape_unicode))
 }
