@@ -134,7 +134,11 @@ fn place_faults(place: &Place) -> Vec<String> {
 fn normalise(transition: &mut Transition, places: usize) -> Vec<String> {
     let mut causes = Vec::new();
     let mut positive = |what: &str, value: &mut Expr| {
+        let was_number = value.as_number().is_some();
         value.fold();
+        if !was_number && value.as_number() == Some(0.0) {
+            *value = Expr::computed_zero();
+        }
         if let Some(value) = value.as_number().filter(|v| !(v.is_finite() && *v > 0.0)) {
             causes.push(format!("the {what} must be a positive number, not {value}"));
         }

@@ -83,7 +83,16 @@ impl Expr {
         }
     }
 
-    /// The value of a [`Expr::Number`]. A built net has all its constant expressions folded.
+    /// A rate or weight that works out to 0, and so disables its transition everywhere.
+    ///
+    /// It is the product `0 * 1`, since the number 0 is no rate, and as a weight in a file marks a
+    /// decision. So it keeps its meaning when it is written and read again.
+    pub fn computed_zero() -> Self {
+        Self::Binary(BinaryOp::Multiply, Box::new(0.into()), Box::new(1.into()))
+    }
+
+    /// The value of a [`Expr::Number`]. A built net has all its constant expressions folded, but
+    /// for [`computed_zero`](Self::computed_zero).
     #[inline]
     pub fn as_number(&self) -> Option<f64> {
         if let Self::Number(value) = self { Some(*value) } else { None }

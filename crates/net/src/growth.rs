@@ -39,6 +39,7 @@ impl Net {
                 || (transition.inhibitors.iter())
                     .any(|arc| fixed(&arc.weight).is_some_and(|w| Some(w) <= held(arc.place)))
                 || transition.guard.as_ref().and_then(fixed) == Some(0.0)
+                || transition.intensity().and_then(fixed) == Some(0.0)
         };
         let repeats = sequence.iter().zip(&visited).all(|(&id, marking)| {
             let mut higher =

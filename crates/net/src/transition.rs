@@ -25,7 +25,8 @@ pub struct Transition {
 /// When an enabled transition fires.
 ///
 /// Untimed transitions fire before timed ones, and only those of the highest priority compete.
-/// A rate or weight that depends on the marking disables its transition where it is zero.
+/// A rate or weight that is an expression disables its transition where it is zero; see
+/// [`Expr::computed_zero`].
 #[derive(Clone, Debug, PartialEq)]
 pub enum Timing {
     /// After an exponential delay.
@@ -161,6 +162,11 @@ impl Transition {
             Timing::Chance { weight, .. } => Some(weight),
             Timing::Decision { .. } => None,
         }
+    }
+
+    /// Whether its rate or weight works out to 0 at every marking.
+    pub fn has_zero_intensity(&self) -> bool {
+        self.intensity() == Some(&Expr::computed_zero())
     }
 
     /// Whether constant arcs alone say when it is enabled and what it does.

@@ -112,6 +112,10 @@ impl Resolver {
         self.check(field, self.scope.expr(&value.text(), Dialect::Native)).unwrap_or(1.into())
     }
 
+    fn intensity(&mut self, field: &str, value: &Value) -> Expr {
+        self.check(field, self.scope.intensity(&value.text(), Dialect::Native)).unwrap_or(1.into())
+    }
+
     fn place(&mut self, entry: &PlaceEntry) -> Place {
         Place {
             name: entry.name.clone(),
@@ -143,14 +147,14 @@ impl Resolver {
                 Some(Value::Word(Word::Infinite)) => Servers::Infinite,
                 count => Servers::Finite(self.count("servers", count.as_ref()).unwrap_or(1)),
             };
-            return Timing::Timed { rate: self.expr("rate", rate), servers };
+            return Timing::Timed { rate: self.intensity("rate", rate), servers };
         }
         let priority = entry.priority.unwrap_or(1);
         match &entry.weight {
             None => self.note("give it a `rate`, a `weight`, or `weight: Decision`"),
             Some(_) if entry.servers.is_some() => self.note("`servers` needs a `rate`"),
             Some(Value::Word(Word::Decision)) => {}
-            Some(weight) => match self.expr("weight", weight) {
+            Some(weight) => match self.intensity("weight", weight) {
                 Expr::Number(0.0) => {}
                 weight => return Timing::Chance { weight, priority },
             },

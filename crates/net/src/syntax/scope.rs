@@ -63,6 +63,15 @@ impl Scope {
         Ok(expr)
     }
 
+    /// Reads a rate or a weight. Only a literal 0 gives the number 0; a constant or formula that
+    /// works out to 0 gives [`Expr::computed_zero`].
+    pub fn intensity(&self, text: &str, dialect: Dialect) -> Result<Expr, SyntaxError> {
+        Ok(match self.expr(text, dialect)? {
+            Expr::Number(0.0) if text.trim().parse() != Ok(0.0) => Expr::computed_zero(),
+            other => other,
+        })
+    }
+
     /// Reads a constant whole number from 0 to [`MAX_TOKENS`].
     pub fn count(&self, text: &str, dialect: Dialect) -> Result<u32, SyntaxError> {
         let value = finite(&self.expr(text, dialect)?)?;

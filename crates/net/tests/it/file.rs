@@ -82,6 +82,17 @@ fn constants_come_in_any_order_and_can_be_set() {
 }
 
 #[test]
+fn a_weight_or_rate_that_works_out_to_zero_disables_its_transition() {
+    for fields in [r#"weight: "1 - 1""#, r#"weight: "if(1, 0, #p)""#, r#"rate: "0 / 2""#] {
+        let net = from_ron(&with_transition(fields), &[]).unwrap();
+        assert!(net.transitions()[0].has_zero_intensity() && !net.has_decisions(), "{fields}");
+        assert_eq!(net.enabled(&net.initial_marking()), Ok(vec![]));
+        assert_eq!(from_ron(&to_ron(&net), &[]).unwrap(), net);
+        assert_eq!(net.to_builder().build().unwrap(), net);
+    }
+}
+
+#[test]
 fn each_wrong_transition_is_refused_on_its_line() {
     for (fields, expected) in [
         ("", "give it a `rate`"),
