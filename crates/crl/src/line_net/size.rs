@@ -9,18 +9,26 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{LineNet, weights_by_step};
+use crate::line::Step;
 
 /// More samples make the estimate steadier and slower.
 const MAX_SAMPLES: usize = 400;
 /// No further sample is begun after looking at this many steps and terms.
 const MAX_WORK: usize = 20_000_000;
+/// More servers than this are rare, and would make the count slow.
+const MAX_SERVERS: u32 = 32;
 
 impl LineNet {
     /// A quick estimate of the number of tangible markings, usually within a factor of 3 and
     /// more often too high than too low. It is finite, and the same on every call.
     pub fn size_estimate(&self) -> f64 {
         let weights = weights_by_step(self.line(), self.supervisor());
-        let work_per_state = weights.iter().map(|terms| 10 + terms.len()).sum::<usize>();
+        let line = self.line();
+        let work_at = |(step, terms): (&Step, &Vec<_>)| {
+            let servers = line.stations()[step.station].servers.min(MAX_SERVERS) as usize;
+            10 + terms.len() + servers * servers / 16
+        };
+        let work_per_state: usize = line.steps().iter().zip(&weights).map(work_at).sum();
         let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
         let (mut total, mut samples, mut work) = (0.0, 0, 0);
         while samples < MAX_SAMPLES && work < MAX_WORK {
@@ -114,8 +122,6 @@ impl<'a> Sample<'a> {
     /// The arrangements of a station's jobs with every server busy, and with one idle, in which
     /// case none may wait.
     fn arrangements(&self, station: usize) -> (f64, f64) {
-        /// More servers than this are rare, and would make the count slow.
-        const MAX_SERVERS: u32 = 32;
         let line = self.model.line();
         let servers = line.stations()[station].servers.min(MAX_SERVERS) as usize;
         // Indexed by the number of busy servers: with jobs allowed to wait, and without.
