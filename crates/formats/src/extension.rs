@@ -8,6 +8,9 @@ pub(crate) const NAME: &str = "parsched-name";
 pub(crate) const LABEL: &str = "parsched-label";
 pub(crate) const REWARD: &str = "parsched-reward";
 pub(crate) const MINIMIZE: &str = "parsched-minimize";
+/// The guard of a GreatSPN transition whose weight works out to 0, and which is written with the
+/// guard `False` in its place.
+pub(crate) const DISABLED: &str = "parsched-disabled";
 
 /// Writes hidden characters, some of which XML cannot hold in any form, as `\u{hex}`.
 pub(crate) fn escape(text: &str) -> String {

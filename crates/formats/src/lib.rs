@@ -1,7 +1,8 @@
 //! Other tools' GSPN files, in and out.
 //!
-//! [`read`] takes GreatSPN's PNPRO, ISO PNML, and the PNML of PIPE and Storm. What would change a
-//! net's behaviour and is not supported is refused by name, with its position.
+//! [`read`] takes GreatSPN's PNPRO, ISO PNML, and the PNML of PIPE, Storm, ProM, pm4py, TAPAAL,
+//! WoPeD and Yasper. What would change a net's behaviour and is not supported is refused by name,
+//! with its position.
 //! [`write_pnml`], [`write_pnpro`] and [`write_prism`] hand a net back.
 //!
 //! ```
@@ -33,6 +34,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod conditions;
 mod extension;
 mod read;
 mod write;

@@ -1,16 +1,14 @@
 //! From a draft to a validated net.
 
-use indexmap::IndexMap;
+use indexmap::IndexSet;
 use parsched_net::syntax::{Dialect, Scope, SyntaxError, parse_reward};
-use parsched_net::{
-    Expr, Net, NetBuilder, Place, PlaceId, Servers, Subject, Timing, Transition, TransitionId,
-};
+use parsched_net::{Expr, Net, NetBuilder, Place, Servers, Subject, Timing, Transition};
 
-use super::draft::{ArcDraft, ArcKind, Draft, Field, ServersDraft, TimingDraft, TransitionDraft};
+use super::arcs::{self, Ids, Wiring};
+use super::draft::{ArcDraft, Draft, Field, ServersDraft, TimingDraft, TransitionDraft};
+use super::grouping;
 use super::names::{index_ids, unique_names};
 use super::notes::Notes;
-
-type Ids<'a> = IndexMap<&'a str, usize>;
 
 pub(super) fn assemble(draft: &Draft, set: &[(String, f64)], notes: &mut Notes<'_>) -> Option<Net> {
     let places: Vec<_> = draft.places.iter().map(|place| &place.identity).collect();
@@ -26,28 +24,31 @@ pub(super) fn assemble(draft: &Draft, set: &[(String, f64)], notes: &mut Notes<'
     }
     let place_names = unique_names("place", &places, notes);
     let transition_names = unique_names("transition", &transitions, notes);
-    let mut assembler = Assembler { draft, scope, notes, owner: String::new() };
+    let reals = draft.constants.iter().filter(|constant| constant.dialect == Dialect::GreatSpnReal);
+    let real_constants = reals.map(|constant| constant.name.as_str()).collect();
+    let mut assembler = Assembler { draft, scope, real_constants, notes, owner: String::new() };
+    for constant in &draft.constants {
+        assembler.owner = format!("constant `{}`", constant.name);
+        assembler.check_grouping(&constant.value, constant.dialect);
+    }
     let mut builder = NetBuilder::new(&draft.name);
     assembler.add_places(&mut builder, place_names);
     let named = draft.transitions.iter().zip(transition_names);
-    let mut nodes: Vec<_> = named
-        .map(|(entry, (name, label))| Some(assembler.transition(entry, name, label)))
+    let mut wirings: Vec<_> = named
+        .map(|(entry, (name, label))| Wiring::new(assembler.transition(entry, name, label)))
         .collect();
     for arc in &draft.arcs {
-        if let Some((kind, place, transition)) = assembler.ends(arc, &place_ids, &transition_ids) {
-            let weight = assembler.expr("multiplicity", arc.weight.as_ref(), draft.integers);
-            let node = &mut nodes[transition.index()];
-            *node = node.take().map(|node| match kind {
-                ArcKind::Output => node.output(place, weight),
-                ArcKind::Inhibitor => node.inhibitor(place, weight),
-                ArcKind::Normal | ArcKind::Input => node.input(place, weight),
-            });
-        }
+        assembler.add_arc(arc, &place_ids, &transition_ids, &mut wirings);
     }
-    for transition in nodes.into_iter().flatten() {
+    let mut resets = Vec::new();
+    for (transition, emptied) in wirings.into_iter().map(Wiring::finish) {
         builder.transition(transition);
+        resets.push(emptied);
     }
-    let net = build(draft, builder, notes)?;
+    let mut net = build(draft, builder, notes)?;
+    if resets.iter().any(|emptied| !emptied.is_empty()) {
+        net = build(draft, arcs::with_resets(&net, &resets), notes)?;
+    }
     let Some(field) = &draft.reward else { return Some(net) };
     let reward = parse_reward(&net, &field.text);
     let reward =
@@ -88,6 +89,7 @@ fn build(draft: &Draft, builder: NetBuilder, notes: &mut Notes<'_>) -> Option<Ne
 struct Assembler<'a, 't> {
     draft: &'a Draft,
     scope: Scope,
+    real_constants: IndexSet<&'a str>,
     notes: &'a mut Notes<'t>,
     /// The node or arc whose fields are being read.
     owner: String,
@@ -145,71 +147,82 @@ impl Assembler<'_, '_> {
                 let plain = priority.as_ref().and_then(|field| field.text.parse().ok());
                 let priority = plain.or_else(|| self.count("priority", priority.as_ref()));
                 let priority = priority.unwrap_or(1);
-                match self.expr("weight", weight.as_ref(), reals) {
-                    Expr::Number(0.0) => Timing::Decision { priority },
-                    weight => Timing::Chance { weight, priority },
+                match self.read("weight", weight.as_ref(), reals, Scope::intensity) {
+                    Some(Expr::Number(0.0)) => Timing::Decision { priority },
+                    weight => Timing::Chance { weight: weight.unwrap_or(1.into()), priority },
                 }
             }
         };
         let mut transition = Transition::new(name, timing).guard(guard);
         transition.label = label;
+        if transition.has_zero_intensity() {
+            let message = format!(
+                "{} never fires, as its weight works out to 0; to make it a decision, write 0 itself \
+                 or name it with --decide",
+                self.owner
+            );
+            self.notes.warn(entry.identity.at, "weight 0", message);
+        }
         transition
     }
 
-    /// The kind and the ends of an arc. Some writers give a place and a transition the same id.
-    fn ends(
+    fn add_arc(
         &mut self,
         arc: &ArcDraft,
         places: &Ids<'_>,
         transitions: &Ids<'_>,
-    ) -> Option<(ArcKind, PlaceId, TransitionId)> {
-        let (source, target) = (arc.source.as_str(), arc.target.as_str());
-        self.owner = format!("the arc from `{source}` to `{target}`");
-        let pair = |place, transition| {
-            let transition = TransitionId::new(*transitions.get(transition)?);
-            Some((PlaceId::new(*places.get(place)?), transition))
-        };
-        let is_unknown = |id: &&str| !places.contains_key(id) && !transitions.contains_key(id);
-        let cause = match (arc.kind, pair(source, target), pair(target, source)) {
-            (ArcKind::Normal, Some(_), Some(_)) => {
-                "its ends are places as well as transitions".to_owned()
-            }
-            (ArcKind::Normal | ArcKind::Output, _, Some((place, transition))) => {
-                return Some((ArcKind::Output, place, transition));
-            }
-            (kind, Some((place, transition)), _) if kind != ArcKind::Output => {
-                return Some((kind, place, transition));
-            }
-            (_, None, None) => match [source, target].into_iter().find(is_unknown) {
-                Some(id) => format!("there is no place or transition `{id}`"),
-                None => "an arc must join a place and a transition".to_owned(),
-            },
-            (ArcKind::Output, ..) => "an output arc must start at a transition".to_owned(),
-            _ => "an input or inhibitor arc must start at a place".to_owned(),
-        };
-        self.notes.fault(arc.at, format!("{}: {cause}", self.owner));
-        None
+        wirings: &mut [Wiring],
+    ) {
+        self.owner = format!("the arc from `{}` to `{}`", arc.source, arc.target);
+        let (kind, place, transition) =
+            match arcs::ends(arc, places, transitions, self.draft.is_greatspn()) {
+                Ok(ends) => ends,
+                Err(cause) => return self.notes.fault(arc.at, format!("{}: {cause}", self.owner)),
+            };
+        let weight = self.expr("multiplicity", arc.weight.as_ref(), self.draft.integers);
+        let wiring = &mut wirings[transition.index()];
+        if self.draft.integers != Dialect::Pipe {
+            wiring.add(kind, place, weight);
+        } else if wiring.add_as_in_pipe(kind, place, weight) {
+            let message = format!(
+                "{}: as in PIPE, a weight loses its fraction, and an empty input place disables \
+                 whatever the weight",
+                self.owner
+            );
+            self.notes.warn(arc.at, "PIPE's arcs", message);
+        }
     }
 
     fn expr(&mut self, what: &str, field: Option<&Field>, dialect: Dialect) -> Expr {
-        self.read(what, field, |scope, text| scope.expr(text, dialect)).unwrap_or(1.into())
+        self.read(what, field, dialect, Scope::expr).unwrap_or(1.into())
     }
 
     fn count(&mut self, what: &str, field: Option<&Field>) -> Option<u32> {
-        let dialect = self.draft.integers;
-        self.read(what, field, |scope, text| scope.count(text, dialect))
+        self.read(what, field, self.draft.integers, Scope::count)
     }
 
     fn read<T>(
         &mut self,
         what: &str,
         field: Option<&Field>,
-        parse: impl FnOnce(&Scope, &str) -> Result<T, SyntaxError>,
+        dialect: Dialect,
+        parse: fn(&Scope, &str, Dialect) -> Result<T, SyntaxError>,
     ) -> Option<T> {
         let field = field.filter(|_| !self.notes.is_full())?;
         let note = |error: SyntaxError| {
             self.notes.fault(field.at, format!("{}: {}", self.owner, error.in_field(what)));
         };
-        parse(&self.scope, &field.text).map_err(note).ok()
+        let value = parse(&self.scope, &field.text, dialect).map_err(note).ok()?;
+        self.check_grouping(field, dialect);
+        Some(value)
+    }
+
+    fn check_grouping(&mut self, field: &Field, dialect: Dialect) {
+        let is_real = |name: &str| self.real_constants.contains(name);
+        if self.draft.is_greatspn()
+            && let Some(both) = grouping::difference(&field.text, dialect, &self.scope, &is_real)
+        {
+            self.notes.warn(field.at, &field.text, format!("{}: {both}", self.owner));
+        }
     }
 }

@@ -20,6 +20,10 @@ impl Field {
         (!text.is_empty()).then(|| Self { text: text.to_owned(), at })
     }
 
+    pub(super) fn number(&self) -> Option<f64> {
+        self.text.parse().ok()
+    }
+
     /// Whether it is one of these words, in any letter case.
     pub(super) fn is_any(&self, words: &[&str]) -> bool {
         words.iter().any(|word| word.eq_ignore_ascii_case(&self.text))
@@ -43,6 +47,10 @@ pub(super) struct Draft {
 }
 
 impl Draft {
+    pub(super) fn is_greatspn(&self) -> bool {
+        self.reals == Dialect::GreatSpnReal
+    }
+
     /// Takes the name and the reward from what parsched wrote on `element`.
     pub(super) fn adopt_extension(&mut self, element: Element<'_>) {
         if let Some(name) = element.extension_text(extension::NAME) {
@@ -134,21 +142,31 @@ pub(super) enum ArcKind {
     Input,
     Output,
     Inhibitor,
+    /// Empties its place, and never disables.
+    Reset,
+    /// Needs its tokens, and leaves them.
+    Read,
+    /// An input and an output.
+    Biflow,
 }
 
 impl ArcKind {
-    /// Kinds that tools give to arcs which are not normal.
-    pub(super) const SPECIAL: [&str; 6] =
-        ["inhibitor", "inhibition", "reset", "read", "test", "biflow"];
-
-    /// The kind of an arc that is not normal: an inhibitor in any spelling, or else a refusal.
-    pub(super) fn special(kind: &Field, owner: &str, notes: &mut Notes<'_>) -> Option<Self> {
-        let spelling = kind.text.to_lowercase();
-        if spelling.starts_with("inhibit") {
-            return Some(Self::Inhibitor);
-        }
-        let evidence = format!("{owner} is of kind `{}`", kind.text);
-        notes.refuse(kind.at, &format!("{spelling} arcs"), &evidence);
-        None
+    /// The kind that PNML's dialects mean by a word.
+    pub(super) fn spelled(word: &str) -> Option<Self> {
+        Some(match word.to_lowercase().as_str() {
+            // TAPAAL's `timed` and `transport` differ from `normal` only in the ages of tokens.
+            "normal" | "regular" | "ordinary" | "timed" | "transport" => Self::Normal,
+            word if word.starts_with("inhibit") || word == "tapninhibitor" => Self::Inhibitor,
+            "reset" => Self::Reset,
+            "read" | "test" => Self::Read,
+            "biflow" => Self::Biflow,
+            _ => return None,
+        })
     }
+}
+
+/// Refuses an arc of a kind that its format does not have.
+pub(super) fn refuse_arc(kind: &Field, owner: &str, notes: &mut Notes<'_>) {
+    let evidence = format!("{owner} is of kind `{}`", kind.text);
+    notes.refuse(kind.at, &format!("{} arcs", kind.text.to_lowercase()), &evidence);
 }

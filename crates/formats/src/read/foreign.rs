@@ -19,7 +19,10 @@ const FEATURES: [(&str, &[&str]); 8] = [
             "processingTime",
         ],
     ),
-    ("time intervals", &["interval", "invariant", "eft", "lft", "timeInterval"]),
+    (
+        "time intervals",
+        &["interval", "invariant", "eft", "lft", "timeInterval", "colorinterval", "colorinvariant"],
+    ),
     ("fluid places", &["fluid", "continuous", "fluidPlace", "continuousPlace"]),
     ("modules", &["module", "instance", "interface", "include", "refinement"]),
     ("data variables", &["readVariable", "writeVariable"]),
@@ -51,6 +54,55 @@ const BEHAVIOUR: [&str; 17] = [
 /// Kinds of transition that parsched supports, but not in every place and spelling.
 const TIMINGS: [&str; 4] = ["immediate", "timed", "exponential", "stochastic"];
 
+/// What editors call their drawing data and bookkeeping.
+const DRAWING: [&str; 22] = [
+    "angle",
+    "arcpath",
+    "bendpoint",
+    "bendpoints",
+    "breakPoint",
+    "breakPoints",
+    "dimension",
+    "displayName",
+    "exported",
+    "fill",
+    "font",
+    "graphics",
+    "height",
+    "layout",
+    "line",
+    "offset",
+    "point",
+    "position",
+    "spline",
+    "waypoint",
+    "waypoints",
+    "width",
+];
+
+/// Whether an attribute or element of this name only says where or how something is drawn.
+fn is_drawing_name(name: &str) -> bool {
+    let is_coordinate = |axis| {
+        let stem = name.strip_suffix(axis);
+        stem.is_some_and(|stem| ["position", "Offset"].iter().any(|end| stem.ends_with(end)))
+    };
+    is_among(name, &DRAWING)
+        || is_among(name, &["x", "y"])
+        || is_coordinate("X")
+        || is_coordinate("Y")
+}
+
+/// Whether an element only serves the picture: by its name, or as it holds a position and no more.
+pub(super) fn is_drawing(element: Element<'_>) -> bool {
+    let is_bare_position = element.attribute("x").is_some()
+        && element.attributes().all(|(name, _)| is_drawing_name(name) || name == "id")
+        && element.children().next().is_none()
+        && element.text().is_none();
+    let tag = element.tag();
+    is_drawing_name(tag)
+        || (is_bare_position && feature_of(tag).is_none() && !is_among(tag, &BEHAVIOUR))
+}
+
 fn feature_of(name: &str) -> Option<&'static str> {
     FEATURES.iter().find(|(_, names)| is_among(name, names)).map(|&(feature, _)| feature)
 }
@@ -78,7 +130,9 @@ pub(super) fn check_attributes(
     is_known: impl Fn(&str) -> bool,
     notes: &mut Notes<'_>,
 ) {
-    for (name, value) in element.attributes().filter(|(name, _)| !is_known(name)) {
+    for (name, value) in
+        element.attributes().filter(|(name, _)| !is_known(name) && !is_drawing_name(name))
+    {
         if !check_setting(name, Some(&value), value.at, owner, notes) {
             notes.warn(value.at, name, format!("{owner}: the attribute `{name}` is ignored"));
         }
@@ -97,8 +151,9 @@ pub(super) fn check_setting(
         let name = name.to_ascii_lowercase();
         name.ends_with("type") || name.ends_with("kind")
     });
-    let is_special =
-        kind.is_some_and(|kind| kind.is_any(&TIMINGS) || kind.is_any(&ArcKind::SPECIAL));
+    let is_special_arc =
+        |kind: &Field| ArcKind::spelled(&kind.text).is_some_and(|kind| kind != ArcKind::Normal);
+    let is_special = kind.is_some_and(|kind| kind.is_any(&TIMINGS) || is_special_arc(kind));
     let feature = feature_of(name).or_else(|| feature_of(&kind?.text)).filter(|_| !is_special);
     if feature.is_none() && !is_special && !is_among(name, &BEHAVIOUR) {
         return false;

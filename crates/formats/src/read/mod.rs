@@ -1,9 +1,12 @@
 //! From bytes to a net: decode, parse the XML, let the dialect's reader make a draft, assemble it.
 
+mod arcs;
 mod assemble;
 mod draft;
 mod encoding;
 mod foreign;
+mod grouping;
+mod legacy;
 mod names;
 mod notes;
 mod pnml;
@@ -37,12 +40,14 @@ pub struct Read {
 }
 
 /// Reads a PNPRO or PNML file. Its content tells the format, the dialect and the encoding.
+/// GreatSPN's `.net` and `.def` files are recognised, and refused with the way to a PNPRO.
 ///
 /// # Errors
 /// The file is malformed, passes a limit, or uses a feature that is not supported. Each fault has
 /// the line and column of its cause.
 pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Read, Faults> {
     let (text, warnings) = encoding::decode(bytes)?;
+    legacy::refuse(&text)?;
     let document = xml::parse(&text)?;
     let root = Element::root(&document);
     let mut notes = Notes::new(&text, warnings);

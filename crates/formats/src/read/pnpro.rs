@@ -5,7 +5,7 @@ use parsched_net::syntax::Dialect;
 
 use super::draft::{
     ArcDraft, ArcKind, Constant, Draft, Field, Identity, PlaceDraft, ServersDraft, TimingDraft,
-    TransitionDraft,
+    TransitionDraft, refuse_arc,
 };
 use super::foreign::{check_attributes, refuse_element};
 use super::notes::Notes;
@@ -43,6 +43,9 @@ pub(super) fn draft(
     };
     draft.adopt_extension(page);
     let used = words_in_use(page);
+    let integers = page.descendants().filter(|&element| is_integer_parameter(element));
+    let integers: IndexSet<_> =
+        integers.filter_map(|element| Some(element.attribute("name")?.text)).collect();
     for list in page.children() {
         if !matches!(list.tag(), "nodes" | "edges") {
             refuse_element(list, "the page", notes);
@@ -51,7 +54,7 @@ pub(super) fn draft(
         for element in list.children() {
             match element.tag() {
                 "place" => draft.places.extend(place(element, notes)),
-                "transition" => draft.transitions.extend(transition(element, notes)),
+                "transition" => draft.transitions.extend(transition(element, &integers, notes)),
                 "arc" => draft.arcs.extend(arc(element, notes)),
                 "constant" | "template" => {
                     draft.constants.extend(constant(element, &used, options, notes));
@@ -126,7 +129,7 @@ fn check_rest(element: Element<'_>, owner: &str, known: &[&str], notes: &mut Not
     let is_known = |name: &str| {
         known.contains(&name)
             || DRAWING.contains(&name)
-            || [extension::NAME, extension::LABEL].contains(&name)
+            || [extension::NAME, extension::LABEL, extension::DISABLED].contains(&name)
             || ["-x", "-y", "-k", "-magnet"].iter().any(|suffix| name.ends_with(suffix))
     };
     check_attributes(element, owner, is_known, notes);
@@ -148,7 +151,11 @@ fn place(element: Element<'_>, notes: &mut Notes<'_>) -> Option<PlaceDraft> {
     Some(PlaceDraft { identity, tokens: element.attribute("marking"), capacity: None })
 }
 
-fn transition(element: Element<'_>, notes: &mut Notes<'_>) -> Option<TransitionDraft> {
+fn transition(
+    element: Element<'_>,
+    integers: &IndexSet<String>,
+    notes: &mut Notes<'_>,
+) -> Option<TransitionDraft> {
     let identity = identity(element, notes)?;
     let owner = format!("transition `{}`", identity.id);
     check_rest(element, &owner, &TRANSITION, notes);
@@ -156,12 +163,16 @@ fn transition(element: Element<'_>, notes: &mut Notes<'_>) -> Option<TransitionD
         notes.fault(element.at(), format!("{owner} has no type; give it EXP or IMM"));
         return None;
     };
+    let (mut guard, mut weight) = (element.attribute("guard"), element.attribute("weight"));
+    // Whoever has changed the guard since parsched wrote it wants the transition to fire.
+    if let Some(kept) = element.attribute(extension::DISABLED)
+        && guard.as_ref().is_some_and(|guard| guard.is_any(&["False"]))
+    {
+        (weight, guard) = (Field::filled("0 * 1", kept.at), Some(kept));
+    }
     let timing = match kind.text.to_ascii_uppercase().as_str() {
-        "EXP" => timed(element, &owner, notes),
-        "IMM" => TimingDraft::Untimed {
-            weight: element.attribute("weight"),
-            priority: element.attribute("priority"),
-        },
+        "EXP" => timed(element, &owner, integers, notes),
+        "IMM" => TimingDraft::Untimed { weight, priority: element.attribute("priority") },
         other => {
             let feature = match other {
                 "GEN" | "DET" => "general firing times",
@@ -172,22 +183,33 @@ fn transition(element: Element<'_>, notes: &mut Notes<'_>) -> Option<TransitionD
             return None;
         }
     };
-    Some(TransitionDraft { identity, timing, guard: element.attribute("guard") })
+    Some(TransitionDraft { identity, timing, guard })
 }
 
-/// GreatSPN's solvers take a rate that is neither a number nor one name as the whole rate.
-fn timed(element: Element<'_>, owner: &str, notes: &mut Notes<'_>) -> TimingDraft {
+/// GreatSPN's solvers take a rate that is neither a number nor the name of a REAL as the whole rate.
+fn timed(
+    element: Element<'_>,
+    owner: &str,
+    integers: &IndexSet<String>,
+    notes: &mut Notes<'_>,
+) -> TimingDraft {
     let rate = element.attribute("delay");
     let mut servers = element.attribute("nservers").map_or(ServersDraft::Infinite, Into::into);
     let is_formula = |rate: &&Field| {
-        rate.text.parse::<f64>().is_err() && !rate.text.chars().all(is_word_character)
+        integers.contains(&rate.text)
+            || (rate.number().is_none() && !rate.text.chars().all(is_word_character))
     };
     if let Some(formula) = rate.as_ref().filter(is_formula)
         && !matches!(servers, ServersDraft::Single)
     {
+        let form = if integers.contains(&formula.text) {
+            "an INTEGER, and so a formula"
+        } else {
+            "a formula"
+        };
         let message = format!(
-            "{owner}: the rate `{}` is a formula, so, as in GreatSPN's solvers, it is the whole \
-             rate and is not multiplied by the busy servers",
+            "{owner}: the rate `{}` is {form}; as in GreatSPN's solvers, it is the whole rate and is \
+             not multiplied by the busy servers",
             formula.text
         );
         notes.warn(formula.at, "formula as rate", message);
@@ -210,11 +232,21 @@ fn arc(element: Element<'_>, notes: &mut Notes<'_>) -> Option<ArcDraft> {
             "INPUT" => ArcKind::Input,
             "OUTPUT" => ArcKind::Output,
             "INPUT_OR_OUTPUT" => ArcKind::Normal,
-            _ => ArcKind::special(&kind, &owner, notes)?,
+            _ if ArcKind::spelled(&kind.text) == Some(ArcKind::Inhibitor) => ArcKind::Inhibitor,
+            _ => {
+                refuse_arc(&kind, &owner, notes);
+                return None;
+            }
         },
     };
     let weight = element.attribute("mult").or_else(|| element.attribute("multiplicity"));
     Some(ArcDraft { at: element.at(), source: tail.text, target: head.text, kind, weight })
+}
+
+fn is_integer_parameter(element: Element<'_>) -> bool {
+    let kind = || element.attribute("consttype").or_else(|| element.attribute("type"));
+    matches!(element.tag(), "constant" | "template")
+        && kind().is_some_and(|kind| kind.is_any(&["INTEGER"]))
 }
 
 fn constant(
@@ -234,8 +266,7 @@ fn constant(
     if let Some(domain) = element.attribute("domain") {
         notes.refuse(domain.at, "colours", &format!("`{name}` has the domain `{}`", domain.text));
     }
-    let kind = element.attribute("consttype").or_else(|| element.attribute("type"));
-    let is_integer = kind.is_some_and(|kind| kind.is_any(&["INTEGER"]));
+    let is_integer = is_integer_parameter(element);
     let dialect = if is_integer { Dialect::GreatSpnInteger } else { Dialect::GreatSpnReal };
     let value = match (element.attribute("value"), element.attribute("last-binding")) {
         _ if is_set => Field { text: String::new(), at },

@@ -38,6 +38,8 @@ struct Term {
     text: String,
     kind: Type,
     binding: Binding,
+    /// The outermost operator; empty for an atom.
+    operator: &'static str,
 }
 
 pub(super) struct Printer<'a> {
@@ -69,7 +71,7 @@ impl Printer<'_> {
 
     fn term(&self, expr: &Expr) -> Result<Term, Unwritable> {
         let term = match expr {
-            Expr::Number(value) if value.is_finite() => number(*value),
+            Expr::Number(value) if value.is_finite() => self.number(*value),
             Expr::Tokens(place) => {
                 let sign = if self.language == Language::GreatSpn { "#" } else { "" };
                 atom(format!("{sign}{}", self.identifiers.place(*place)), Type::Integer)
@@ -94,17 +96,21 @@ impl Printer<'_> {
             let text = format!("(!({}))", self.truth(operand).text);
             return Ok(atom(text, Type::Condition));
         }
-        let (x, e) = (self.numeric(operand), number(std::f64::consts::E));
+        let (x, e) = (self.numeric(operand), self.number(std::f64::consts::E));
         Ok(match (op, self.language) {
-            (UnaryOp::Negate, _) => negated(x),
+            (UnaryOp::Negate, _) => self.negated(x),
             (UnaryOp::Floor, _) => self.rounded("Floor", x),
             (UnaryOp::Ceil, _) => self.rounded("Ceil", x),
             (UnaryOp::Abs, Language::GreatSpn) => self.call("Abs", x.kind, &[x]),
-            (UnaryOp::Abs, Language::Prism) => self.call("Max", x.kind, &[x.clone(), negated(x)]),
+            (UnaryOp::Abs, Language::Prism) => {
+                self.call("Max", x.kind, &[x.clone(), self.negated(x)])
+            }
             (UnaryOp::Exp, Language::GreatSpn) => self.call("Exp", Type::Real, &[x]),
             (UnaryOp::Exp, Language::Prism) => self.call("Pow", Type::Real, &[e, x]),
             (UnaryOp::Sqrt, Language::GreatSpn) => self.call("Sqrt", Type::Real, &[x]),
-            (UnaryOp::Sqrt, Language::Prism) => self.call("Pow", Type::Real, &[x, number(0.5)]),
+            (UnaryOp::Sqrt, Language::Prism) => {
+                self.call("Pow", Type::Real, &[x, self.number(0.5)])
+            }
             (UnaryOp::Ln, Language::Prism) => self.call("Log", Type::Real, &[x, e]),
             _ => return Err(self.lacks(&format!("the function {op:?}").to_lowercase())),
         })
@@ -117,39 +123,41 @@ impl Printer<'_> {
             let (symbol, binding) =
                 if op == BinaryOp::And { ("&&", Binding::And) } else { ("||", Binding::Or) };
             let symbol = if is_prism { &symbol[1..] } else { symbol };
-            return Ok(infix(self.truth(a), symbol, self.truth(b), binding));
+            return Ok(self.infix(self.truth(a), symbol, self.truth(b), binding));
         }
         let (a, b) = (self.numeric(a), self.numeric(b));
         let kind = a.kind.max(b.kind);
         Ok(match op {
-            BinaryOp::Add => infix(a, "+", b, Binding::Sum),
-            BinaryOp::Subtract => infix(a, "-", b, Binding::Sum),
-            BinaryOp::Multiply => infix(a, "*", b, Binding::Product),
-            BinaryOp::Divide => quotient(a, b),
+            BinaryOp::Add => self.infix(a, "+", b, Binding::Sum),
+            BinaryOp::Subtract => self.infix(a, "-", b, Binding::Sum),
+            BinaryOp::Multiply => self.infix(a, "*", b, Binding::Product),
+            BinaryOp::Divide => self.quotient(a, b),
             BinaryOp::Remainder if is_prism => self.remainder(a, b),
             BinaryOp::Remainder => self.call("Mod", kind, &[a, b]),
-            BinaryOp::Power => self.call("Pow", Type::Real, &[real(a), b]),
+            BinaryOp::Power => self.call("Pow", Type::Real, &[self.real(a), b]),
             BinaryOp::Min => self.call("Min", kind, &[a, b]),
             BinaryOp::Max => self.call("Max", kind, &[a, b]),
-            BinaryOp::Less => infix(a, "<", b, Binding::Comparison),
-            BinaryOp::LessOrEqual => infix(a, "<=", b, Binding::Comparison),
-            BinaryOp::Greater => infix(a, ">", b, Binding::Comparison),
-            BinaryOp::GreaterOrEqual => infix(a, ">=", b, Binding::Comparison),
-            BinaryOp::Equal => infix(a, if is_prism { "=" } else { "==" }, b, Binding::Comparison),
-            BinaryOp::NotEqual => infix(a, "!=", b, Binding::Comparison),
+            BinaryOp::Less => self.infix(a, "<", b, Binding::Comparison),
+            BinaryOp::LessOrEqual => self.infix(a, "<=", b, Binding::Comparison),
+            BinaryOp::Greater => self.infix(a, ">", b, Binding::Comparison),
+            BinaryOp::GreaterOrEqual => self.infix(a, ">=", b, Binding::Comparison),
+            BinaryOp::Equal => {
+                self.infix(a, if is_prism { "=" } else { "==" }, b, Binding::Comparison)
+            }
+            BinaryOp::NotEqual => self.infix(a, "!=", b, Binding::Comparison),
             _ => return Err(self.lacks(&format!("the operator {op:?}"))),
         })
     }
 
     /// PRISM's own `mod` takes integers only, and its result is never negative.
     fn remainder(&self, a: Term, b: Term) -> Term {
-        let times = quotient(a.clone(), b.clone());
-        let is_negative = infix(times.clone(), "<", number(0.0), Binding::Comparison);
+        let times = self.quotient(a.clone(), b.clone());
+        let is_negative = self.infix(times.clone(), "<", self.number(0.0), Binding::Comparison);
         let (up, down) = (self.rounded("Ceil", times.clone()), self.rounded("Floor", times));
-        infix(
+        self.infix(
             a,
             "-",
-            infix(b, "*", self.choice(is_negative, up, down), Binding::Product),
+            self.infix(b, "*", self.choice(is_negative, up, down), Binding::Product),
             Binding::Sum,
         )
     }
@@ -183,15 +191,59 @@ impl Printer<'_> {
     fn truth(&self, term: Term) -> Term {
         match term.kind {
             Type::Condition => term,
-            _ => infix(term, "!=", number(0.0), Binding::Comparison),
+            _ => self.infix(term, "!=", self.number(0.0), Binding::Comparison),
         }
     }
 
     fn numeric(&self, term: Term) -> Term {
         match term.kind {
-            Type::Condition => self.choice(term, number(1.0), number(0.0)),
+            Type::Condition => self.choice(term, self.number(1.0), self.number(0.0)),
             _ => term,
         }
+    }
+
+    /// Among reals, GreatSPN lets a run of integers that starts at a place bind first, whatever its
+    /// operators: `0.5 * #P + 1` is `0.5 * (#P + 1)`. So its arithmetic is left no choice of grouping.
+    fn infix(&self, a: Term, symbol: &'static str, b: Term, binding: Binding) -> Term {
+        let kind = if binding < Binding::Sum { Type::Condition } else { a.kind.max(b.kind) };
+        let is_arithmetic = self.language == Language::GreatSpn && binding >= Binding::Sum;
+        let is_associative = matches!(symbol, "+" | "*") && a.operator == symbol;
+        let left = a.within(if is_arithmetic && !is_associative { Binding::Atom } else { binding });
+        let is_bare = if is_arithmetic { b.binding == Binding::Atom } else { b.binding > binding };
+        let right = if is_bare { b.text } else { format!("({})", b.text) };
+        Term { text: format!("{left} {symbol} {right}"), kind, binding, operator: symbol }
+    }
+
+    /// A subtraction, since GreatSPN's sign binds looser than a sum.
+    fn negated(&self, x: Term) -> Term {
+        self.infix(self.number(0.0), "-", x, Binding::Sum)
+    }
+
+    /// Both languages may drop the fraction of a quotient of integers.
+    fn quotient(&self, a: Term, b: Term) -> Term {
+        self.infix(if b.kind == Type::Real { a } else { self.real(a) }, "/", b, Binding::Product)
+    }
+
+    fn real(&self, x: Term) -> Term {
+        if x.kind == Type::Real {
+            x
+        } else if x.text.bytes().all(|byte| byte.is_ascii_digit()) {
+            atom(x.text + ".0", Type::Real)
+        } else {
+            self.infix(atom("1.0".to_owned(), Type::Real), "*", x, Binding::Product)
+        }
+    }
+
+    fn number(&self, value: f64) -> Term {
+        if value < 0.0 {
+            return self.negated(self.number(-value));
+        }
+        if value == f64::from(value as i32) {
+            return atom((value as i32).to_string(), Type::Integer);
+        }
+        // GreatSPN needs a point before an exponent.
+        let text = format!("{value:?}");
+        atom(if text.contains('.') { text } else { text.replace('e', ".0e") }, Type::Real)
     }
 
     fn lacks(&self, what: &str) -> Unwritable {
@@ -208,43 +260,5 @@ impl Term {
 }
 
 fn atom(text: String, kind: Type) -> Term {
-    Term { text, kind, binding: Binding::Atom }
-}
-
-fn infix(a: Term, symbol: &str, b: Term, binding: Binding) -> Term {
-    let kind = if binding < Binding::Sum { Type::Condition } else { a.kind.max(b.kind) };
-    let right = if b.binding > binding { b.text } else { format!("({})", b.text) };
-    Term { text: format!("{} {symbol} {right}", a.within(binding)), kind, binding }
-}
-
-/// A subtraction, since GreatSPN's sign binds looser than a sum.
-fn negated(x: Term) -> Term {
-    infix(number(0.0), "-", x, Binding::Sum)
-}
-
-/// Both languages may drop the fraction of a quotient of integers.
-fn quotient(a: Term, b: Term) -> Term {
-    infix(if b.kind == Type::Real { a } else { real(a) }, "/", b, Binding::Product)
-}
-
-fn real(x: Term) -> Term {
-    if x.kind == Type::Real {
-        x
-    } else if x.text.bytes().all(|byte| byte.is_ascii_digit()) {
-        atom(x.text + ".0", Type::Real)
-    } else {
-        infix(atom("1.0".to_owned(), Type::Real), "*", x, Binding::Product)
-    }
-}
-
-fn number(value: f64) -> Term {
-    if value < 0.0 {
-        return negated(number(-value));
-    }
-    if value == f64::from(value as i32) {
-        return atom((value as i32).to_string(), Type::Integer);
-    }
-    // GreatSPN needs a point before an exponent.
-    let text = format!("{value:?}");
-    atom(if text.contains('.') { text } else { text.replace('e', ".0e") }, Type::Real)
+    Term { text, kind, binding: Binding::Atom, operator: "" }
 }

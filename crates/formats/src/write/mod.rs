@@ -1,6 +1,5 @@
 //! From a net to other tools' files.
 
-mod conditions;
 mod formula;
 mod identifiers;
 mod pnml;

@@ -4,18 +4,21 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use parsched_draw::{Point, net_layout};
 use parsched_net::{Arc, BinaryOp, Expr, Net, PlaceId, Servers, Timing, Transition};
+use parsched_text::one_line;
 
-use super::conditions::{capacity_limits, compare, join, whole_rate};
 use super::formula::{Language, Printer};
 use super::identifiers::{Identifiers, stem};
 use super::xml::{Attributes, Xml, identity_extension, net_extension, visible};
 use super::{Side, Unwritable, Written, arcs};
+use crate::conditions::{capacity_limits, compare, join, whole_rate};
+use crate::extension;
 
 const KEYWORDS: &str = "A AF AG AX Abs Acos Act All ArcCos ArcSin ArcTan Asin Atan Binomial CN \
     Call Card Ceil Cos E EF EG EX Erlang Exp F FBA Factorial False Floor Fract FromList FromTable \
-    FromTimeTable G I If Infinite Log Max Min Mod Pareto Pow Round S Sin Sqrt Subclass Tan \
+    FromTimeTable G I If Infinite Log Max Min Mod PROB_TA Pareto Pow Round S Sin Sqrt Subclass Tan \
     Triangular True TruncatedExp U Uniform X agent bounds circular clock deadlock en enum ever \
-    impossibly in initial invariantly is ndeadlock ordered possibly unordered when";
+    has_deadlock impossibly in initial invariantly is liveness ndeadlock onesafe ordered possibly \
+    quasi_liveness stable_marking unordered when";
 
 /// In GreatSPN's units a place is 2 across and a letter about 0.5.
 const PIXELS_PER_UNIT: f64 = 12.0;
@@ -49,11 +52,15 @@ pub fn write_pnpro(net: &Net) -> Result<Written, Unwritable> {
     let blame = |transition: &Transition, error: Unwritable| {
         error.of(&format!("transition `{}`", transition.name))
     };
+    let mut real_guard = None;
     for (id, centre) in plain.transition_ids().zip(layout.transitions) {
         let (transition, label) = (&plain[id], plain[id].label.as_deref());
         let width = if transition.is_timed() { 0.9 } else { 0.3 };
         let mut attributes = node(ids.transition(id), &transition.name, label, centre, width);
         attributes.extend(timing(transition, &printer).map_err(|why| blame(transition, why))?);
+        if attributes.iter().any(|(name, text)| *name == "guard" && has_reals(text)) {
+            real_guard.get_or_insert(transition);
+        }
         // The layout runs downward, so the bars lie flat.
         attributes.push(("rotation", std::f64::consts::FRAC_PI_2.to_string()));
         xml.empty("transition", &attributes);
@@ -72,7 +79,9 @@ pub fn write_pnpro(net: &Net) -> Result<Written, Unwritable> {
             );
         }
     }
-    Ok(Written { text: xml.finish(), warnings: warnings(net, &ids) })
+    let mut warnings = warnings(net, &ids);
+    warnings.extend(solver_warnings(&plain, real_guard));
+    Ok(Written { text: xml.finish(), warnings })
 }
 
 /// The same behaviour with what GreatSPN has: no capacities, at most one inhibitor arc between two
@@ -152,6 +161,9 @@ fn latex(text: &str) -> String {
 }
 
 fn timing(transition: &Transition, printer: &Printer<'_>) -> Result<Attributes, Unwritable> {
+    if transition.has_zero_intensity() {
+        return disabled(transition, printer);
+    }
     let mut attributes = match &transition.timing {
         Timing::Timed { rate, servers } => {
             // GreatSPN's solvers take a formula as the whole rate.
@@ -176,6 +188,26 @@ fn timing(transition: &Transition, printer: &Printer<'_>) -> Result<Attributes, 
         attributes.push(("guard", printer.condition(guard)?));
     }
     Ok(attributes)
+}
+
+/// Other tools would take a weight of 0 for a decision, so a guard disables the transition.
+fn disabled(transition: &Transition, printer: &Printer<'_>) -> Result<Attributes, Unwritable> {
+    let mut guarded = transition.clone().guard(0.into());
+    if let Timing::Timed { rate: value, .. } | Timing::Chance { weight: value, .. } =
+        &mut guarded.timing
+    {
+        *value = 1.into();
+    }
+    let mut attributes = timing(&guarded, printer)?;
+    if !transition.is_timed() {
+        let guard = transition.guard.as_ref().map(|guard| printer.condition(guard)).transpose()?;
+        attributes.push((extension::DISABLED, guard.unwrap_or_else(|| "True".to_owned())));
+    }
+    Ok(attributes)
+}
+
+fn has_reals(formula: &str) -> bool {
+    [".", "Exp[", "Sqrt["].iter().any(|sign| formula.contains(sign))
 }
 
 fn edge(xml: &mut Xml, side: Side, (tail, head): (&str, &str), weight: String, bends: &[Point]) {
@@ -226,4 +258,33 @@ fn warnings(net: &Net, ids: &Identifiers) -> Vec<String> {
         .map(|&(_, note)| note.to_owned())
         .chain(renamed)
         .collect()
+}
+
+/// What GreatSPN's editor takes, but its solvers or Storm do not. Each names the first case.
+fn solver_warnings(net: &Net, real_guard: Option<&Transition>) -> Vec<String> {
+    let first = |has: fn(&Transition) -> bool| net.transitions().iter().find(|t| has(t));
+    let cases = [
+        (
+            first(|t| t.arcs().any(|arc| arc.weight.as_number().is_none())),
+            "has an arc that depends on the marking; GreatSPN's standard solver takes such an arc as \
+             1, and so solves another net",
+        ),
+        (
+            real_guard,
+            "has a guard with real numbers, which GreatSPN's solver GSPNRG rejects; compare integers \
+             instead",
+        ),
+        (
+            first(Transition::has_zero_intensity),
+            "never fires, as its rate or weight works out to 0; it is written with the guard False, \
+             which Storm ignores",
+        ),
+    ];
+    let mut warnings = Vec::new();
+    for (transition, cause) in cases {
+        if let Some(transition) = transition {
+            warnings.push(format!("transition `{}` {cause}", one_line(&transition.name)));
+        }
+    }
+    warnings
 }

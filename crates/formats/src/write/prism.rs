@@ -7,18 +7,19 @@ use std::collections::BTreeMap;
 
 use parsched_net::{BinaryOp, Expr, Net, PlaceId, Timing, TransitionId};
 
-use super::conditions::{capacity_limits, compare, join, whole_rate};
 use super::formula::{Language, Printer};
 use super::identifiers::Identifiers;
 use super::{Unwritable, Written};
+use crate::conditions::{capacity_limits, compare, join, whole_rate};
 use crate::extension;
 
 /// The words that PRISM and Storm reserve in models and properties.
-const KEYWORDS: &str = "A C E F G I LRA MP P Pmax Pmin R Rmax Rmin S T U W X bool ceil clock const \
-    ctmc ctmdp double dtmc endinit endinvariant endmodule endobservables endplayer endrewards \
-    endsystem false filter floor formula func global init int invariant label log ma max mdp min \
-    mod module multi nondeterministic observable observables of player pomdp popta pow prob \
-    probabilistic pta quantile rate rewards round smg stochastic system true";
+const KEYWORDS: &str = "A C E F G I LRA MP P Pmax Pmin R Rmax Rmin S T U W X atLeastOneOf \
+    atMostOneOf bool ceil clock const ctmc ctmdp double dtmc endinit endinvariant endmodule \
+    endobservables endplayer endrewards endsystem exactlyOneOf false filter floor formula func \
+    global init int invariant label log ma max mdp min mod module multi nondeterministic observable \
+    observables of player pomdp popta pow prob probabilistic pta quantile rate rewards round smg \
+    stochastic system true";
 
 /// Writes a Markov automaton whose states are the net's markings.
 ///

@@ -1,6 +1,7 @@
 //! The readers and writers, on small nets written for these tests.
 
 mod encodings;
+mod faults;
 mod iso;
 mod limits;
 mod mangled;
@@ -10,6 +11,8 @@ mod pnpro;
 mod prism;
 mod refusals;
 mod round_trips;
+mod solve;
+mod workflow_tools;
 
 use parsched_formats::{Read, ReadOptions, read};
 use parsched_net::Net;

@@ -128,3 +128,27 @@ fn a_marking_may_be_a_named_parameter() {
     ));
     assert_eq!(*read_with(&file, None, &[("N", 6.0)]).unwrap().net.initial_marking(), [6]);
 }
+
+#[test]
+fn an_input_arc_needs_a_token_and_its_whole_weight_but_takes_no_fraction() {
+    let with = |weight, servers| {
+        let t = transition(&[("timed", "true"), ("infiniteServer", servers)]);
+        net(&file(&[&t, &arc("a", "t", weight, "normal")]))
+    };
+    let rates = |net: &Net, b| [0, 1, 2].map(|a| intensity(net, "t", &[a, b]));
+    assert_eq!(rates(&with("Default,0", "false"), 0), [0.0, 1.0, 1.0]);
+    assert_eq!(rates(&with("Default,1.5", "false"), 0), [0.0, 0.0, 1.0]);
+    let half = with("Default,#(b)/2", "false");
+    assert_eq!(rates(&half, 3), [0.0, 0.0, 1.0]);
+    assert_eq!(*half.fire(&vec![2, 3].into(), half.find_transition("t").unwrap()).unwrap(), [1, 3]);
+    let infinite = with("Default,#(b)/2", "true");
+    assert_eq!([rates(&infinite, 1), rates(&infinite, 3)], [[0.0; 3], [0.0, 0.0, 2.0]]);
+}
+
+#[test]
+fn a_named_weight_of_zero_never_fires() {
+    let read =
+        accepted(&file(&[&transition(&[("rate", "w")]), "<definition id='w' expression='0'/>"]));
+    assert_eq!(intensity(&read.net, "t", &[0, 0]), 0.0);
+    assert_says(&read.warnings[0], "never fires");
+}

@@ -136,3 +136,35 @@ fn a_rate_of_zero_never_fires() {
     assert_eq!(intensity(&read.net, "t", &[2, 1]), 0.0);
     assert_says(&read.warnings[0], "never fires");
 }
+
+#[test]
+fn a_weight_that_works_out_to_zero_never_fires() {
+    let read = accepted(&join("type='IMM' weight='1 - 1'"));
+    assert_eq!((intensity(&read.net, "t", &[2, 1]), read.net.has_decisions()), (0.0, false));
+    assert_says(&read.warnings[0], "never fires");
+}
+
+#[test]
+fn only_a_grouping_that_changes_the_value_is_warned_of() {
+    for (attribute, formula, greatspn) in [
+        ("weight", "0.5*#a+1", Some("0.5*(#a+1)")),
+        ("weight", "2 * #a + #b", Some("2 * (#a + #b)")),
+        ("weight", "#a + 1 * 0.5", Some("(#a + 1) * 0.5")),
+        ("weight", "9.0 - Min[#a, 2] + 1", Some("9.0 - (Min[#a, 2] + 1)")),
+        ("weight", "Max[1, 4 * -#a + 2]", Some("Max[1, 4 * -(#a + 2)]")),
+        ("guard", "2 * #a + 1 > 1.5e+0", Some("2 * (#a + 1) > 1.5e+0")),
+        ("guard", "2 * #a + 1 > 2 -> #b == 0", None),
+        ("weight", "2 * #b + -#a", Some("2 * (#b + -#a)")),
+        ("weight", "#a * 2 + 1", None),
+        ("weight", "(2 * #a + 1)", None),
+        ("weight", "0.5 + #a + #b", None),
+        ("weight", "0.5 * 2 + 1", None),
+        ("weight", "9 + -#a * 2", None),
+        ("weight", "(0.5 * #a) + 1", None),
+    ] {
+        let warnings = accepted(&join(&format!("type='IMM' {attribute}='{formula}'"))).warnings;
+        let readings: Vec<_> =
+            warnings.iter().map(|w| w.message.split('`').nth(5).unwrap()).collect();
+        assert_eq!(readings, Vec::from_iter(greatspn), "{formula}");
+    }
+}

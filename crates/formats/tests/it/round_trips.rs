@@ -1,6 +1,6 @@
 //! Writing a net and reading it again keeps its behaviour.
 
-use parsched_formats::{write_pnml, write_pnpro};
+use parsched_formats::{Read, write_pnml, write_pnpro};
 use parsched_net::file::from_ron;
 use parsched_net::syntax::parse_expr;
 use parsched_net::{NetBuilder, Timing, Transition};
@@ -50,11 +50,14 @@ fn every_operator_keeps_its_value_in_greatspn() {
         "(#a / 2 > 1) + (#a / 2 == #b) + (#a != #b)",
         "if(#a && !#b || #a >= 4, 2, 0.5)",
         "(#a < 2) == (#b <= 2)",
+        "2 * #a + 1 + #b * 0.5 * #a * 3",
+        "9 - #a + #b + 1",
     ] {
         let mut builder = places.to_builder();
         builder.transition(Transition::timed("t", parse_expr(&places, text).unwrap()));
         let original = builder.build().unwrap();
-        let again = net(&write_pnpro(&original).unwrap().text);
+        let Read { net: again, warnings, .. } = accepted(&write_pnpro(&original).unwrap().text);
+        assert_eq!(warnings, [], "{text}");
         for tokens in (0..25).map(|index| [index / 5, index % 5]) {
             let [expected, found] = [&original, &again].map(|net| intensity(net, "t", &tokens));
             assert_eq!(found, expected, "{text} at {tokens:?}");

@@ -1,19 +1,22 @@
-//! PNML: the ISO standard, and the dialects of PIPE and Storm.
+//! PNML: the ISO standard, and the dialects of PIPE, Storm, ProM, pm4py, TAPAAL, WoPeD and Yasper.
 //!
 //! The dialects differ in how a label holds its value and in which labels there are, so one reader
 //! takes them all. Only the meaning of a transition without timing depends on the whole file.
 
+mod arcs;
 mod colours;
 mod labels;
 mod nodes;
 mod parameters;
+mod stochastic;
+mod tapaal;
 mod toolspecific;
 
 use indexmap::IndexMap;
 use parsched_net::syntax::Dialect;
 
 use super::draft::Draft;
-use super::foreign::refuse_element;
+use super::foreign::{is_drawing, refuse_element};
 use super::notes::Notes;
 use super::xml::{Element, MAX_NESTING};
 use super::{ReadOptions, choose};
@@ -21,6 +24,8 @@ use colours::Colours;
 use labels::{extension_data, label};
 use nodes::Reader;
 use parameters::Parameters;
+use stochastic::Annotations;
+use tapaal::Features;
 
 /// Parts of a net or page that say nothing of its behaviour.
 const REMARKS: [&str; 9] = [
@@ -40,7 +45,15 @@ pub(super) fn draft(
     options: &ReadOptions,
     notes: &mut Notes<'_>,
 ) -> Option<Draft> {
-    let nets: Vec<_> = root.children_called("net").map(|net| (net, names(net))).collect();
+    let mut nets = nets(root, notes);
+    if options.page.is_none() && nets.iter().any(|&net| tapaal::is_active(net)) {
+        nets.retain(|&net| tapaal::is_active(net));
+    }
+    let nets: Vec<_> = nets.into_iter().map(|net| (net, names(net))).collect();
+    tapaal::check_components(root, notes);
+    if !notes.is_clean() {
+        return None;
+    }
     let net = choose(root, &nets, options.page.as_deref(), notes)?;
     check_type(net, notes);
     let mut parts = Vec::new();
@@ -58,24 +71,55 @@ pub(super) fn draft(
         draft.adopt_extension(data);
     }
     let parameters = Parameters::new(&parts, options, &mut draft, notes);
-    let mut reader = Reader { is_pipe, colours: Colours::default(), parameters, notes };
+    draft.constants.extend(tapaal::constants(root));
+    let (annotations, tapaal) = (Annotations::of(&parts), Features::of(root, notes));
+    let mut reader =
+        Reader { is_pipe, annotations, tapaal, colours: Colours::default(), parameters, notes };
     let mut references = IndexMap::new();
     for &part in &parts {
         match part.tag() {
             "place" => draft.places.extend(reader.place(part)),
             "transition" => draft.transitions.extend(reader.transition(part)),
-            "arc" => draft.arcs.extend(reader.arc(part)),
+            "arc" | "inputArc" | "outputArc" | "inhibitorArc" => {
+                draft.arcs.extend(reader.arc(part))
+            }
+            "transportArc" => draft.arcs.extend(reader.transport(part).into_iter().flatten()),
+            "net" => {
+                let evidence = "a page holds a net of its own; put its nodes in the place of the \
+                                transition that stands for it";
+                reader.notes.refuse(part.at(), "WoPeD's subprocesses", evidence);
+            }
             "referencePlace" | "referenceTransition" => references.extend(reader.reference(part)),
             "toolspecific" => toolspecific::check_net(part, reader.notes),
             "token" | "tokenclass" | "definition" => {}
             // Declarations matter only through the nodes that use them.
             "declaration" | "variables" => {}
-            tag if REMARKS.contains(&tag) => {}
+            tag if REMARKS.contains(&tag) || is_drawing(part) => {}
             _ => refuse_element(part, "the net", reader.notes),
         }
     }
     follow_references(&mut draft, &references, notes);
     Some(draft)
+}
+
+/// The nets of a file. ProM wraps a net and its final markings in a module that means no more.
+fn nets<'a>(root: Element<'a>, notes: &mut Notes<'_>) -> Vec<Element<'a>> {
+    let mut nets: Vec<_> = root.children_called("net").collect();
+    // Beside a net, a module matters only through an instance, which is refused.
+    if !nets.is_empty() {
+        return nets;
+    }
+    for module in root.children_called("module") {
+        for part in module.children() {
+            match part.tag() {
+                "net" => nets.push(part),
+                "interface" if part.children().next().is_none() => {}
+                tag if REMARKS.contains(&tag) || tag == "toolspecific" => {}
+                tag => notes.refuse(part.at(), "modules", &format!("this module has <{tag}>")),
+            }
+        }
+    }
+    nets
 }
 
 /// The net's name and its id.

@@ -1,29 +1,26 @@
-//! The places, transitions and arcs of a PNML net.
+//! The places and transitions of a PNML net, and the checks that its arcs share.
 
 use super::colours::Colours;
 use super::labels::{extension_data, label, value};
 use super::parameters::Parameters;
+use super::stochastic::Annotations;
+use super::tapaal::{self, Features};
 use super::toolspecific;
-use crate::read::draft::{
-    ArcDraft, ArcKind, Field, Identity, PlaceDraft, ServersDraft, TimingDraft, TransitionDraft,
-};
-use crate::read::foreign::{check_attributes, refuse_element};
+use crate::read::draft::{Field, Identity, PlaceDraft, ServersDraft, TimingDraft, TransitionDraft};
+use crate::read::foreign::{check_attributes, is_drawing, refuse_element};
 use crate::read::notes::Notes;
 use crate::read::xml::Element;
 
-const PLACE: [&str; 2] = ["initialMarking", "capacity"];
+const PLACE: [&str; 3] = ["initialMarking", "capacity", "invariant"];
 const TRANSITION: [&str; 4] = ["timed", "rate", "infiniteServer", "priority"];
-const ARC: [&str; 3] = ["inscription", "type", "arctype"];
 /// Labels that say nothing of behaviour. PIPE's tags only single out a token for passage times.
-const REMARKS: [&str; 11] = [
+const REMARKS: [&str; 9] = [
     "name",
-    "graphics",
     "label",
     "description",
     "comment",
     "documentation",
     "orientation",
-    "arcpath",
     "tagged",
     "finalMarking",
     "toolspecificplace",
@@ -32,6 +29,8 @@ const REMARKS: [&str; 11] = [
 pub(super) struct Reader<'a, 't> {
     /// Whether the file is in the dialect of PIPE or Storm.
     pub(super) is_pipe: bool,
+    pub(super) annotations: Annotations,
+    pub(super) tapaal: Features,
     pub(super) colours: Colours,
     pub(super) parameters: Parameters,
     pub(super) notes: &'a mut Notes<'t>,
@@ -41,8 +40,10 @@ impl Reader<'_, '_> {
     pub(super) fn place(&mut self, node: Element<'_>) -> Option<PlaceDraft> {
         let identity = self.identity(node)?;
         let owner = format!("place `{}`", identity.words());
-        self.check_rest(node, &owner, &PLACE, &["id", "name"]);
-        let tokens = self.count(node, "initialMarking", &owner);
+        self.check_rest(node, &owner, &PLACE, &["id", "name", "initialMarking", "invariant"]);
+        tapaal::check_invariant(self.stated(node, "invariant"), &owner, self.notes);
+        let tokens = self.stated(node, "initialMarking");
+        let tokens = tokens.map(|tokens| self.colours.count(tokens, &owner, self.notes));
         let tokens = self.parameters.resolve(node, "markingDefinition", tokens, self.notes);
         let capacity = uncoloured(node, "capacity");
         // PIPE writes 0 for no limit, and Storm -1.
@@ -55,21 +56,43 @@ impl Reader<'_, '_> {
     pub(super) fn transition(&mut self, node: Element<'_>) -> Option<TransitionDraft> {
         let identity = self.identity(node)?;
         let owner = format!("transition `{}`", identity.words());
-        self.check_rest(node, &owner, &TRANSITION, &["id", "name", "invisible"]);
-        let stated = |name| extension_data(node).and_then(|data| data.attribute(name));
-        let timing = match (stated("rate"), stated("weight")) {
-            (None, None) => self.labelled_timing(node, &owner),
+        let known = [&["id", "name", "invisible"], self.tapaal.attributes_of(node)].concat();
+        self.check_rest(node, &owner, &TRANSITION, &known);
+        let extension = |name| extension_data(node).and_then(|data| data.attribute(name));
+        let timing = match (extension("rate"), extension("weight")) {
+            (None, None) => self.foreign_timing(node, &owner),
             (rate, None) => TimingDraft::Timed {
                 rate,
-                servers: stated("servers").map_or(ServersDraft::Single, Into::into),
+                servers: extension("servers").map_or(ServersDraft::Single, Into::into),
             },
-            (None, weight) => TimingDraft::Untimed { weight, priority: stated("priority") },
+            (None, weight) => TimingDraft::Untimed { weight, priority: extension("priority") },
             (Some(_), Some(weight)) => {
                 self.notes.fault(weight.at, format!("{owner} has both a rate and a weight"));
                 return None;
             }
         };
-        Some(TransitionDraft { identity, timing, guard: stated("guard") })
+        Some(TransitionDraft { identity, timing, guard: extension("guard") })
+    }
+
+    fn foreign_timing(&mut self, node: Element<'_>, owner: &str) -> TimingDraft {
+        let annotated = self.annotations.timing(node, owner, self.notes);
+        let tool = if annotated.is_some() { "ProM and pm4py" } else { "PIPE" };
+        let elsewhere = annotated.or_else(|| self.tapaal.timing(node, owner, self.notes));
+        if elsewhere.is_some() && node.child("timed").is_some() {
+            self.notes.fault(node.at(), format!("{owner} has its timing in two forms; keep one"));
+        }
+        let timing = elsewhere.unwrap_or_else(|| self.labelled_timing(node, owner));
+        if let TimingDraft::Untimed { weight: Some(weight), .. } = &timing
+            && weight.number() == Some(0.0)
+        {
+            let tool = if tapaal::is_transition(node) { "TAPAAL" } else { tool };
+            let message = format!(
+                "{owner} has the weight 0 and is read as a decision, as in Storm; in {tool} it never \
+                 fires while another can. For that, remove it or give it the weight `0*1`"
+            );
+            self.notes.warn(weight.at, "decisions", message);
+        }
+        timing
     }
 
     fn labelled_timing(&mut self, node: Element<'_>, owner: &str) -> TimingDraft {
@@ -102,32 +125,6 @@ impl Reader<'_, '_> {
         TimingDraft::Untimed { weight: rate, priority }
     }
 
-    pub(super) fn arc(&mut self, node: Element<'_>) -> Option<ArcDraft> {
-        let (source, target) = (self.needed(node, "source")?, self.needed(node, "target")?);
-        let owner = format!("the arc from `{source}` to `{target}`");
-        self.check_rest(node, &owner, &ARC, &["id", "source", "target", "type"]);
-        let mut weight = self.count(node, "inscription", &owner);
-        let mut kind = ArcKind::Normal;
-        let spellings = [label(node, "type"), label(node, "arctype"), node.attribute("type")];
-        for spelling in spellings.into_iter().flatten() {
-            if !spelling.is_any(&["normal", "regular", "ordinary"]) {
-                kind = ArcKind::special(&spelling, &owner, self.notes)?;
-            }
-            // Storm, which says `inhibition`, and GreatSPN, which writes <text>, keep the weight.
-            if self.is_pipe
-                && spelling.text == "inhibitor"
-                && node.child("inscription").is_some_and(|label| label.child("value").is_some())
-                && let Some(ignored) = weight.take().filter(|weight| !weight.is_any(&["0", "1"]))
-            {
-                let message =
-                    format!("{owner} tests for zero, as in PIPE, whatever its inscription");
-                self.notes.warn(ignored.at, "inhibitor's inscription", message);
-            }
-        }
-        let weight = extension_data(node).and_then(|data| data.attribute("weight")).or(weight);
-        Some(ArcDraft { at: node.at(), source, target, kind, weight })
-    }
-
     /// The id of a reference node, and the id that it stands for.
     pub(super) fn reference(&mut self, node: Element<'_>) -> Option<(String, String)> {
         let id = self.needed(node, "id")?;
@@ -144,7 +141,7 @@ impl Reader<'_, '_> {
         })
     }
 
-    fn needed(&mut self, node: Element<'_>, attribute: &str) -> Option<String> {
+    pub(super) fn needed(&mut self, node: Element<'_>, attribute: &str) -> Option<String> {
         let found = node.attribute(attribute);
         if found.is_none() {
             self.notes.fault(node.at(), format!("this <{}> has no {attribute}", node.tag()));
@@ -152,8 +149,19 @@ impl Reader<'_, '_> {
         found.map(|field| field.text)
     }
 
-    fn count(&mut self, node: Element<'_>, tag: &'static str, owner: &str) -> Option<Field> {
-        Some(self.colours.count(label(node, tag)?, owner, self.notes))
+    /// A value that most tools give in a label, and TAPAAL in an attribute of the same name.
+    pub(super) fn stated(&mut self, node: Element<'_>, name: &'static str) -> Option<Field> {
+        match (label(node, name), node.attribute(name)) {
+            (Some(label), Some(attribute)) if label.text != attribute.text => {
+                let (tag, one, other) = (node.tag(), label.text, attribute.text);
+                self.notes.fault(
+                    label.at,
+                    format!("this <{tag}> gives both `{one}` and `{other}` as its {name}"),
+                );
+                None
+            }
+            (label, attribute) => label.or(attribute),
+        }
     }
 
     fn flag(&mut self, node: Element<'_>, tag: &'static str, owner: &str) -> bool {
@@ -166,7 +174,13 @@ impl Reader<'_, '_> {
     }
 
     /// Checks all of `node` but the values of the given labels and attributes.
-    fn check_rest(&mut self, node: Element<'_>, owner: &str, labels: &[&str], known: &[&str]) {
+    pub(super) fn check_rest(
+        &mut self,
+        node: Element<'_>,
+        owner: &str,
+        labels: &[&str],
+        known: &[&str],
+    ) {
         check_attributes(node, owner, |name| known.contains(&name), self.notes);
         let mut seen = Vec::new();
         for child in node.children() {
@@ -178,9 +192,11 @@ impl Reader<'_, '_> {
                     seen.push(tag);
                     self.check_label(child, owner);
                 }
-                "toolspecific" => toolspecific::check_node(child, owner, self.notes),
+                "toolspecific" => toolspecific::check_node(node, child, owner, self.notes),
+                tag if self.tapaal.is_unused(tag) => {}
                 "type" if node.tag() == "place" => self.check_place_type(child, owner),
-                tag if REMARKS.contains(&tag) => {}
+                "type" if node.tag() == "transition" => self.check_transition_type(child, owner),
+                tag if REMARKS.contains(&tag) || is_drawing(child) => {}
                 _ => refuse_element(child, owner, self.notes),
             }
         }
@@ -195,7 +211,7 @@ impl Reader<'_, '_> {
                         refuse_element(inner, owner, self.notes);
                     }
                 }
-                "graphics" | "toolspecific" => {}
+                tag if tag == "toolspecific" || is_drawing(part) => {}
                 _ => refuse_element(part, owner, self.notes),
             }
         }
@@ -205,8 +221,28 @@ impl Reader<'_, '_> {
         let kind = value(label);
         let is = |words: &[&str]| kind.as_ref().is_some_and(|kind| kind.is_any(words));
         if !is(&["discrete", "normal", "channel"]) {
-            let feature = if is(&["continuous", "fluid"]) { "fluid places" } else { "colours" };
+            let feature = if is(&["continuous", "fluid"]) {
+                "fluid places"
+            } else if is(&["store"]) {
+                "Yasper's data stores"
+            } else {
+                "colours"
+            };
             self.notes.refuse(label.at(), feature, &format!("{owner} has a <type>"));
+        }
+    }
+
+    /// Yasper calls a plain transition AND. Its XOR takes from one input and gives to one output.
+    fn check_transition_type(&mut self, label: Element<'_>, owner: &str) {
+        match value(label) {
+            Some(kind) if kind.is_any(&["AND"]) => {}
+            Some(kind) if kind.is_any(&["XOR"]) => {
+                let evidence = format!(
+                    "{owner} is one; draw a place, with a transition for each way in or out"
+                );
+                self.notes.refuse(label.at(), "Yasper's XOR transitions", &evidence);
+            }
+            _ => refuse_element(label, owner, self.notes),
         }
     }
 }

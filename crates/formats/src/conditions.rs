@@ -3,7 +3,7 @@
 use parsched_net::{Arc, BinaryOp, Expr, MAX_TOKENS, Net, Servers, Transition, UnaryOp};
 
 /// Joins `terms` with `op`, as a balanced tree if there are many; `empty` if there are none.
-pub(super) fn join(op: BinaryOp, mut terms: Vec<Expr>, empty: u32) -> Expr {
+pub(crate) fn join(op: BinaryOp, mut terms: Vec<Expr>, empty: u32) -> Expr {
     /// A chain reads better than a tree, but takes as deep a recursion as it is long.
     const LONGEST_CHAIN: usize = 64;
     if terms.len() > LONGEST_CHAIN {
@@ -21,7 +21,7 @@ fn taken<'a>(transition: &'a Transition, output: &Arc) -> Option<&'a Expr> {
 
 /// For each place whose capacity can disable `transition`, an arc that weighs the least number of
 /// tokens at which it does. The weight may be 0 or less.
-pub(super) fn capacity_limits<'a>(
+pub(crate) fn capacity_limits<'a>(
     net: &'a Net,
     transition: &'a Transition,
 ) -> impl Iterator<Item = Arc> + 'a {
@@ -37,12 +37,12 @@ pub(super) fn capacity_limits<'a>(
 }
 
 /// Compares the tokens in the arc's place with its weight.
-pub(super) fn compare(arc: &Arc, op: BinaryOp) -> Expr {
+pub(crate) fn compare(arc: &Arc, op: BinaryOp) -> Expr {
     Expr::binary(op, Expr::Tokens(arc.place), arc.weight.clone())
 }
 
 /// The rate of an enabled transition, with all its busy servers.
-pub(super) fn whole_rate(transition: &Transition, rate: &Expr, servers: Servers) -> Expr {
+pub(crate) fn whole_rate(transition: &Transition, rate: &Expr, servers: Servers) -> Expr {
     let busy = match servers {
         _ if transition.inputs.is_empty() => return rate.clone(),
         Servers::Finite(1) => return rate.clone(),
