@@ -222,7 +222,7 @@ impl Assembler<'_, '_> {
         if self.draft.is_greatspn()
             && let Some(both) = grouping::difference(&field.text, dialect, &self.scope, &is_real)
         {
-            self.notes.warn(field.at, &field.text, format!("{}: {both}", self.owner));
+            self.notes.warn(field.at, "grouping", format!("{}: {both}", self.owner));
         }
     }
 }
