@@ -3,7 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+/// How often a wait looks at the flag and the deadline: too soon for a person to notice.
+const WAIT_BETWEEN_CHECKS: Duration = Duration::from_millis(50);
+/// As much as a main thread has, since readers recurse.
+const STACK_BYTES: usize = 8 << 20;
 
 type Observer = dyn Fn(&Progress<'_>) + Send + Sync;
 
@@ -89,6 +95,35 @@ impl Control {
             Err(Stop::Deadline)
         } else {
             Ok(())
+        }
+    }
+
+    /// Waits for a `job` that cannot be asked to stop, such as parsing a large file, for as long
+    /// as this control allows. A job that ends within a twentieth of a second always gives its result.
+    ///
+    /// # Errors
+    /// The wait was stopped. The job then runs to its end on a thread that nobody waits for.
+    pub fn wait_for<T: Send + 'static>(
+        &self,
+        stage: &str,
+        job: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Stop> {
+        if self.cancel.is_none() && self.deadline.is_none() {
+            return Ok(job());
+        }
+        let (sender, receiver) = mpsc::channel();
+        let worker = std::thread::Builder::new().stack_size(STACK_BYTES);
+        let worker =
+            worker.spawn(move || drop(sender.send(job()))).expect("a thread can be started");
+        loop {
+            match receiver.recv_timeout(WAIT_BETWEEN_CHECKS) {
+                Ok(result) => return Ok(result),
+                Err(RecvTimeoutError::Timeout) => self.check()?,
+                Err(RecvTimeoutError::Disconnected) => std::panic::resume_unwind(
+                    worker.join().expect_err("only a panic sends nothing"),
+                ),
+            }
+            self.report(stage, format_args!(""));
         }
     }
 

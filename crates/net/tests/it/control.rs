@@ -27,3 +27,17 @@ fn progress_knows_its_fraction_only_with_a_total() {
     control.report_work("simulating", 5, Some(4), format_args!(""));
     assert_eq!(*seen.lock().unwrap(), [None, Some(0.25), Some(1.0)]);
 }
+
+#[test]
+fn a_wait_gives_the_result_of_its_job_or_ends_without_it() {
+    let flag = Arc::new(AtomicBool::new(false));
+    let control = Control::default().cancel_on(flag.clone());
+    assert_eq!(control.wait_for("adding", || 1 + 1), Ok(2));
+
+    let (_held, never) = std::sync::mpsc::channel::<()>();
+    let stuck = move || {
+        flag.store(true, Ordering::Relaxed);
+        never.recv()
+    };
+    assert_eq!(control.wait_for("reading", stuck), Err(Stop::Cancelled));
+}
