@@ -1,9 +1,9 @@
 //! A policy's choice at a marking.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use parsched_net::FiringError;
 use parsched_net::packed::{PackedNet, Word};
+use parsched_net::{FiringError, TransitionId};
 use parsched_refine::{RefineError, Refiner};
 use rustc_hash::FxHashMap;
 
@@ -14,7 +14,8 @@ use crate::{Action, InvalidPolicy, Policy, Space, Switch, Tree};
 #[derive(Clone, Debug)]
 pub struct Chooser {
     tables: Arc<Tables>,
-    refiner: Refiner,
+    /// Made on first use: in a large net that takes long, and a ranking may never need it.
+    refiner: Option<Refiner>,
     choice: Vec<(Action, f64)>,
 }
 
@@ -25,6 +26,9 @@ struct Tables {
     markings: FxHashMap<Vec<Word>, Vec<f64>>,
     switches: FxHashMap<Switch, Tree>,
     scores: Option<Scores>,
+    paid: Vec<TransitionId>,
+    /// What the clones of a chooser copy their refiners from.
+    blank_refiner: OnceLock<Refiner>,
 }
 
 impl Chooser {
@@ -33,6 +37,7 @@ impl Chooser {
     #[inline]
     pub fn choose(&mut self, marking: &[Word]) -> Result<&[(Action, f64)], RefineError> {
         let Self { tables, refiner, choice } = self;
+        let refiner = refiner.get_or_insert_with(|| tables.new_refiner());
         let options = match tables.space {
             Space::Refined => refiner.refine(marking)?,
             Space::Unrefined => refiner.options(marking)?,
@@ -75,13 +80,20 @@ impl Chooser {
             markings: markings.collect(),
             switches: policy.switches.clone().into_iter().collect(),
             scores: policy.ranking.as_ref().map(Scores::new),
+            paid: policy.paid.clone(),
+            blank_refiner: OnceLock::new(),
         };
-        let refiner = Refiner::keeping(packed, &policy.paid);
-        Ok(Self { tables: Arc::new(tables), refiner, choice: Vec::new() })
+
+        Ok(Self { tables: Arc::new(tables), refiner: None, choice: Vec::new() })
     }
 }
 
 impl Tables {
+    #[cold]
+    fn new_refiner(&self) -> Refiner {
+        self.blank_refiner.get_or_init(|| Refiner::keeping(&self.packed, &self.paid)).clone()
+    }
+
     fn choose(
         &self,
         marking: &[Word],

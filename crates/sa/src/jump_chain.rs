@@ -43,6 +43,9 @@ pub(crate) struct JumpChainCache {
     fired: Vec<TransitionId>,
     capacity: usize,
     is_full: bool,
+
+    /// For each transition, its least chance in any race or draw met, over an even chance.
+    least_odds: Vec<f32>,
     /// Edges taken since the cache was last emptied.
     steps: usize,
     /// Untimed firings since the last timed one.
@@ -78,6 +81,8 @@ pub(crate) struct Label {
     pub(crate) option: u32,
     /// Its probability once that option is taken.
     pub(crate) chance: f64,
+    /// The node that it leaves.
+    pub(crate) source: u32,
     first_fired: u32,
 }
 
@@ -95,6 +100,8 @@ impl JumpChainCache {
             fired: Vec::new(),
             capacity: LARGE_BYTES,
             is_full: false,
+
+            least_odds: vec![f32::INFINITY; packed.net().transitions().len()],
             steps: 0,
             untimed_run: 0,
             current: packed.initial(),
@@ -224,6 +231,8 @@ impl JumpChainCache {
         }
         for label in &mut self.labels[first..] {
             label.chance /= total;
+            let least = &mut self.least_odds[label.transition.index()];
+            *least = least.min(label.chance as f32 * self.enabled.len() as f32);
         }
         Ok(total)
     }
@@ -231,7 +240,13 @@ impl JumpChainCache {
     fn add_edge(&mut self, transition: TransitionId, option: usize, chance: f64) {
         self.edges.push(Edge { cumulative: 0.0, target: UNKNOWN, firings: 0 });
         let option = option as u32;
-        self.labels.push(Label { transition, option, chance, first_fired: 0 });
+        self.labels.push(Label {
+            transition,
+            option,
+            chance,
+            source: self.nodes.len() as u32,
+            first_fired: 0,
+        });
     }
 
     /// Sets the probability of each option of a node.
@@ -258,6 +273,28 @@ impl JumpChainCache {
         self.nodes.len()
     }
 
+    /// Whether every edge that can follow `node` has been taken, so that nothing new can happen.
+    pub(crate) fn is_closed_from(&self, node: usize) -> bool {
+        let (mut is_seen, mut pending) = (vec![false; self.nodes.len()], vec![node]);
+        while let Some(node) = pending.pop() {
+            for edge in &self.edges[self.edges(node)] {
+                if edge.target == UNKNOWN {
+                    return false;
+                }
+                if !std::mem::replace(&mut is_seen[edge.target as usize], true) {
+                    pending.push(edge.target as usize);
+                }
+            }
+        }
+        true
+    }
+
+    /// The least chance that `transition` has had in a race or a draw, over an even chance;
+    /// infinite if it has been in none.
+    pub(crate) fn least_odds(&self, transition: TransitionId) -> f32 {
+        self.least_odds[transition.index()]
+    }
+
     /// Whether most markings have proved to be new.
     pub(crate) fn is_shrunk(&self) -> bool {
         self.capacity == SMALL_BYTES
@@ -277,6 +314,7 @@ impl JumpChainCache {
         self.labels.clear();
         self.fired.clear();
         self.steps = 0;
+
         self.fire_forced(None)
     }
 

@@ -45,10 +45,12 @@
 //! [`Space::Refined`]: parsched_policy::Space::Refined
 //! [`Space::Unrefined`]: parsched_policy::Space::Unrefined
 
+mod budget;
 mod enabled_set;
 mod error;
 mod jump_chain;
 mod learn;
+mod pacer;
 mod search;
 mod simulate;
 mod statistics;
@@ -57,5 +59,5 @@ mod survey;
 
 pub use error::SaError;
 pub use search::{Family, OptimizeOptions, Optimized, optimize};
-pub use simulate::{SimulateOptions, Simulated, least_events, simulate};
-pub use survey::{Survey, survey};
+pub use simulate::{Doubt, SimulateOptions, Simulated, least_events, simulate};
+pub use survey::{Survey, survey, survey_within};

@@ -18,16 +18,31 @@ pub(crate) enum Purpose {
     Survey,
 }
 
-/// Streams that never overlap: each starts 2^128 draws after the one before, and the purposes
-/// are 2^192 draws apart.
-pub(crate) fn streams(seed: u64, purpose: Purpose) -> impl Iterator<Item = Stream> {
+/// Streams that never overlap: each starts 2^128 draws after the one before.
+#[derive(Debug)]
+pub(crate) struct Streams(Stream);
+
+/// The streams of one purpose. The purposes are 2^192 draws apart.
+pub(crate) fn streams(seed: u64, purpose: Purpose) -> Streams {
     let mut first = Stream::seed_from_u64(seed);
     for _ in 0..purpose as usize {
         first.long_jump();
     }
-    std::iter::successors(Some(first), |stream| {
-        let mut next = stream.clone();
-        next.jump();
-        Some(next)
-    })
+    Streams(first)
+}
+
+impl Streams {
+    pub(crate) fn take_next(&mut self) -> Stream {
+        let stream = self.0.clone();
+        self.0.jump();
+        stream
+    }
+}
+
+impl Iterator for Streams {
+    type Item = Stream;
+
+    fn next(&mut self) -> Option<Stream> {
+        Some(self.take_next())
+    }
 }

@@ -1,7 +1,7 @@
 //! A short walk that shows which family of policies suits a net.
 
-use parsched_net::Net;
 use parsched_net::packed::{PackedNet, with_packed};
+use parsched_net::{Control, Net};
 use parsched_policy::{Policy, Switch};
 use parsched_refine::{RefineError, Refiner};
 use rustc_hash::FxHashSet;
@@ -40,9 +40,17 @@ pub struct Survey {
 /// # Errors
 /// Time stops, or an expression is undefined at a marking.
 pub fn survey(net: &Net) -> Result<Survey, SaError> {
+    survey_within(net, &Control::default())
+}
+
+/// As [`survey`], but a walk that `control` stops ends there, and counts the net as tangled.
+///
+/// # Errors
+/// As for [`survey`].
+pub fn survey_within(net: &Net, control: &Control) -> Result<Survey, SaError> {
     with_packed(net, |packed| {
         let mut tally = Tally::default();
-        let is_tangled = match walk(packed, &mut tally) {
+        let is_tangled = match walk(packed, &mut tally, control) {
             Err(SaError::Refine(RefineError::TooLarge(_))) => true,
             result => result?,
         };
@@ -63,10 +71,10 @@ struct Tally {
 }
 
 /// Whether the net is tangled.
-fn walk(packed: &PackedNet, tally: &mut Tally) -> Result<bool, SaError> {
+fn walk(packed: &PackedNet, tally: &mut Tally, control: &Control) -> Result<bool, SaError> {
     let mut chain = JumpChainCache::new(packed, &Policy::uniform_for(packed.net()))?;
     let mut refiner = Refiner::new(packed);
-    let mut stream = streams(0, Purpose::Survey).next().expect("the streams never end");
+    let mut stream = streams(0, Purpose::Survey).take_next();
     let length =
         (EVENTS_PER_TRANSITION * packed.net().transitions().len()).clamp(EVENTS.0, EVENTS.1);
     let mut node = chain.enter(&packed.initial())?;
@@ -77,6 +85,9 @@ fn walk(packed: &PackedNet, tally: &mut Tally) -> Result<bool, SaError> {
             (node, first_new) = (chain.clear_around(node)?, 0);
         }
         let (is_new, edges) = (node >= first_new, chain.edges(node));
+        if is_new && control.check().is_err() {
+            return Ok(true);
+        }
         first_new = first_new.max(node + 1);
         tally.events += usize::from(chain.holding(node) > 0.0);
         if edges.is_empty() {
@@ -84,6 +95,10 @@ fn walk(packed: &PackedNet, tally: &mut Tally) -> Result<bool, SaError> {
             continue;
         } else if is_new && chain.holding(node) > 0.0 {
             tally.markings += 1;
+            if tally.markings.is_power_of_two() {
+                let (done, total) = (tally.events as u64, Some(length as u64));
+                control.report_work("surveying", done, total, format_args!("{done} events"));
+            }
             let mut marking = chain.marking(node).to_vec();
             packed.fire(&mut marking, chain.label(edges.start + node % edges.len()).transition)?;
             refiner.reach_size(&marking)?;

@@ -99,7 +99,7 @@ impl Sampler {
         let mut all_options = Policy::uniform(like.space);
         all_options.paid.clone_from(&like.paid);
         let (packed, mut streams) = (PackedNet::new(net), streams(seed, Purpose::Learning));
-        let critic = Critic::new(net, &mut streams.next().expect("the streams never end"));
+        let critic = Critic::new(net, &mut streams.take_next());
         let chain = JumpChainCache::new(&packed, &all_options)?;
         let workers = (0..WORKERS)
             .zip(streams)

@@ -9,6 +9,7 @@ use super::Actor;
 use super::critic::ValueFunction;
 use crate::SaError;
 use crate::jump_chain::JumpChainCache;
+use crate::pacer::Pacer;
 use crate::streams::Stream;
 
 /// A rollout of some length ends once it has met this many options, which bounds the memory.
@@ -16,8 +17,6 @@ const MANY_OPTIONS: usize = 1 << 15;
 /// A dead marking counts as a stay of this many horizons, after which the net starts again. It
 /// must be long for a deadlock to outweigh any gain on the way to it; longer adds noise.
 const DEAD_STAY: f64 = 10.0;
-/// New nodes between two looks at the clock and the cancel flag.
-const SLICE: usize = 256;
 
 #[derive(Debug, Default)]
 pub(super) struct Trajectory {
@@ -107,7 +106,7 @@ impl<'a> Rollout<'a> {
         stream: &mut Stream,
         control: &Control,
     ) -> Result<(), SaError> {
-        let (mut length, mut met) = (length as usize, 0);
+        let (mut length, mut pacer, mut until_look) = (length as usize, Pacer::new(), 1);
         let mut next_snapshot = stream.random_range(0..gap);
         let mut node = self.chain.enter(marking)?;
         // The impulses since the last timed firing, less V just after it.
@@ -120,10 +119,14 @@ impl<'a> Rollout<'a> {
             }
             if matches!(self.node_values.get(node), None | Some(NodeValues::Unvisited)) {
                 self.evaluate(node, actor)?;
-                met += 1;
+                until_look -= 1;
+                let mut is_stopped = false;
+                if until_look == 0 {
+                    (until_look, is_stopped) = (pacer.next_gap(), control.check().is_err());
+                }
                 let is_crowded = self.trajectory.shares.len() > MANY_OPTIONS
                     && self.trajectory.events.len() as f64 > 16.0 * self.horizon;
-                if is_crowded || (met % SLICE == 0 && control.check().is_err()) {
+                if is_crowded || is_stopped {
                     length = self.trajectory.events.len().max(1);
                 }
             }

@@ -7,9 +7,9 @@
 use parsched_net::Control;
 use parsched_policy::{Estimate, Policy};
 
-use super::budget::Budget;
 use super::{Learner, NEGLIGIBLE};
 use crate::SaError;
+use crate::budget::Budget;
 use crate::learn::{FixedActor, Sampler};
 
 /// The share of the events that is kept for comparing the forms of the result, and so is lost to
@@ -29,6 +29,7 @@ const LARGE_GAIN: f64 = 0.02;
 pub(super) struct LocalSearch<'a> {
     pub(super) sampler: Sampler,
     pub(super) budget: Budget,
+    pub(super) spent: u64,
     pub(super) control: &'a Control,
     /// The factor that turns the net's reward into one to maximise.
     pub(super) sign: f64,
@@ -51,43 +52,52 @@ impl LocalSearch<'_> {
         learner: &mut L,
         enough: u64,
     ) -> Result<LocalOptimum, SaError> {
-        let (first, usual) = (self.budget.spent, self.sampler.usual_round());
+        let (first, usual) = (self.spent, self.sampler.usual_round());
         let (mut length, mut quiet) = (0, 0);
         while quiet < QUIET_ROUNDS {
-            let room = self.budget.total().map(|total| total.saturating_sub(first));
+            let room = self.budget.total_after(self.spent).map(|total| total.saturating_sub(first));
             let room = room.map(|room| if room / 2 >= enough { enough } else { room });
             let room = room.map(|room| (room as f64 * (1.0 - COMPARISON_SHARE)) as u64);
             let longest = (room.unwrap_or(0) / FEWEST_ROUNDS).max(usual / SHORTEST_ROUND_DIVISOR);
             length = length.max(usual).min(longest);
-            let done = self.budget.spent - first + length;
-            if done > room.unwrap_or(self.budget.left()) {
+            let done = self.spent - first + length;
+            if done > room.unwrap_or(self.left()) {
                 break;
             }
             let round = self.sampler.round(length, self.control, |packed| learner.actor(packed))?;
-            self.budget.spent += round.events;
+            self.spent += round.events;
             if self.control.check().is_err() {
                 break;
             }
             let reward = round.reward.estimate().scaled(self.sign);
-            self.trace.push((self.budget.spent, reward));
-            self.control.report("searching", format_args!("reward {:.5}", reward.value));
+            self.trace.push((self.spent, reward));
+            let total = self.budget.total_after(self.spent);
+            self.control.report_work(
+                "searching",
+                self.spent,
+                total,
+                format_args!("reward {:.5}", reward.value),
+            );
             if self.trace.len() <= CRITIC_ROUNDS {
                 continue;
             }
             let progress = room.map_or(0.0, |room| done as f64 / room as f64);
             let stats = learner.step(L::gather(round), progress);
-            tracing::debug!(events = self.budget.spent, reward = reward.value, ?stats, "round");
+            tracing::debug!(events = self.spent, reward = reward.value, ?stats, "round");
             quiet =
                 if stats.remaining_gain <= NEGLIGIBLE * reward.value.abs() { quiet + 1 } else { 0 };
             if !stats.is_clear {
                 length += length / 2;
             }
         }
-        let kept = ((self.budget.spent - first) as f64 * COMPARISON_SHARE
-            / (1.0 - COMPARISON_SHARE)) as u64;
-        let optimum =
-            self.simplest_form(learner.forms(), kept.max(usual).min(self.budget.left()))?;
+        let kept =
+            ((self.spent - first) as f64 * COMPARISON_SHARE / (1.0 - COMPARISON_SHARE)) as u64;
+        let optimum = self.simplest_form(learner.forms(), kept.max(usual).min(self.left()))?;
         Ok(LocalOptimum { converged: quiet == QUIET_ROUNDS, ..optimum })
+    }
+
+    pub(super) fn left(&self) -> u64 {
+        self.budget.left_after(self.spent)
     }
 
     /// The first of `forms` that no other clearly beats. The critic takes most of the luck out of
@@ -107,7 +117,7 @@ impl LocalSearch<'_> {
             self.sampler.restart();
             let round =
                 self.sampler.round(length, self.control, |p| FixedActor::new(p, &policy))?;
-            self.budget.spent += round.events;
+            self.spent += round.events;
             if round.events < length / 2 {
                 break;
             }

@@ -1,12 +1,10 @@
 //! Stochastic approximation over a family of policies.
 
-mod budget;
 mod local_search;
 mod options;
 mod ranking;
 mod switches;
 
-use budget::Budget;
 use local_search::LocalSearch;
 pub use options::{Family, OptimizeOptions, Optimized};
 use parsched_net::Net;
@@ -16,6 +14,7 @@ use ranking::RankingLearner;
 use switches::SwitchLearner;
 
 use crate::SaError;
+use crate::budget::Budget;
 use crate::learn::{Actor, Round, Sampler};
 use crate::streams::{Purpose, Stream, streams};
 
@@ -104,11 +103,12 @@ fn search(
     } else {
         (1, u64::MAX)
     };
-    let mut local_search = LocalSearch { sampler, budget, control, sign, trace: Vec::new() };
+    let mut local_search =
+        LocalSearch { sampler, budget, spent: 0, control, sign, trace: Vec::new() };
     let mut best = local_search.run(&mut learner, enough)?;
-    let cost = local_search.budget.spent;
+    let cost = local_search.spent;
     for mut stream in streams(options.seed, Purpose::Starts).take(starts - 1) {
-        if local_search.budget.left() <= cost / 2 || control.check().is_err() {
+        if local_search.left() <= cost / 2 || control.check().is_err() {
             break;
         }
         learner.randomize(&mut stream);
@@ -120,7 +120,7 @@ fn search(
     Ok(Optimized {
         policy: best.policy,
         reward: best.reward.map(|reward| reward.scaled(sign)),
-        events: local_search.budget.spent,
+        events: local_search.spent,
         trace: local_search.trace,
         converged: best.converged,
         stopped: control.check().err(),

@@ -1,52 +1,57 @@
-//! The long-run measures of a policy, from independent replications.
+//! The long-run measures of a policy, by steady-state simulation.
 //!
-//! The replications double in length until the interval is tight or the budget is spent. If they
-//! settle at different values, as in a net with several recurrent classes or dead markings,
-//! length no longer helps, and the rest of the budget goes on more replications.
+//! This module walks the net. How many runs to make, how long, and what they prove is left to
+//! [`parsched_analysis`].
 
-mod batch;
-mod replication;
-mod totals;
+mod doubt;
+mod figures;
+mod pool;
+mod runner;
 
-use batch::{Batch, Summary};
-use parsched_net::packed::{PackedNet, with_packed};
+pub use doubt::Doubt;
+use figures::Figures;
 use parsched_net::{Control, Expr, Net, PlaceId, Stop};
 use parsched_policy::{Measures, Policy};
-use replication::Runner;
+use pool::Pool;
 
 use crate::SaError;
-use crate::jump_chain::JumpChainCache;
-use crate::streams::{Purpose, WORKERS, streams};
 
-/// A run without a budget ends once the interval's half-width is this share of the reward.
-const TIGHT: f64 = 3e-4;
-/// Events for each transition that a replication runs before its interval is trusted.
-const SETTLING_EVENTS: u64 = 2000;
-/// The first epoch, which no deadline cuts short, has at least this many events and under twice.
-const FIRST_EPOCH: u64 = 32;
-/// Events for each transition that a replication needs to forget its start.
-const WARM_UP: u64 = 40;
-/// A net with fewer transitions than this gets the same warm-up.
+/// A run without `events` ends once the interval's half-width is this share of the reward: about
+/// one unit in the last of four digits. Half of it would take four times as long.
+const PRECISION: f64 = 3e-4;
+/// The default budget, times the transitions, and its limits: a few seconds' work.
+const DEFAULT_WORK: u64 = 1_500_000_000;
+const DEFAULT_EVENTS: (u64, u64) = (4_000_000, 100_000_000);
+/// A default budget grows up to this many times, within its limits, while the runs cannot tell.
+const PATIENCE: u64 = 4;
+/// Events for each transition below which no run is trusted: the tests cannot see a change that has
+/// yet to begin, as at the far end of a line that is still filling.
+const LEAST_LENGTH: u64 = 80;
+/// A net with fewer transitions than this gets the same least length.
 const SMALL_NET: usize = 25;
-/// Replications are at least this many, and the second figure if the budget has room.
-const MIN_REPLICATIONS: (u64, u64) = (4, 2 * WORKERS as u64);
-const MAX_REPLICATIONS: u64 = 1 << 18;
-/// Starting a replication takes about as long as this many events.
-const START_COST: u64 = 16;
-const LARGEST_BATCH: u64 = 1024;
-/// A batch is enlarged only while each run may last this many times as long as the first ones did.
-const HEADROOM: u64 = 16;
+/// [`least_events`] is this many least lengths: two runs, with room for their warm-up.
+const LEAST_LENGTHS: u64 = 6;
 
 /// How to simulate.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SimulateOptions {
-    /// The same seed and `events` give the same result on any number of threads.
+    /// The same seed and `events` give the same result on any number of threads, unless `control`
+    /// has a deadline.
     pub seed: u64,
-    /// The most timed firings, warm-up included; each of at least 4 replications makes one or
-    /// more. With `None`, the run ends when the interval is within 0.03% of the reward, or after
-    /// 4 to 100 million events, fewer for a larger net.
+    /// The most timed firings, warm-up included; at least 2 are made. With `None` the limit is the
+    /// deadline of `control`. If it has none, the limit is 4 to 100 million events, fewer for a
+    /// larger net, and up to four times as many while the run is too short to tell.
     pub events: Option<u64>,
+    /// Timed firings beyond `events`, which are made only while the run is too short to tell, or
+    /// knows the work in process to worse than 3%.
+    pub overtime: u64,
+    /// The run ends early once the interval's half-width is this share of the reward. With `None`
+    /// that is 0.03% if there are no `events`; if there are, they are all used.
+    pub precision: Option<f64>,
+    /// Whether a reward that grows without bound gives a result with a [`Doubt::Growing`], in place
+    /// of [`SaError::Unbounded`].
+    pub allows_unbounded: bool,
     /// Functions of the marking whose means are wanted.
     pub probes: Vec<Expr>,
     /// Stops the run early, and hears of its progress.
@@ -63,12 +68,16 @@ pub struct Simulated {
     pub events: u64,
     /// Why the run was cut short, if it was. The measures are then those of the shorter run.
     pub stopped: Option<Stop>,
-    /// Whether the replications were too short to forget their start, so that the figures may be
-    /// biased and the interval too narrow. A run of [`least_events`] is long enough.
+    /// Whether the run was too short to tell, so that the figures may be biased and the interval
+    /// may miss the truth.
     pub is_short: bool,
+    /// Why, if it was.
+    pub doubt: Option<Doubt>,
     /// Places that were still filling at the end: probably unbounded, so that their mean tokens
     /// say nothing of the long run.
     pub growing: Vec<PlaceId>,
+    /// Whether the reward grew with one of them, and so has no long-run mean either.
+    pub is_unbounded: bool,
     /// The share of the replications that ended in a dead marking.
     pub dead: f64,
 }
@@ -86,84 +95,62 @@ pub fn simulate(
     if options.probes.iter().flat_map(Expr::places).any(|p| p.index() >= net.places().len()) {
         return Err(SaError::Options("a probe reads a place of another net"));
     }
-    with_packed(net, |packed| replicate(packed, policy, options))
+    let figures = Figures::new(net, options.probes.len());
+    let analysis = analysis_options(net, &figures, options);
+    let mut pool = Pool::new(net, policy, &figures, options, analysis.events)?;
+    let output = parsched_analysis::estimate(&mut pool, &analysis)?;
+
+    let growing = doubt::growing_places(net, &figures, &output);
+    let doubt = doubt::doubt(net, &figures, &output, &growing, &pool.runners);
+    let rate = net.reward().and_then(|reward| reward.rate.as_ref());
+    let read = rate.map_or(Vec::new(), Expr::places);
+    let mut unbounded = None;
+    if output.growing.contains(&Figures::REWARD) {
+        unbounded = growing.iter().find(|place| read.contains(place)).copied();
+    }
+    if let Some(place) = unbounded.filter(|_| !options.allows_unbounded) {
+        return Err(SaError::Unbounded(net[place].name.clone()));
+    }
+    Ok(Simulated {
+        measures: figures.measures(net, &output),
+        events: output.events,
+        stopped: options.control.check().err(),
+        is_short: doubt.is_some(),
+        doubt,
+        growing,
+        is_unbounded: unbounded.is_some(),
+        dead: output.absorbed,
+    })
 }
 
-/// The events in the shortest simulation of `net` that has room for a warm-up.
+/// The events in the shortest simulation of `net` that has room for a warm-up. A net that is slow
+/// to settle needs more.
 pub fn least_events(net: &Net) -> u64 {
-    MIN_REPLICATIONS.0 * 3 * warm_up(net)
+    LEAST_LENGTHS * least_length(net)
 }
 
-fn warm_up(net: &Net) -> u64 {
-    WARM_UP * net.transitions().len().max(SMALL_NET) as u64
+fn least_length(net: &Net) -> u64 {
+    LEAST_LENGTH * net.transitions().len().max(SMALL_NET) as u64
 }
 
-fn replicate(
-    packed: &PackedNet,
-    policy: &Policy,
+fn analysis_options(
+    net: &Net,
+    figures: &Figures,
     options: &SimulateOptions,
-) -> Result<Simulated, SaError> {
-    let (net, control) = (packed.net(), &options.control);
-    let size = net.transitions().len().max(1) as u64;
-    let budget = options.events.unwrap_or((1_500_000_000 / size).clamp(4_000_000, 100_000_000));
-    let settled = SETTLING_EVENTS * size;
-    let count = (2048 / size).min(budget / settled).clamp(MIN_REPLICATIONS.1, 256);
-    let count = count.min(budget / (8 * warm_up(net)));
-    let count = (count - count % WORKERS as u64).max(MIN_REPLICATIONS.0);
-    let lengths = doubling_up_to(budget / count);
-    let is_enough = |summary: &Summary| options.events.is_none() && summary.is_within(TIGHT);
-
-    let mut runners =
-        vec![Runner::new(JumpChainCache::new(packed, policy)?, &options.probes); WORKERS];
-    let mut streams = streams(options.seed, Purpose::Measuring);
-    let mut batch = Batch::new(packed, streams.by_ref().take(count as usize));
-    let mut summary = Summary::new(packed, options.probes.len());
-    let (mut epochs, mut wants_more, mut stopped) = (0, false, None);
-    while epochs < lengths.len() && !wants_more && stopped.is_none() {
-        let (length, alive) = (lengths[epochs], batch.alive());
-        batch.extend(&mut runners, length, epochs == 0, control)?;
-        epochs += 1;
-        stopped = control.check().err();
-        summary = Summary::new(packed, options.probes.len());
-        summary.add(&batch);
-        control.report("simulating", format_args!("{} events", summary.events));
-        let is_late = lengths.len() - epochs <= 3 && batch.alive() == alive;
-        wants_more = batch.alive() == 0 || (is_late && length >= settled && batch.is_divided(net));
-        if length >= settled && batch.alive() == count as usize && is_enough(&summary) {
-            break;
+) -> parsched_analysis::Options {
+    let (events, overtime) = match (options.events, options.control.deadline()) {
+        (Some(events), _) => (events, options.overtime),
+        (None, Some(_)) => (u64::MAX, 0),
+        (None, None) => {
+            let (fewest, most) = DEFAULT_EVENTS;
+            let events = (DEFAULT_WORK / net.transitions().len().max(1) as u64).clamp(fewest, most);
+            (events, ((PATIENCE * events).min(most) - events).max(options.overtime))
         }
-    }
-    let growing = batch.growing(net)?;
-
-    let cost = summary.events.max(1);
-    while wants_more && stopped.is_none() && summary.events + cost <= budget {
-        // Very short runs go in larger batches, which are worth handing to other threads.
-        let affordable = (budget - summary.events) / (HEADROOM * lengths[epochs - 1]);
-        let count = affordable.clamp(count, LARGEST_BATCH);
-        let mut more = Batch::new(packed, streams.by_ref().take(count as usize));
-        // Runs that die get all the time that the budget has left to do so.
-        let room = (budget - summary.events) / count;
-        let allowed = if batch.alive() == 0 { lengths.len() } else { epochs };
-        for (epoch, &length) in lengths[..allowed].iter().enumerate() {
-            if more.alive() > 0 && length <= room {
-                more.extend(&mut runners, length, epoch == 0, control)?;
-            }
-        }
-        stopped = control.check().err();
-        if stopped.is_some() || room < lengths[epochs - 1] {
-            break;
-        }
-        summary.add(&more);
-        control.report("simulating", format_args!("{} events", summary.events));
-        wants_more = summary.replications < MAX_REPLICATIONS.min(budget / START_COST);
-    }
-    Ok(summary.finish(net, stopped, growing))
-}
-
-/// Lengths that double, and end at `last`.
-fn doubling_up_to(last: u64) -> Vec<u64> {
-    let halves = |&length: &u64| (length >= 2 * FIRST_EPOCH).then_some(length / 2);
-    let mut lengths: Vec<_> = std::iter::successors(Some(last.max(1)), halves).collect();
-    lengths.reverse();
-    lengths
+    };
+    let mut analysis = parsched_analysis::Options::new(figures.roles(net), events);
+    analysis.overtime = overtime;
+    analysis.precision =
+        options.precision.unwrap_or(if options.events.is_none() { PRECISION } else { 0.0 });
+    analysis.least_length = least_length(net);
+    analysis
 }

@@ -1,12 +1,14 @@
 //! Measuring a policy.
 
-use parsched_crl::Dispatch;
-use parsched_net::{Expr, Net, PlaceId, Timing, Transition};
-use parsched_policy::{Policy, Ranking};
-use parsched_sa::{SaError, Simulated, least_events, simulate, survey};
+use parsched_crl::{Dispatch, Line, LineNet};
+use parsched_net::{BinaryOp, Expr, Net, PlaceId, Reward, Timing, Transition};
+use parsched_policy::{Measures, Policy, Ranking};
+use parsched_sa::{Doubt, SaError, Simulated, least_events, simulate, survey};
 use parsched_testkit::{random_nets, sketch};
 
-use crate::{assert_near, exactly, example, large, run, throughput, tokens};
+use crate::{
+    assert_near, exactly, example, large, precision, run, throughput, tokens, with_reward,
+};
 
 fn uniformly(net: &Net, events: u64) -> Simulated {
     simulate(net, &Policy::uniform_for(net), &run(1, events)).unwrap()
@@ -30,15 +32,16 @@ fn intervals_cover_the_exact_value_95_times_in_100() {
     let line = example();
     let policy = Policy::uniform_for(line.net());
     let exact = exactly(line.net(), &policy);
-    // With the fewest replications, and with the usual number.
+    // With the fewest runs, and with the usual number.
     for events in [least_events(line.net()), 128_000] {
         let covers = |&seed: &u64| {
             let simulated = simulate(line.net(), &policy, &run(seed, events)).unwrap();
             simulated.measures.reward.unwrap().contains(exact)
         };
-        // 380 ± 3 standard deviations.
+        // From 95% less 3 standard deviations. The corrections for skewness and correlation add
+        // about 2%, but no more.
         let covered = (0..400).filter(covers).count();
-        assert!((367..=393).contains(&covered), "{covered} of 400 with {events} events");
+        assert!((367..=396).contains(&covered), "{covered} of 400 with {events} events");
     }
 }
 
@@ -59,6 +62,10 @@ fn an_overloaded_queue_has_no_mean() {
     let simulated = uniformly(&throughput(net, "serve"), 500_000);
     assert_reward(&simulated, 1.0, 0.01);
     assert_eq!(simulated.growing, [PlaceId::new(0)]);
+    assert_eq!(
+        (simulated.doubt, simulated.is_unbounded),
+        (Some(Doubt::Growing(PlaceId::new(0))), false)
+    );
 }
 
 #[test]
@@ -111,16 +118,18 @@ fn recurrent_classes_count_by_the_chance_of_entering_them() {
 
 #[test]
 fn random_nets_agree_with_the_exact_solver() {
-    let mut misses = Vec::new();
+    let (mut misses, mut doubted) = (Vec::new(), 0);
     for net in random_nets(100) {
         let exact = exactly(&net, &Policy::uniform_for(&net));
-        let reward = uniformly(&net, 200_000).measures.reward.unwrap();
-        if (reward.value - exact).abs() > reward.upper - reward.lower + 1e-5 {
+        let simulated = uniformly(&net, 200_000);
+        let reward = simulated.measures.reward.unwrap();
+        doubted += usize::from(simulated.is_short);
+        if !simulated.is_short && (reward.value - exact).abs() > reward.upper - reward.lower + 1e-5
+        {
             misses.push((net.name().to_owned(), reward, exact));
         }
     }
-    // A class that is entered very seldom may be missed by every replication.
-    assert!(misses.len() <= 2, "{misses:#?}");
+    assert!(misses.is_empty() && doubted <= 10, "{doubted} doubted; {misses:#?}");
 }
 
 #[test]
@@ -145,7 +154,7 @@ fn a_large_line_has_its_known_throughput_and_balanced_measures() {
 fn a_run_without_room_for_a_warm_up_says_so() {
     let line = example();
     assert!(uniformly(line.net(), 1).is_short);
-    assert!(uniformly(line.net(), least_events(line.net()) / 2).is_short);
+    assert!(uniformly(line.net(), least_events(line.net()) / 4).is_short);
     assert!(!uniformly(line.net(), least_events(line.net())).is_short);
 }
 
@@ -164,4 +173,55 @@ fn the_survey_tells_a_small_line_from_a_large_one() {
 
     let large = survey(large().net()).unwrap();
     assert!(large.is_tangled && large.novelty > 0.9, "{large:?}");
+}
+
+#[test]
+fn a_failure_that_was_never_seen_is_named() {
+    let net = sketch(
+        "up=1",
+        [
+            (Transition::timed("work", 1), "up -> up"),
+            (Transition::timed("fail", 1e-9), "up -> down"),
+            (Transition::timed("repair", 1e-9), "down -> up"),
+        ],
+    );
+    let fail = net.find_transition("fail").unwrap();
+    assert_eq!(uniformly(&tokens(net, "up"), 100_000).doubt, Some(Doubt::RareTransition(fail, 0)));
+}
+
+#[test]
+fn a_constant_reward_is_trusted_only_if_every_marking_was_met() {
+    let net = queue(0.5);
+    let overflows = Expr::binary(BinaryOp::Max, Expr::Tokens(PlaceId::new(0)), Expr::Number(40.0));
+    let simulated = uniformly(&with_reward(&net, Reward::mean_of(overflows)), 100_000);
+    assert_eq!(simulated.doubt, Some(Doubt::ConstantReward));
+
+    let clock = throughput(sketch("a=1", [(Transition::timed("tick", 3), "a -> a")]), "tick");
+    let simulated = uniformly(&clock, 100_000);
+    assert!(simulated.doubt.is_none() && simulated.measures.reward.unwrap().contains(3.0));
+}
+
+#[test]
+fn a_periodic_net_is_not_always_cut_at_the_same_point() {
+    let cycle = [(Transition::timed("go", 1), "a -> b"), (Transition::timed("back", 9), "b -> a")];
+    let net = tokens(sketch("a=1", cycle), "a");
+    for events in [50_001, 64_000, 100_000] {
+        let simulated = uniformly(&net, events);
+        assert!(simulated.doubt.is_none() && simulated.measures.reward.unwrap().contains(0.9));
+    }
+}
+
+#[test]
+fn sampled_tokens_and_probes_agree_with_the_exact_solver() {
+    let table = include_str!("../../../../fixtures/lines/line-10.csv");
+    let line = LineNet::new(&Line::from_table(table).unwrap().0);
+    let policy = Policy::uniform_for(line.net());
+    let (mut options, mut precise) = (run(1, 1_000_000), precision());
+    (options.probes, precise.probes) = (line.probes(), line.probes());
+    let simulated = simulate(line.net(), &policy, &options).unwrap().measures;
+    let exact = parsched_exact::evaluate(line.net(), &policy, &precise).unwrap();
+    let figures = |m: &Measures| [&m.mean_tokens[..], &m.probes, &m.firing_rates].concat();
+    for (found, expected) in figures(&simulated).into_iter().zip(figures(&exact)) {
+        assert_near(found, expected, 0.02);
+    }
 }
