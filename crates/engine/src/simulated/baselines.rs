@@ -1,9 +1,8 @@
 //! The policies that a search must beat.
 
-use parsched_net::Net;
-use parsched_policy::{Policy, Space};
+use parsched_policy::Policy;
 use parsched_refine::RefineError;
-use parsched_sa::{SaError, Survey};
+use parsched_sa::{SaError, Simulated};
 
 use super::budget::Budget;
 use super::caps::{Grid, best_cap};
@@ -13,24 +12,15 @@ use crate::{Baseline, EngineError, OptimizeOptions, Plan, Wip};
 
 /// The share of the budget that goes on finding the best caps; the rest measures the baselines.
 const FOR_CAPS: f64 = 0.6;
+/// How many times its share a baseline may take of an elastic budget. More would leave fewer of
+/// them inconclusive, and delay the search of a slow model.
+const PATIENCE: u64 = 4;
 
 /// The baselines that were measured, in the order of the report.
 #[derive(Default)]
 pub(super) struct Baselines {
     pub(super) measured: Vec<(String, Measured)>,
     pub(super) warnings: Vec<String>,
-}
-
-/// The uniform policy as far as it can be simulated, with a sentence if that is not the usual one.
-pub(crate) fn uniform(net: &Net, survey: &Survey) -> (Policy, Option<String>) {
-    let mut policy = Policy::uniform_for(net);
-    if !survey.is_tangled {
-        return (policy, None);
-    }
-    policy.space = Space::Unrefined;
-    let note = "Refining would take too long here, so the uniform policy picks among all \
-                possible actions.";
-    (policy, Some(note.to_owned()))
 }
 
 impl Baselines {
@@ -56,20 +46,24 @@ impl Baselines {
             }
         }
 
-        let (mut baselines, overtime) = (Self::default(), budget.control.clone().until(None));
+        let mut baselines = Self::default();
         for (left, (name, plan)) in (1..=plans.len()).rev().zip(plans) {
             let known = baselines.measured.iter().find(|(_, known)| known.plan == plan);
             let measured = match known {
                 Some((_, known)) => Ok(known.clone()),
-                None => evaluator.measure(&plan, &budget.take_one_of(left), &overtime),
+                None if budget.is_cancelled() => break,
+                None => evaluator.measure(&plan, &budget.take_one_of(left), PATIENCE),
             };
             match measured {
                 Ok(measured) if measured.run.is_short && budget.is_cancelled() => break,
-                Ok(measured) => baselines.measured.push((name, measured)),
+
                 // A better policy may still keep the net stable, or need no refining.
-                Err(EngineError::Simulation(
-                    error @ (SaError::Unbounded(_) | SaError::Refine(RefineError::TooLarge(_))),
-                )) => {
+                Ok(Measured { run: Simulated { is_unbounded: true, growing, .. }, .. }) => {
+                    let error = SaError::Unbounded(model.net()[growing[0]].name.clone());
+                    baselines.warnings.push(format!("Under the {name} policy, {error}."));
+                }
+                Ok(measured) => baselines.measured.push((name, measured)),
+                Err(EngineError::Simulation(error @ SaError::Refine(RefineError::TooLarge(_)))) => {
                     baselines.warnings.push(format!("Under the {name} policy, {error}."));
                 }
                 Err(error) => return Err(error),
@@ -96,7 +90,7 @@ impl Baselines {
 
     pub(super) fn report(&self, sign: f64) -> Vec<Baseline> {
         let entry = |(name, measured): &(String, Measured)| Baseline {
-            inconclusive: measured.run.is_short || !measured.run.growing.is_empty(),
+            inconclusive: measured.run.is_short,
             ..Baseline::new(name, measured.plan.wip, measured.merit.scaled(sign))
         };
         self.measured.iter().map(entry).collect()

@@ -112,6 +112,6 @@ fn shifted(cap: u32, ratio: f64, gaps: i32) -> u32 {
 fn pooled(estimates: &[Estimate]) -> Estimate {
     let count = estimates.len() as f64;
     let value = estimates.iter().map(|estimate| estimate.value).sum::<f64>() / count;
-    let half = estimates.iter().fold(0.0, |sum, e| (e.upper - e.value).hypot(sum)) / count;
+    let half = estimates.iter().fold(0.0, |sum, e| ((e.upper - e.lower) / 2.0).hypot(sum)) / count;
     Estimate::between(value - half, value + half)
 }

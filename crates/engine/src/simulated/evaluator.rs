@@ -1,18 +1,23 @@
 //! Simulating plans, each time on fresh random numbers.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use parsched_net::Control;
 use parsched_policy::Estimate;
-use parsched_sa::{SimulateOptions, Simulated, least_events, simulate};
+use parsched_sa::{Doubt, SimulateOptions, Simulated, least_events, simulate};
 
-use super::budget::{Budget, cost_of_event};
+use super::budget::{Budget, cost_of_event, for_at_least};
 use crate::{EngineError, Model, Plan};
 
 /// A first guess at the events simulated in a second, times the cost of one.
 const WORK_PER_SECOND: f64 = 3e8;
 /// However much time there is, no simulation is longer than this.
-const LONGEST_RUN: f64 = 200e6;
+const LONGEST_RUN: u64 = 200_000_000;
+/// A simulation ends once the half-width is this share of the reward, which is the least gain that
+/// the search cares for.
+const PRECISION: f64 = 1e-4;
+/// A reported figure may take this long even past the deadline. That gives a small model sound
+/// figures on any budget, and all the figures of a large one overrun by less than a second.
+const LEAST_TIME: Duration = Duration::from_millis(100);
 /// An odd step between seeds, so that those of neighbouring first seeds do not meet.
 const SEED_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -37,12 +42,8 @@ pub(super) struct Measured {
 
 impl<'a> SimulationEvaluator<'a> {
     pub(super) fn new(model: &'a Model, seed: u64) -> Self {
-        Self {
-            model,
-            seed,
-            speed: WORK_PER_SECOND / cost_of_event(model.net()),
-            was_overrun: false,
-        }
+        let speed = WORK_PER_SECOND / cost_of_event(model.net());
+        Self { model, seed, speed, was_overrun: false }
     }
 
     pub(super) fn fresh_seed(&mut self) -> u64 {
@@ -55,68 +56,91 @@ impl<'a> SimulationEvaluator<'a> {
         self.model.net().reward_sign()
     }
 
-    /// The merit of `plan`; `None` if `budget` does not last for a run that can be trusted.
+    /// The merit of `plan`, to steer by; `None` if `budget` does not last for the shortest run.
+    /// A doubt is no bar here, as whatever is chosen is measured again before it is reported.
     pub(super) fn try_measure(
         &mut self,
         plan: &Plan,
         seed: u64,
         budget: &Budget,
     ) -> Result<Option<Estimate>, EngineError> {
-        let mut options = self.options(seed, budget);
-        if options.events < Some(least_events(self.model.net())) {
+        let events = self.events_in(budget);
+        if events < least_events(self.model.net()) || budget.is_cancelled() {
             return Ok(None);
         }
-        options.probes.clear();
-        let measured = self.run(plan, &options)?;
-        Ok((!measured.run.is_short).then_some(measured.merit))
+        let mut options = SimulateOptions::default();
+        options.seed = seed;
+        options.events = Some(events);
+        options.control = budget.control.clone();
+        let measured = self.run(plan, options, budget)?;
+        Ok(Some(measured.merit).filter(|_| measured.run.doubt != Some(Doubt::TooShort)))
     }
 
-    /// Figures to report. If `budget` does not last for a run that can be trusted, the shortest
-    /// such run is made all the same, and only `overtime` can stop it.
+    /// Figures to report. The shortest run is made even if `budget` does not last for it, as far as
+    /// [`LEAST_TIME`] allows. An elastic budget grows up to `patience` times while they are in
+    /// doubt.
     pub(super) fn measure(
         &mut self,
         plan: &Plan,
         budget: &Budget,
-        overtime: &Control,
+        patience: u64,
     ) -> Result<Measured, EngineError> {
-        let (seed, least) = (self.fresh_seed(), Some(least_events(self.model.net())));
-        let mut options = self.options(seed, budget);
-        if options.events > least && !budget.is_cancelled() {
-            let measured = self.run(plan, &options)?;
-            if !measured.run.is_short {
-                return Ok(measured);
-            }
+        let least = least_events(self.model.net());
+        self.was_overrun |= self.events_in(budget) < least;
+        let events = match budget.time_left() {
+            Some(time) if time > LEAST_TIME => budget.events.unwrap_or(u64::MAX).min(LONGEST_RUN),
+            _ => self.events_in(budget),
+        };
+        let mut options = SimulateOptions::default();
+        options.seed = self.fresh_seed();
+        options.events = Some(events.max(least));
+        if budget.is_elastic {
+            options.overtime = (patience - 1) * events;
         }
-        self.was_overrun |= !budget.is_cancelled();
-        (options.events, options.control) = (least, overtime.clone());
-        self.run(plan, &options)
+        options.probes = self.model.probes();
+        options.control = for_at_least(&budget.control, LEAST_TIME);
+        self.run(plan, options, budget)
     }
 
     /// The events that one simulation can make of `budget`.
     pub(super) fn events_in(&self, budget: &Budget) -> u64 {
-        let in_time = budget.seconds().map(|time| (time * self.speed).min(LONGEST_RUN) as u64);
+        let in_time = budget.time_left().map(|time| (time.as_secs_f64() * self.speed) as u64);
+        let in_time = in_time.map(|events| events.min(LONGEST_RUN));
         budget.events.into_iter().chain(in_time).min().expect("a budget has a limit")
     }
 
-    fn options(&self, seed: u64, budget: &Budget) -> SimulateOptions {
-        let mut options = SimulateOptions::default();
-        options.seed = seed;
-        options.events = Some(self.events_in(budget));
-        options.probes = self.model.probes();
-        options.control = budget.control.clone();
-        options
-    }
-
-    fn run(&mut self, plan: &Plan, options: &SimulateOptions) -> Result<Measured, EngineError> {
+    fn run(
+        &mut self,
+        plan: &Plan,
+        mut options: SimulateOptions,
+        budget: &Budget,
+    ) -> Result<Measured, EngineError> {
+        options.precision = Some(PRECISION);
+        options.allows_unbounded = true;
         let started = Instant::now();
-        let run = simulate(self.model.with_cap(plan.wip)?.net(), &plan.policy, options)?;
+        let run = simulate(self.model.with_cap(plan.wip)?.net(), &plan.policy, &options)?;
         self.speed = run.events as f64 / started.elapsed().as_secs_f64().max(1e-6);
+        budget.spend(run.events);
         let merit = run.measures.reward.ok_or(EngineError::NoReward)?.scaled(self.sign());
         Ok(Measured { plan: plan.clone(), run, merit })
     }
 }
 
-/// The half-width of the interval of the difference between two independent estimates.
+impl Measured {
+    /// Whether its estimate is the higher. A reward that grows without bound has none.
+    pub(super) fn is_ahead_of(&self, other: &Self) -> bool {
+        !self.run.is_unbounded && (other.run.is_unbounded || self.merit.value > other.merit.value)
+    }
+
+    /// Whether it is better beyond doubt and noise.
+    pub(super) fn clearly_beats(&self, other: &Self) -> bool {
+        let is_sound = !self.run.is_short && !other.run.is_short;
+        is_sound && self.merit.value - other.merit.value > noise(self.merit, other.merit)
+    }
+}
+
+/// How far noise may have put `a` ahead of `b`, for independent estimates: the lower half of the
+/// 95% interval of their difference.
 pub(super) fn noise(a: Estimate, b: Estimate) -> f64 {
-    (a.upper - a.value).hypot(b.upper - b.value)
+    (a.value - a.lower).hypot(b.upper - b.value)
 }

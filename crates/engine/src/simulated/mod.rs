@@ -9,18 +9,21 @@ mod evaluator;
 mod search;
 mod selection;
 mod terms;
+mod uniform;
+mod warnings;
 
 use baselines::Baselines;
-use baselines::uniform;
+
 use budget::Budget;
-use evaluate::warnings_of;
 pub(crate) use evaluate::{evaluate, evaluate_uniform};
 use evaluator::SimulationEvaluator;
 use parsched_crl::{Dispatch, LineNet};
 use parsched_net::Stop;
 use parsched_policy::{Policy, Space};
+use selection::Selected;
+use warnings::warnings_of;
 
-use crate::{EngineError, Method, Model, OptimizeOptions, Optimized, Plan, Wip};
+use crate::{Baseline, EngineError, Method, Model, OptimizeOptions, Optimized, Plan, Wip};
 
 /// Shares of what is left of the budget, in the order in which they are spent. What goes on
 /// sharper baselines, or on the check that follows the search, is lost to the search.
@@ -36,8 +39,9 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
     let mut budget = Budget::new(model.net(), &options.run);
     let mut evaluator = SimulationEvaluator::new(model, options.run.seed);
     let asked = model.with_cap(options.wip.fixed())?;
-    let survey = parsched_sa::survey(asked.net())?;
-    let (uniform, note) = uniform(asked.net(), &survey);
+    let whole = budget.events;
+    let survey = uniform::survey(asked.net(), &budget.control)?;
+    let (uniform, note) = uniform::uniform(asked.net(), &survey);
     let mut notes = Vec::from_iter(note);
 
     let has_caps = model.line().is_some() && options.wip == Wip::Auto;
@@ -57,16 +61,16 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
     let found = search::search(&mut evaluator, start, &survey, options, budget.take(SEARCH))?;
 
     let given = given.filter(|plan| plan.policy.rules() <= options.rules && *plan != found.plan);
-    let budget = budget.named("checking the result");
-    let (best, winner) =
-        selection::best(&mut evaluator, &found.plan, given, &mut baselines, &budget)?;
-    notes.extend(match winner {
-        Some(title) => Some(format!("{title} did better than the search, and is delivered.")),
-        None if found.trace.is_empty() => {
-            Some("There was no time to search, so this is the policy to start from.".to_owned())
-        }
-        None => kind_of(&best.plan.policy).map(str::to_owned),
-    });
+    budget.reclaim(whole);
+    let check = budget.clone().named("checking the result");
+    let Selected { best, was_found, note } =
+        selection::select(&mut evaluator, &found.plan, given, &mut baselines, check)?;
+    notes.extend(note);
+    if was_found && found.trace.is_empty() {
+        notes.push("There was no time to search, so this is the policy to start from.".to_owned());
+    } else if was_found {
+        notes.extend(kind_of(&best.plan.policy).map(str::to_owned));
+    }
 
     let (switches, variables) = match &found.plan.policy {
         policy if policy.switches.is_empty() => (survey.switches, survey.variables),
@@ -74,14 +78,17 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
     };
     let mut warnings = warnings_of(&best.run, model.with_cap(best.plan.wip)?.net());
     warnings.append(&mut baselines.warnings);
-    if evaluator.was_overrun {
+    let baselines = baselines.report(evaluator.sign());
+    let doubtful = baselines.iter().filter(|baseline| baseline.inconclusive).map(Baseline::title);
+    warnings.extend(warnings::of_baselines(&doubtful.collect::<Vec<_>>()));
+    if evaluator.was_overrun && !budget.is_cancelled() {
         warnings.push("The budget is too small for this model, so some figures are rough.".into());
     }
     Ok(Optimized {
         switches,
         variables,
-        baselines: baselines.report(evaluator.sign()),
-        inconclusive: best.run.is_short || !best.run.growing.is_empty(),
+        baselines,
+        inconclusive: best.run.is_short,
         trace: found.trace,
         notes,
         warnings,

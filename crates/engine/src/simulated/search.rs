@@ -55,7 +55,8 @@ pub(super) fn search(
     };
 
     if (families.len() > 1 || tuned.is_some()) && !budget.is_cancelled() {
-        let (start, mut budget) = (found.plan.policy.clone(), budget.take(FIRST_SEARCH));
+        let (start, mut budget) =
+            (found.plan.policy.clone(), budget.take(FIRST_SEARCH).named("searching"));
         let mut best = (0, f64::NEG_INFINITY, start.clone());
         for (index, family) in families.iter().enumerate() {
             found.plan.policy = start.clone();
@@ -70,7 +71,8 @@ pub(super) fn search(
     }
     tune(evaluator, &mut found.plan, &mut budget, FIRST_CAPS)?;
     if !budget.is_cancelled() {
-        let budget = budget.take(if tuned.is_some() { LAST_SEARCH } else { 1.0 });
+        let budget =
+            budget.take(if tuned.is_some() { LAST_SEARCH } else { 1.0 }).named("searching");
         found.improve(evaluator, &families[0], options.rules, budget)?;
     }
     tune(evaluator, &mut found.plan, &mut budget, 1.0)?;
@@ -110,9 +112,10 @@ impl Found {
         options.family = family.clone();
         options.rules = rules;
         options.start = Some(self.plan.policy.clone());
-        options.control = budget.control;
+        options.control = budget.control.clone();
         let reached =
             parsched_sa::optimize(evaluator.model.with_cap(self.plan.wip)?.net(), &options)?;
+        budget.spend(reached.events);
         self.plan.policy = reached.policy;
         self.trace.extend(reached.trace.iter().map(|&(events, at)| (self.events + events, at)));
         self.events += reached.events;

@@ -1,45 +1,79 @@
-//! The last word on which plan to deliver, from fresh random numbers.
+//! The choice of the plan to deliver, on fresh random numbers.
 
 use super::baselines::Baselines;
 use super::budget::Budget;
-use super::evaluator::{Measured, SimulationEvaluator, noise};
+use super::evaluator::{Measured, SimulationEvaluator};
 use crate::{Baseline, EngineError, Plan};
 
-/// The share of the budget for the search's result. Its rivals get the rest.
-const RESULT: f64 = 0.5;
+/// The share of the budget for the search's result. Its challengers get the rest.
+const RESULT: f64 = 0.6;
+/// How many times its share a run may take of an elastic budget. The figures that are delivered
+/// are worth more waiting than a baseline's.
+const PATIENCE: u64 = 8;
 
-/// The best of the search's result, the caller's start and the baselines, with a title unless it
-/// is the first.
-pub(super) fn best(
+/// The plan to deliver.
+pub(super) struct Selected {
+    pub(super) best: Measured,
+    /// Whether it is the search's.
+    pub(super) was_found: bool,
+    /// A sentence, unless the search's plan is clearly the best or nothing can be told.
+    pub(super) note: Option<String>,
+}
+
+/// Of the search's result, the caller's start and the baselines, the one with the best estimate.
+pub(super) fn select(
     evaluator: &mut SimulationEvaluator<'_>,
     found: &Plan,
     given: Option<Plan>,
     baselines: &mut Baselines,
-    budget: &Budget,
-) -> Result<(Measured, Option<String>), EngineError> {
-    let mut budget =
-        if budget.is_cancelled() { budget.grace(evaluator.model.net()) } else { budget.clone() };
-    let overtime = budget.control.unstoppable();
-    let mut best = (evaluator.measure(found, &budget.take(RESULT), &overtime)?, None);
-    if let Some(given) = given {
-        let challenger = evaluator.measure(&given, &budget.take_one_of(2), &overtime)?;
-        if challenger.merit.value > best.0.merit.value {
-            best = (challenger, Some("The starting policy".to_owned()));
+    mut budget: Budget,
+) -> Result<Selected, EngineError> {
+    let mut result = evaluator.measure(found, &budget.take(RESULT), PATIENCE)?;
+    if budget.is_cancelled() {
+        budget = budget.grace(evaluator.model.net());
+        let part = budget.take(RESULT);
+        if part.events > Some(result.run.events) {
+            result = evaluator.measure(found, &part, 1)?;
         }
     }
-    let Some((name, mut challenger)) = baselines.ranked().first().copied().cloned() else {
-        return Ok(best);
+    // A plan must not seem to gain over itself.
+    baselines.update(&result);
+
+    let mut challengers = Vec::new();
+    if let Some(given) = given {
+        let measured = evaluator.measure(&given, &budget.take_one_of(2), 1)?;
+        if measured.run.stopped.is_none() || !measured.run.is_short {
+            challengers.push(("The starting policy".to_owned(), measured));
+        }
+    }
+    let mut others = baselines.ranked().into_iter().filter(|(_, baseline)| baseline.plan != *found);
+    if let Some((name, mut baseline)) = others.next().cloned() {
+        // A close call gets a second and longer run, so that the luck of the first does not decide.
+        if !result.clearly_beats(&baseline) && evaluator.events_in(&budget) > baseline.run.events {
+            let second = evaluator.measure(&baseline.plan, &budget, 1)?;
+            if second.run.events > baseline.run.events {
+                baselines.update(&second);
+                baseline = second;
+            }
+        }
+        challengers
+            .push((Baseline::new(name, baseline.plan.wip, baseline.merit).title(), baseline));
+    }
+
+    let strongest =
+        challengers.into_iter().reduce(|a, b| if b.1.is_ahead_of(&a.1) { b } else { a });
+    let Some((title, challenger)) = strongest else {
+        return Ok(Selected { best: result, was_found: true, note: None });
     };
-    // A close call gets a second and longer run, so that the luck of the first does not decide.
-    let is_close =
-        challenger.merit.value + noise(challenger.merit, best.0.merit) > best.0.merit.value;
-    if is_close && !budget.is_cancelled() && evaluator.events_in(&budget) > challenger.run.events {
-        challenger = evaluator.measure(&challenger.plan, &budget, &overtime)?;
-        baselines.update(&challenger);
+    if challenger.is_ahead_of(&result) {
+        let is_clear = challenger.clearly_beats(&result) || result.run.is_unbounded;
+        let outcome = if is_clear { "did better than" } else { "was not beaten by" };
+        let note = format!("{title} {outcome} the search, and is delivered.");
+        return Ok(Selected { best: challenger, was_found: false, note: Some(note) });
     }
-    if challenger.merit.value > best.0.merit.value {
-        let title = Baseline::new(name, challenger.plan.wip, challenger.merit).title();
-        best = (challenger, Some(title));
+    let mut note = None;
+    if !result.clearly_beats(&challenger) {
+        note = Some(format!("{title} may be as good: the simulation cannot tell the two apart."));
     }
-    Ok(best)
+    Ok(Selected { best: result, was_found: true, note })
 }

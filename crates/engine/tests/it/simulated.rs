@@ -1,4 +1,6 @@
-//! Optimising by simulation.
+//! Evaluating and optimising by simulation.
+
+mod intervals;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -162,7 +164,7 @@ fn a_deadline_that_has_passed_still_gives_sound_figures() {
     options.run.control = Control::default().until(Some(Instant::now()));
     let result = optimize(&example(), &options).unwrap();
     assert_eq!((names(&result), result.stopped), (vec!["uniform", "fbfs", "lbfs"], None));
-    assert!(result.warnings[0].contains("rough") && result.trace.is_empty());
+    assert!(result.warnings.last().unwrap().contains("rough") && result.trace.is_empty());
     assert_honest(&example(), &result);
 }
 
