@@ -2,6 +2,7 @@
 
 mod bench;
 mod corpus;
+mod coverage;
 mod cross_check;
 mod quality;
 mod storm;
@@ -21,6 +22,8 @@ enum Task {
     Quality(quality::Arguments),
     /// Measure time and memory, beside Storm
     Bench(bench::Arguments),
+    /// Count how often simulated intervals cover known answers
+    Coverage(coverage::Arguments),
     /// Check a folder of nets against its expected.csv
     Corpus {
         /// The folder
@@ -35,6 +38,7 @@ fn main() -> anyhow::Result<()> {
         Task::Table3 => table3::run(),
         Task::Quality(arguments) => quality::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::Coverage(arguments) => coverage::run(&arguments),
         Task::Corpus { folder } => corpus::run(&folder),
         Task::CrossCheck(arguments) => cross_check::run(&arguments),
     }
