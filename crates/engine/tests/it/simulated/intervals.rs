@@ -100,7 +100,10 @@ fn a_long_line_is_not_measured_while_it_fills() {
 
 #[test]
 fn a_slow_line_on_a_small_budget_is_inconclusive_throughout() {
-    let result = optimize(&fixture("faults/regular-30.csv", &[]), &with_events(100_000)).unwrap();
+    assert!(simulate(&fixture("faults/regular-30.csv", &[]), &LBFS, 1, 300_000).inconclusive);
+
+    let result =
+        optimize(&fixture("faults/long-buffer-large.csv", &[]), &with_events(200_000)).unwrap();
     assert!(result.inconclusive && result.baselines.iter().all(|baseline| baseline.inconclusive));
     assert!(result.warnings[0].contains("too short to tell"), "{:?}", result.warnings);
 }
