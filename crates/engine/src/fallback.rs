@@ -2,6 +2,7 @@
 
 use parsched_net::Stop;
 use parsched_reach::ReachError;
+use parsched_refine::RefineError;
 
 use crate::{EngineError, Method, Options};
 
@@ -24,6 +25,9 @@ pub(crate) fn by_method<T>(
     let control = options.control.for_share_of_time(TRIAL_SHARE);
     let reason = match exact(&Options { control, ..options.clone() }) {
         Err(error @ EngineError::Reach(ReachError::Unbounded { .. })) => error.to_string(),
+        Err(EngineError::Reach(ReachError::Untimed {
+            error: RefineError::TooLarge(_), ..
+        })) => "its conflicts are too many to refine".to_owned(),
         Err(error) if error.is_too_large() => error.to_string(),
         Err(EngineError::Stopped(Stop::Deadline)) => "the exact method needs more time".to_owned(),
         result => return result,

@@ -3,7 +3,7 @@
 use parsched_crl::Line;
 use parsched_formats::ReadOptions;
 use parsched_net::syntax::parse_reward;
-use parsched_net::{Net, Timing, TransitionId};
+use parsched_net::{Net, Timing, Transition, TransitionId};
 use parsched_text::{Fault, Faults, RonNode};
 
 use crate::error::Error;
@@ -29,22 +29,24 @@ pub struct LoadOptions {
     pub minimize: bool,
 }
 
-/// Reads a line (`.csv`, `.tsv`, `.txt`, `.ron`) or a net (`.ron`, `.pnml`, `.xml`, `.pnpro`), by
+/// Reads a line (`.csv`, `.tsv`, `.txt`, `.ron`) or a net (`.ron`, `.pnml`, `.xml`, `.pnpro`, `.tapn`), by
 /// the ending of `name`. There may be up to [`MAX_FILE_BYTES`](crate::MAX_FILE_BYTES).
 pub fn load(name: &str, bytes: &[u8], options: &LoadOptions) -> Result<Model, Error> {
-    let (model, warnings) = File::read(name, bytes, |file| match extension(name).as_str() {
-        "csv" | "tsv" | "txt" => {
-            let text = file.text(options.encoding.as_deref())?;
-            line_model(file, Line::from_table(&text), options)
-        }
-        "ron" => read_ron(file, options),
-        // The reader knows GreatSPN's older pair of files, and says what to do with them.
-        "pnml" | "xml" | "pnpro" | "net" | "def" => read_xml(file, options),
-        "xlsx" | "xls" | "ods" | "numbers" => {
-            Err(file.error("save the sheet as CSV, and give that file"))
-        }
-        _ => Err(file.error("the name of a model must end in .csv, .ron, .pnml, .xml or .pnpro")),
-    })?;
+    let (model, warnings) =
+        File::read(name, bytes, |file| match extension(name).as_str() {
+            "csv" | "tsv" | "txt" => {
+                let text = file.text(options.encoding.as_deref())?;
+                line_model(file, Line::from_table(&text), options)
+            }
+            "ron" => read_ron(file, options),
+            // The reader knows GreatSPN's older pair of files, and says what to do with them.
+            "pnml" | "xml" | "pnpro" | "tapn" | "net" | "def" => read_xml(file, options),
+            "xlsx" | "xls" | "ods" | "numbers" => {
+                Err(file.error("save the sheet as CSV, and give that file"))
+            }
+            _ => Err(file
+                .error("the name of a model must end in .csv, .ron, .pnml, .xml, .pnpro or .tapn")),
+        })?;
     Ok(model.with_warnings(warnings))
 }
 
@@ -55,10 +57,24 @@ fn read_ron(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error> 
         "Net" if options.page.is_some() => Err(Error::usage("a RON net has no pages for --page")),
         "Net" => {
             let net = parsched_net::file::from_ron(&text, &options.set);
-            net_model(file, &net.map_err(|faults| file.refusal(faults))?, options)
+            let model = net_model(file, &net.map_err(|faults| file.refusal(faults))?, options)?;
+            let transitions = model.net().map_or(&[][..], Net::transitions);
+            file.warn(Vec::from_iter(never_drawn(transitions)).as_slice());
+            Ok(model)
         }
         _ => line_model(file, Line::from_ron(&text), options),
     }
+}
+
+/// A weight of 0 that is computed looks like the literal one that marks a decision.
+fn never_drawn(transitions: &[Transition]) -> Option<Fault> {
+    let disabled = transitions.iter().filter(|t| !t.is_timed() && t.has_zero_intensity());
+    let names: Vec<_> = disabled.map(|transition| format!("`{}`", transition.name)).collect();
+    let message = format!(
+        "a weight that works out to 0 disables {}; for a decision, write `Decision` or use --decide",
+        names.join(", ")
+    );
+    (!names.is_empty()).then(|| Fault::new(message))
 }
 
 /// RON lets the name be left out, and then the fields must tell.

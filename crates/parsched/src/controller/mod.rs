@@ -13,6 +13,7 @@ use state::Resolved;
 pub use state::{Jobs, State};
 
 use crate::error::{Error, ErrorKind};
+use crate::json::to_line;
 use crate::options::Options;
 use crate::policy::Policy;
 
@@ -119,8 +120,4 @@ fn id_of(line: &[u8]) -> Option<Value> {
         id: Option<Value>,
     }
     serde_json::from_slice::<Tagged>(line).ok()?.id
-}
-
-fn to_line(reply: &impl Serialize) -> String {
-    serde_json::to_string(reply).expect("all keys are text")
 }

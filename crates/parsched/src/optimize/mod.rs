@@ -6,10 +6,10 @@ mod text;
 use std::fmt;
 
 use indexmap::IndexMap;
-use parsched_engine::{EngineError, Method, OptimizeOptions, Optimized, PolicyFile};
+use parsched_engine::{Candidate, EngineError, Method, OptimizeOptions, Optimized, PolicyFile};
 use parsched_net::{Control, Net, Stop};
 use parsched_policy::Estimate;
-use parsched_report::number::counted;
+use parsched_report::number::{counted, short};
 use parsched_report::{Difference, Report};
 use serde::Serialize;
 
@@ -192,10 +192,18 @@ impl fmt::Display for Optimization {
 /// Says how to mark decisions, and which conflicts there would be.
 fn no_decisions(net: &Net, mut run: parsched_engine::Options) -> String {
     (run.method, run.max_states) = (None, Some(LISTING_STATES));
-    let mut message = "the net has no decisions, so there is nothing to optimise. Mark the \
-                       untimed transitions that a policy may choose with --decide t1,t2 or \
-                       --decide all, or give them the weight 0"
-        .to_owned();
+    let mut message = "the net has no decisions, so there is nothing to optimise".to_owned();
+    let mut exact = run.clone();
+    exact.method = Some(Method::Exact);
+    if let Ok(evaluated) =
+        parsched_engine::evaluate(&net.clone().into(), &Candidate::Uniform, &exact)
+        && let Some(reward) = evaluated.measures.reward
+        && evaluated.warnings.is_empty()
+    {
+        message += &format!(", and its reward is {}", short(reward.value, 6));
+    }
+    message += ". Mark the untimed transitions that a policy may choose with --decide t1,t2 or \
+                --decide all, or write 0 itself as their weight";
     match Conflicts::find(&deciding(net, |_| true).into(), &run).map(|found| found.conflicts) {
         Ok(conflicts) if conflicts.is_empty() => {
             message += "\nNo conflict of untimed transitions was found.";

@@ -3,6 +3,7 @@
 mod bad_input;
 mod controller;
 mod decide;
+mod faults;
 #[cfg(unix)]
 mod files;
 mod library;

@@ -29,13 +29,8 @@ pub fn render(report: &Report) -> String {
         comparison: baselines::Comparison::new(report),
         convergence: search::convergence(report),
     };
-    page.to_string().replace(is_unprintable, "\u{fffd}")
-}
-
-/// Control characters, and those that would reorder the text around them.
-fn is_unprintable(c: char) -> bool {
-    (c.is_control() && !c.is_ascii_whitespace())
-        || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    let shown = |hidden: char| if hidden.is_ascii_whitespace() { hidden } else { '\u{fffd}' };
+    parsched_text::replace_hidden(&page.to_string(), shown)
 }
 
 #[derive(Template)]

@@ -121,15 +121,30 @@ pub(crate) fn convert(args: &arguments::Convert, terminal: &Terminal) -> Result<
 }
 
 fn read_model(args: &ModelArguments, terminal: &Terminal) -> Result<Model, Failure> {
-    let model = parsched::load(&name(&args.model), &files::read(&args.model)?, &args.options())?;
+    let options = args.options();
+    let model =
+        read(&args.model, terminal, move |name, bytes| parsched::load(name, bytes, &options))?;
     terminal.warn(model.warnings());
     Ok(model)
 }
 
 fn read_policy(path: &Path, terminal: &Terminal) -> Result<Policy, Failure> {
-    let policy = parsched::load_policy(&name(path), &files::read(path)?)?;
+    let policy = read(path, terminal, parsched::load_policy)?;
     terminal.warn(policy.warnings());
     Ok(policy)
+}
+
+/// The largest files take seconds to parse, which `--seconds` must be able to cut short.
+fn read<T: Send + 'static>(
+    path: &Path,
+    terminal: &Terminal,
+    load: impl FnOnce(&str, &[u8]) -> Result<T, parsched::Error> + Send + 'static,
+) -> Result<T, Failure> {
+    let file = path.to_owned();
+    let job = move || Ok(load(&name(&file), &files::read(&file)?)?);
+    terminal.options().control.wait_for("reading", job).unwrap_or_else(|stop| {
+        Err(Failure::about(path, format_args!("{stop} while it was read; raise --seconds")))
+    })
 }
 
 fn name(path: &Path) -> String {

@@ -103,7 +103,7 @@ impl Terminal {
         if !self.common.json {
             return Ok(());
         }
-        self.write(&(serde_json::to_string_pretty(result).expect("all keys are text") + "\n"))
+        self.write(&(parsched::to_json(result) + "\n"))
     }
 
     pub(crate) fn write(&self, text: &str) -> Result<(), Failure> {

@@ -40,7 +40,7 @@ pub(crate) struct Common {
 
 #[derive(Args)]
 pub(crate) struct ModelArguments {
-    /// A line (.csv, .ron) or a net (.ron, .pnml, .xml, .pnpro)
+    /// A line (.csv, .ron) or a net (.ron, .pnml, .xml, .pnpro, .tapn)
     pub(crate) model: PathBuf,
     /// The encoding of a .csv or .ron file, such as windows-1251 [default: detected]
     #[arg(long, value_name = "NAME")]
