@@ -44,7 +44,7 @@ impl NetFacts {
             packed: packed.clone(),
             paid: net.transition_ids().map(|id| paid.contains(&id)).collect(),
             chance,
-            dependencies: if is_order_free(net, paid) {
+            dependencies: if is_order_free(net, paid) && Dependencies::suit(net) {
                 Some(Dependencies::new(net))
             } else {
                 None

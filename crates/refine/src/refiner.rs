@@ -86,6 +86,12 @@ impl Refiner {
         }
     }
 
+    /// Makes any one call that looks at more than this many markings fail at once, with
+    /// [`RefineError::TooLarge`]. Markings that are cached from earlier calls do not count.
+    pub fn limit_search(&mut self, markings: usize) {
+        self.unfolding.limit = markings as u64;
+    }
+
     /// The packing that markings must have.
     #[inline]
     pub fn packed(&self) -> &PackedNet {
@@ -131,6 +137,9 @@ impl Refiner {
     fn explain(&self, failure: Failure, marking: &[Word]) -> RefineError {
         match failure {
             Failure::Firing(error) => error.into(),
+            Failure::OverLimit => {
+                RefineError::TooLarge(self.packed().net().describe(&self.packed().unpack(marking)))
+            }
             Failure::Endless => {
                 RefineError::endless(self.packed().net(), &self.packed().unpack(marking))
             }

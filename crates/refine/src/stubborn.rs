@@ -6,6 +6,10 @@
 use parsched_net::packed::{PackedNet, Word};
 use parsched_net::{Net, PlaceId, TransitionId};
 
+/// The tables grow with the square of the net. Past this size, about 25,000 places and as many
+/// transitions, searches do without them: they give the same answers, more slowly.
+const MAX_BYTES: u64 = 1 << 29;
+
 /// A set of transitions, one bit each.
 type Bits = Box<[u64]>;
 
@@ -34,6 +38,13 @@ pub(crate) struct Enabling<'a> {
 }
 
 impl Dependencies {
+    /// Whether the net has anything to reduce, and tables of a size that can be afforded.
+    pub(crate) fn suit(net: &Net) -> bool {
+        let (places, transitions) = (net.places().len() as u64, net.transitions().len() as u64);
+        let bytes = (4 * places + 2 * transitions) * transitions / 8;
+        bytes <= MAX_BYTES && net.transitions().iter().any(|transition| !transition.is_timed())
+    }
+
     pub(crate) fn new(net: &Net) -> Self {
         let none: Bits = vec![0; net.transitions().len().div_ceil(64)].into();
         let untimed = || net.transition_ids().filter(|&t| !net[t].is_timed());

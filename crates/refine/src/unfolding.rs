@@ -26,6 +26,8 @@ pub(crate) enum Failure {
     Firing(FiringError),
     /// A cycle, or a search past its limits.
     Endless,
+    /// A search past the limit that the caller set.
+    OverLimit,
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +49,9 @@ pub(crate) struct Unfolding {
     merged: Vec<u32>,
     pub(crate) closure: Closure,
     pub(crate) effort: u64,
+    /// The effort that one call may take, and that at which the present one fails.
+    pub(crate) limit: u64,
+    last_effort: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -84,19 +89,24 @@ impl Unfolding {
             merged: Vec::new(),
             closure: Closure::default(),
             effort: 0,
+            limit: u64::MAX,
+            last_effort: u64::MAX,
         }
     }
 
-    /// Keeps the cache at its fixed size, and drops what a failed search left. Ends all sets.
+    /// Keeps the cache at its fixed size, and drops what a failed search left. Ends all sets,
+    /// and begins a call.
     pub(crate) fn trim(&mut self) {
         if self.markings.len() > 8 * CACHED_MARKINGS || !self.frames.is_empty() {
-            *self = Self { effort: self.effort, ..Self::new(self.current.len()) };
+            *self =
+                Self { effort: self.effort, limit: self.limit, ..Self::new(self.current.len()) };
         } else if self.markings.len() > CACHED_MARKINGS {
             self.markings.clear();
             self.reach.clear();
             self.sets.clear();
             self.outcomes.clear();
         }
+        self.last_effort = self.effort.saturating_add(self.limit);
     }
 
     pub(crate) fn members(&self, set: OutcomeSet) -> &[u32] {
@@ -136,6 +146,9 @@ impl Unfolding {
     fn descend(&mut self, facts: &NetFacts, mut next: Option<TransitionId>) -> Result<(), Failure> {
         for steps in 0.. {
             self.effort += 1;
+            if self.effort > self.last_effort {
+                return Err(Failure::OverLimit);
+            }
             if let Some(transition) = next {
                 facts.packed.fire(&mut self.current, transition)?;
             }

@@ -144,3 +144,16 @@ fn chance_is_one_option_and_is_never_refined_away() {
     assert_eq!(refined(&net(1)).unwrap(), ["choose", "leave it to chance"]);
     assert_eq!(refined(&net(2)).unwrap(), ["leave it to chance"]);
 }
+
+#[test]
+fn a_search_past_its_limit_fails_and_leaves_the_refiner_sound() {
+    let takes = ["a", "b", "c"].map(Transition::decision);
+    let net = sketch("p=20", takes.into_iter().zip(["p -> x", "p -> y", "p -> z"]));
+    let size = ask(&net, &net.initial_marking(), |refiner, marking| {
+        refiner.limit_search(50);
+        assert!(matches!(refiner.reach_size(marking), Err(RefineError::TooLarge(_))));
+        refiner.limit_search(10_000);
+        refiner.reach_size(marking)
+    });
+    assert_eq!(size, Ok(21 * 22 / 2));
+}
