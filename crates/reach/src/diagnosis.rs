@@ -2,10 +2,13 @@
 
 use std::collections::HashMap;
 
-use parsched_net::TransitionId;
+use parsched_net::{Control, TransitionId};
 use parsched_refine::RefineError;
 
 use crate::{Diagram, Edge, Kind, Node, ReachError};
+
+/// Nodes between two looks at the clock. More saves next to nothing, and stops later.
+const POLL_INTERVAL: usize = 1 << 14;
 
 /// The last node found of the most numerous kind.
 pub(crate) fn newest(diagram: &Diagram) -> Node {
@@ -23,26 +26,43 @@ pub(crate) fn too_large(diagram: &Diagram, node: Node, limit: usize) -> ReachErr
 }
 
 /// Fails if some policy (if `steered`, the one followed) can stay among vanishing nodes for ever.
-pub(crate) fn check_time_passes(diagram: &Diagram, steered: bool) -> Result<(), ReachError> {
+pub(crate) fn check_time_passes(
+    diagram: &Diagram,
+    steered: bool,
+    control: &Control,
+) -> Result<(), ReachError> {
     let slot = |node: Node| match node.kind() {
         Kind::Draw => diagram.count(Kind::Choice) + node.index(),
         _ => node.index(),
     };
     let vanishing = || diagram.nodes(Kind::Choice).chain(diagram.nodes(Kind::Draw));
     // A node escapes once this many more of its edges do: all a policy's options, or one of chance's.
-    let mut missing = Vec::new();
+    let mut missing = vec![1; diagram.count(Kind::Choice) + diagram.count(Kind::Draw)];
     let mut inner_edges = Vec::new();
-    for node in vanishing() {
+    // Edges mostly lead to later nodes, so from the last to the first, most nodes are settled at
+    // once. Only the edges to the others are kept.
+    for (step, node) in vanishing().rev().enumerate() {
+        if step % POLL_INTERVAL == 0 {
+            control.check()?;
+        }
         let edges = diagram.edges(node);
         let needed = if node.kind() == Kind::Choice && !steered { edges.len() } else { 1 };
         let inner = edges.iter().filter(|edge| edge.target.kind() != Kind::Tangible);
-        missing.push(needed.saturating_sub(edges.len() - inner.clone().count()) as u32);
-        inner_edges.extend(inner.map(|edge| (slot(edge.target) as u32, slot(node) as u32)));
+        let open = inner.filter(|edge| missing[slot(edge.target)] > 0);
+        let left = needed.saturating_sub(edges.len() - open.clone().count()) as u32;
+        if left > 0 {
+            inner_edges.extend(open.map(|edge| (slot(edge.target) as u32, slot(node) as u32)));
+        }
+        missing[slot(node)] = left;
     }
     inner_edges.sort_unstable();
-    let mut escaped: Vec<u32> =
-        (0..).zip(&missing).filter(|&(_, &m)| m == 0).map(|(s, _)| s).collect();
+    let mut escaped: Vec<u32> = inner_edges.iter().map(|&(target, _)| target).collect();
+    escaped.dedup();
+    escaped.retain(|&target| missing[target as usize] == 0);
     while let Some(target) = escaped.pop() {
+        if (target as usize).is_multiple_of(POLL_INTERVAL) {
+            control.check()?;
+        }
         let incoming = &inner_edges[inner_edges.partition_point(|&(to, _)| to < target)..];
         for &(_, source) in incoming.iter().take_while(|&&(to, _)| to == target) {
             let missing = &mut missing[source as usize];

@@ -1,10 +1,13 @@
 //! The successors of nodes: the part of exploration that runs in parallel.
 
-use parsched_net::TransitionId;
 use parsched_net::packed::{PackedNet, Word};
+use parsched_net::{Control, TransitionId};
 use parsched_refine::{Action, MAX_UNTIMED_RUN, RefineError};
 
 use crate::{Kind, Steering};
+
+/// Nodes between two looks at the clock. One node of a very wide net can take milliseconds.
+const POLL_INTERVAL: usize = 16;
 
 /// An option or a transition, with its probability or rate.
 pub(crate) type WeightedAction = (Action, f64);
@@ -51,13 +54,21 @@ pub(crate) struct Expander<S> {
     /// Whether to pass through markings with a single option.
     collapse: bool,
     enabled: Vec<TransitionId>,
+    control: Control,
 }
 
 impl<S: Steering> Expander<S> {
-    pub(crate) fn new(packed: &PackedNet, steering: S, collapse: bool) -> Self {
-        Self { packed: packed.clone(), steering, collapse, enabled: Vec::new() }
+    pub(crate) fn new(packed: &PackedNet, steering: S, collapse: bool, control: &Control) -> Self {
+        Self {
+            packed: packed.clone(),
+            steering,
+            collapse,
+            enabled: Vec::new(),
+            control: control.clone(),
+        }
     }
 
+    /// After a stop the result is cut short, and the caller must not use it.
     pub(crate) fn expand_all(&mut self, chunk: &Chunk) -> Successors {
         // Room for a few steps from each node saves most of the regrowing.
         let mut out = Successors::default();
@@ -65,6 +76,9 @@ impl<S: Steering> Expander<S> {
         out.steps.reserve(4 * chunk.markings.len() / self.packed.words());
         let (mut given, mut racing) = (&chunk.actions[..], Vec::new());
         for (index, marking) in chunk.markings.chunks_exact(self.packed.words()).enumerate() {
+            if index % POLL_INTERVAL == POLL_INTERVAL - 1 && self.control.check().is_err() {
+                break;
+            }
             let outcome = if chunk.kind == Kind::Choice {
                 let actions;
                 (actions, given) = given.split_at(chunk.sizes[index] as usize);

@@ -84,7 +84,7 @@ impl Exploration {
     ) -> Result<Diagram, ReachError> {
         let mut diagram = with_packed(net, |packed| {
             let mut diagram = Diagram::empty(packed);
-            let expander = Expander::new(packed, steering(packed), self.collapse);
+            let expander = Expander::new(packed, steering(packed), self.collapse, &options.control);
             self.fill(&mut diagram, expander, options).map(|()| diagram)
         })?;
         for table in &mut diagram.tables {
@@ -92,7 +92,7 @@ impl Exploration {
         }
         tracing::debug!(nodes = diagram.size(), words = diagram.packed.words(), "explored");
         if self.collapse {
-            diagnosis::check_time_passes(&diagram, self.steered)?;
+            diagnosis::check_time_passes(&diagram, self.steered, &options.control)?;
         }
         Ok(diagram)
     }
@@ -136,6 +136,7 @@ impl Exploration {
                     expanded = Some((first, successors));
                 }
             }
+            options.control.check()?;
             let size = diagram.size();
             if size > limit.min(next_check) {
                 let newest = diagnosis::newest(diagram);
@@ -145,8 +146,12 @@ impl Exploration {
                     return Err(diagnosis::too_large(diagram, newest, limit));
                 }
             }
-            options.control.report("exploring", format_args!("{size} markings"));
-            options.control.check()?;
+            options.control.report_work(
+                "exploring",
+                size as u64,
+                None,
+                format_args!("{size} markings"),
+            );
         }
     }
 
