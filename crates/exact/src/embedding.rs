@@ -6,15 +6,15 @@
 
 use std::sync::Arc;
 
+use parsched_net::{Control, Stop};
+
 use crate::graph::{DecisionGraph, NONE, Shares};
+use crate::progress::poll;
+use crate::solver::DissectionCache;
 
 /// A branch with more ways through it becomes a state, so that substitution stays sparse. More
 /// makes longer rows, and fewer makes more states.
 const MAX_FAN_OUT: u32 = 64;
-
-/// Arcs that the bound on instant visits may look at once it has a first answer. More
-/// takes longer, and may narrow the bounds on the gain.
-const ESCAPE_WORK: usize = 200_000_000;
 
 #[derive(Debug)]
 pub(crate) struct Embedding {
@@ -27,10 +27,13 @@ pub(crate) struct Embedding {
     pub(crate) root: usize,
     /// The most arcs on a way through branches, summed over the nodes passed.
     pub(crate) longest_way: u32,
+    /// The most instant states on a way between two timed ones; `None` if there is a cycle.
+    instants_in_a_row: Option<u32>,
+    pub(crate) dissection: DissectionCache,
 }
 
 impl Embedding {
-    pub(crate) fn new(graph: Arc<DecisionGraph>) -> Self {
+    pub(crate) fn new(graph: Arc<DecisionGraph>, control: &Control) -> Result<Self, Stop> {
         let slot = |node: usize| node.checked_sub(graph.timed);
         let count = graph.len() - graph.timed;
         let mut is_instant = vec![false; count];
@@ -40,7 +43,7 @@ impl Embedding {
         // The fan-out and longest way of each node: 0 before its visit, and NONE during it.
         let mut sizes = vec![(0u32, 0u32); count];
         let mut order = Vec::with_capacity(count);
-        let mut path = Vec::new();
+        let (mut path, mut has_cycle) = (Vec::new(), false);
         for start in (graph.timed..graph.len()).rev() {
             if sizes[start - graph.timed].0 == 0 {
                 sizes[start - graph.timed].0 = NONE;
@@ -54,7 +57,7 @@ impl Embedding {
                             sizes[slot].0 = NONE;
                             path.push((target, graph.arcs(target)));
                         }
-                        Some((slot, NONE)) => is_instant[slot] = true,
+                        Some((slot, NONE)) => (is_instant[slot], has_cycle) = (true, true),
                         _ => {}
                     }
                     continue;
@@ -66,8 +69,17 @@ impl Embedding {
                 let (fan_out, way) = below.fold((0, 0), |a, b| (a.0 + b.0, b.1.max(a.1)));
                 sizes[node - graph.timed] = (fan_out, way + graph.arcs(node).len() as u32);
                 is_instant[node - graph.timed] |= fan_out > MAX_FAN_OUT;
+                poll(control, order.len())?;
                 order.push(node as u32);
                 path.pop();
+            }
+        }
+        let mut in_a_row = vec![0; count];
+        if is_instant.contains(&true) {
+            for node in order.iter().map(|&node| node as usize) {
+                let onward = graph.arcs(node).filter_map(|arc| slot(graph.target(arc)));
+                let most = onward.map(|slot| in_a_row[slot]).max().unwrap_or(0);
+                in_a_row[node - graph.timed] = most + u32::from(is_instant[node - graph.timed]);
             }
         }
         let (mut instants, branches): (Vec<_>, Vec<_>) =
@@ -75,13 +87,15 @@ impl Embedding {
         // Sweeps run from the last state to the first, and should meet successors first.
         instants.reverse();
         let root = instants.iter().position(|&node| node as usize == graph.root);
-        Self {
+        Ok(Self {
+            instants_in_a_row: if has_cycle { None } else { in_a_row.into_iter().max() },
+            dissection: DissectionCache::default(),
             root: root.map_or(graph.root, |position| graph.timed + position),
             longest_way: sizes.iter().map(|size| size.1).max().unwrap_or(0),
             graph,
             instants,
             branches,
-        }
+        })
     }
 
     pub(crate) fn states(&self) -> usize {
@@ -89,39 +103,31 @@ impl Embedding {
     }
 
     /// A number for every node: those of the states as given, and 0 for the branches.
-    fn spread(&self, of_states: &[f64]) -> Vec<f64> {
+    pub(crate) fn spread<T: Copy + Default>(&self, of_states: &[T]) -> Vec<T> {
         let (timed, instant) = of_states.split_at(self.graph.timed);
         let mut all = Vec::with_capacity(self.graph.len());
         all.extend_from_slice(timed);
-        all.resize(self.graph.len(), 0.0);
+        all.resize(self.graph.len(), T::default());
         for (&node, &x) in self.instants.iter().zip(instant) {
             all[node as usize] = x;
         }
         all
     }
 
-    /// The value of every node, from those of the states and a rule for one branch.
-    pub(crate) fn values_by(
+    /// The value of every node under a policy, from those of the states.
+    pub(crate) fn values(
         &self,
         of_states: &[f64],
-        mut branch: impl FnMut(usize, &[f64]) -> f64,
-    ) -> Vec<f64> {
+        shares: &Shares,
+        control: &Control,
+    ) -> Result<Vec<f64>, Stop> {
         let mut values = self.spread(of_states);
-        for &node in &self.branches {
-            values[node as usize] = branch(node as usize, &values);
+        for (step, node) in self.branches.iter().map(|&node| node as usize).enumerate() {
+            poll(control, step)?;
+            let options = self.action_values(node, &values).zip(shares.of(&self.graph, node));
+            values[node] = options.map(|(value, share)| value * share).sum();
         }
-        values
-    }
-
-    /// The value of every node under a policy.
-    pub(crate) fn values(&self, of_states: &[f64], shares: &Shares) -> Vec<f64> {
-        self.values_by(of_states, |node, values| {
-            let action_values = self.action_values(node, values);
-            action_values
-                .zip(shares.of(&self.graph, node))
-                .map(|(value, share)| value * share)
-                .sum()
-        })
+        Ok(values)
     }
 
     /// What each arc of a vanishing node earns, with the value of where it leads.
@@ -133,55 +139,39 @@ impl Embedding {
 
     /// The share of time in each timed node and the rate of visits to each other node, from
     /// those of the states.
-    pub(crate) fn occupancy(&self, of_states: &[f64], shares: &Shares) -> Vec<f64> {
+    pub(crate) fn occupancy(
+        &self,
+        of_states: &[f64],
+        shares: &Shares,
+        control: &Control,
+    ) -> Result<Vec<f64>, Stop> {
         let graph = &*self.graph;
-        let mut all = self.spread(of_states);
-        let mut inflow = vec![0.0; graph.len()];
-        let mut send = |node: usize, flow: Option<f64>, weights: &[f64]| {
-            let flow = flow.unwrap_or(inflow[node]);
-            for (arc, weight) in graph.arcs(node).zip(weights) {
-                inflow[graph.target(arc)] += flow * weight;
+        if self.branches.is_empty() {
+            return Ok(self.spread(of_states));
+        }
+        let mut all = vec![0.0; graph.len()];
+        let states = (0..graph.timed).chain(self.instants.iter().map(|&node| node as usize));
+        let branches = self.branches.iter().rev().map(|&node| node as usize);
+        for (step, node) in states.clone().chain(branches).enumerate() {
+            poll(control, step)?;
+            let amount = of_states.get(step).copied().unwrap_or(all[node]);
+            for (arc, weight) in graph.arcs(node).zip(shares.weights(graph, node)) {
+                all[graph.target(arc)] += amount * weight;
             }
-        };
-        for (node, &time) in all[..graph.timed].iter().enumerate() {
-            send(node, Some(time), &graph.weights[graph.arcs(node)]);
         }
-        for node in self.instants.iter().map(|&node| node as usize) {
-            send(node, Some(all[node]), shares.of(graph, node));
+        for (node, &amount) in states.zip(of_states) {
+            all[node] = amount;
         }
-        for node in self.branches.iter().rev().map(|&node| node as usize) {
-            send(node, None, shares.of(graph, node));
-        }
-        for &node in &self.branches {
-            all[node as usize] = inflow[node as usize];
-        }
-        all
+        Ok(all)
     }
 
-    /// A bound on the mean number of instant states passed in a row, under any policy. If time
-    /// passes again within k of them with probability p, from anywhere, the mean is at most k / p.
-    pub(crate) fn instants_in_a_row(&self) -> f64 {
-        let graph = &*self.graph;
-        let least = |node: usize, escapes: &[f64]| {
-            let arcs = graph.arcs(node).map(|arc| (graph.weights[arc], escapes[graph.target(arc)]));
-            match graph.is_choice(node) {
-                true => arcs.map(|(_, escape)| escape).fold(1.0, f64::min),
-                false => arcs.map(|(weight, escape)| weight * escape).sum(),
-            }
-        };
-        let mut escapes = vec![1.0; graph.timed];
-        escapes.resize(self.states(), 0.0);
-        let mut bound = if self.instants.is_empty() { 0.0 } else { f64::INFINITY };
-        for steps in 1..=self.instants.len() + 1000 {
-            let spent = steps * graph.targets.len() > ESCAPE_WORK;
-            if bound <= 4.0 * steps as f64 || spent && bound.is_finite() {
-                break;
-            }
-            let all = self.values_by(&escapes, least);
-            let next = self.instants.iter().map(|&node| least(node as usize, &all));
-            escapes.splice(graph.timed.., next);
-            bound = bound.min(steps as f64 / escapes.iter().copied().fold(1.0, f64::min));
+    /// A bound on the rate at which any policy passes through instant states, unless they lie on
+    /// cycles.
+    pub(crate) fn instant_rate(&self) -> Option<f64> {
+        if self.instants.is_empty() {
+            return Some(0.0);
         }
-        bound
+        let rates = (0..self.graph.timed).map(|node| self.graph.total_rate(node));
+        Some(f64::from(self.instants_in_a_row?) * rates.fold(0.0, f64::max))
     }
 }

@@ -6,9 +6,10 @@ use parsched_net::Net;
 use parsched_policy::{Chooser, Policy, Space, Switch};
 use parsched_reach::{Kind, View, explore};
 
-use crate::chain::Effort;
 use crate::graph::DecisionGraph;
 use crate::policy_evaluator::PolicyEvaluator;
+use crate::progress::poll;
+use crate::solver::Effort;
 use crate::{ExactError, Options};
 
 /// How the reward changes with the shares of one switch.
@@ -36,7 +37,7 @@ pub fn gradient(
         return Err(ExactError::NotDifferentiable);
     }
     let diagram = explore(net, View::Collapsed, &options.for_reach())?;
-    let graph = Arc::new(DecisionGraph::new(&diagram)?);
+    let graph = Arc::new(DecisionGraph::new(&diagram, &options.control)?);
 
     let mut gradients: Vec<_> = (diagram.switches())
         .map(|switch| SwitchGradient { switch: switch.to_vec(), slopes: vec![0.0; switch.len()] })
@@ -48,6 +49,7 @@ pub fn gradient(
     let mut chooser = Chooser::new(diagram.packed(), policy)?;
     let mut shares = graph.shares();
     for (node, number, switch) in choices() {
+        poll(&options.control, number)?;
         let chosen =
             chooser.choose(diagram.marking(node)).map_err(|e| ExactError::Reach(e.into()))?;
         for (share, option) in
@@ -56,7 +58,7 @@ pub fn gradient(
             *share = chosen.iter().find(|(action, _)| action == option).map_or(0.0, |&(_, p)| p);
         }
     }
-    let evaluator = PolicyEvaluator::new(graph.clone());
+    let evaluator = PolicyEvaluator::new(graph.clone(), &options.control)?;
     let mut effort = Effort::new(&options.control);
     let (_, solved) = evaluator.sensitivities(&shares, &evaluator.blank(), 1e-12, &mut effort)?;
     if !solved.converged {

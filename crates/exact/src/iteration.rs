@@ -1,175 +1,188 @@
-//! Policy iteration on one end component, with bounds that hold at every step.
+//! Howard's policy iteration on one end component, with bounds that hold at every step.
 //!
-//! For *any* values x, let the drift of a timed node be its reward rate plus the rate at which x
-//! changes there under the greedy policy. No policy gains more than the largest drift, and the
-//! greedy policy gains at least the smallest (Odoni). So the bounds do not rest on the solver.
+//! Each round takes the greedy policy for the present values, and its [`Drifts`]. They give the
+//! bounds, and they are the residual of that policy's equations, which are then solved for a
+//! *correction*. Values and residuals are double-doubles, so this is also iterative refinement:
+//! every round gains digits, past those that one solve in `f64` can give.
 
 use std::sync::Arc;
 
+use parsched_net::{Control, Stop};
 use parsched_policy::Estimate;
 
-use crate::chain::{Chain, Effort, Goal, SMALL};
+use crate::double_double::DoubleDouble;
+use crate::drift::{Choices, Drifts};
 use crate::embedding::Embedding;
 use crate::graph::{DecisionGraph, Shares};
+use crate::progress::report_digits;
 use crate::relaxation::relax;
-use crate::{ExactError, Options};
+use crate::solver::{Effort, Goal, SMALL, Solver, largest_size};
 
-/// Rounds without narrower bounds after which solves become exact, and after which all is given
-/// up if the policy has settled, or even if it has not.
-const CAREFUL_AFTER: usize = 6;
-const SETTLED_AFTER: usize = 10;
+/// While the policy changes, its equations are solved only to this share of their residual. Less
+/// makes fewer rounds, and longer ones.
+const ROUGH: f64 = 0.1;
+/// Rough solves can miss a slow part of the chain for ever. After this many rounds they go to
+/// [`CAREFUL`], which a method that does not suit the chain fails to reach.
+const ROUGH_ROUNDS: usize = 8;
+const CAREFUL: f64 = 1e-6;
+/// The most that one solve is asked for. Rounding may keep it from more.
+const THOROUGH: f64 = 1e-10;
+/// Rounds without progress after which a settled policy gets the next method, and after which a
+/// policy that still changes is given up. More waits longer for wide bounds.
+const SETTLED_AFTER: usize = 2;
 const HOPELESS_AFTER: usize = 300;
+/// Further such rounds for a settled policy: enough to try each method, or to remove the restarts.
+const LAST_TRIES: usize = 8;
+/// A policy on the way may have several recurrent classes. Restarts, at first at this share of
+/// the slowest rate, keep its equations solvable. More takes more rounds to remove again.
+const FIRST_RESTART: f64 = 1e-4;
 
-/// A gain below this share of the largest reward rate counts as that large, for the precision.
-pub(crate) const SMALLEST_GAIN: f64 = 1e-4;
+/// How narrow bounds must be: the looser of a share of the gain, and a plain width.
+#[derive(Clone, Copy)]
+pub(crate) struct Precision {
+    pub(crate) relative: f64,
+    pub(crate) absolute: f64,
+}
 
-/// The best gain, and a pure policy that attains its lower bound.
+/// Bounds on the best gain, and a pure policy that attains the lower one.
 #[derive(Debug)]
 pub(crate) struct Best {
     pub(crate) gain: Estimate,
     pub(crate) shares: Shares,
-    /// Whether the bounds are as narrow as asked.
-    pub(crate) converged: bool,
 }
 
+/// Narrows the bounds until they have this precision, or will narrow no further. Every node of
+/// `graph` must be able to reach every other, or at least a single end component.
 pub(crate) fn iterate(
     graph: Arc<DecisionGraph>,
-    precision: f64,
-    options: &Options,
-) -> Result<Best, ExactError> {
-    let embedding = Embedding::new(graph);
+    precision: Precision,
+    control: &Control,
+) -> Result<Best, Stop> {
+    let embedding = Arc::new(Embedding::new(graph, control)?);
+    let instant_rate = instant_rate(&embedding, control)?;
+    iterate_with(&embedding, precision, |drifts| drifts.bounds(instant_rate), control)
+}
+
+/// A bound on the rate at which any policy passes through instant states.
+fn instant_rate(embedding: &Embedding, control: &Control) -> Result<f64, Stop> {
+    if let Some(rate) = embedding.instant_rate() {
+        return Ok(rate);
+    }
+    // Round cycles, that rate N is itself a best gain: pay 1 for each vanishing arc. Drifts of at
+    // most U and misfits of at most m show that N ≤ U + mN, which bounds N once m is below 1.
+    let counting = Arc::new(Embedding::new(embedding.graph.counting_steps().into(), control)?);
+    let bounds = |drifts: &Drifts| {
+        let upper =
+            if drifts.misfit < 0.5 { 2.0 * drifts.bounds(0.0).upper } else { f64::INFINITY };
+        Estimate::between(0.0, upper.max(0.0))
+    };
+    let any = Precision { relative: 0.0, absolute: f64::MAX };
+    Ok(iterate_with(&counting, any, bounds, control)?.gain.upper)
+}
+
+fn iterate_with(
+    embedding: &Arc<Embedding>,
+    precision: Precision,
+    bounds_from: impl Fn(&Drifts) -> Estimate,
+    control: &Control,
+) -> Result<Best, Stop> {
     let graph = &*embedding.graph;
-    let rates = || (0..graph.timed).map(|node| graph.total_rate(node));
-    let instant_rate = embedding.instants_in_a_row() * rates().fold(0.0, f64::max);
-    // A policy on the way may have several classes. Restarts keep its equations solvable.
-    let slowest = rates().fold(f64::INFINITY, f64::min);
-    let mut restart = if graph.choices == 0 { 0.0 } else { 1e-4 * slowest };
-    let mut effort = Effort::new(&options.control);
-    let mut values = match graph.choices == 0 || embedding.states() <= SMALL {
-        true => vec![0.0; embedding.states()],
-        false => relax(&embedding, precision, &options.control)?,
-    };
-    let mut shares = graph.shares();
-    graph.choice_nodes().for_each(|node| shares.take(graph, node, 0));
-    let mut best = Best {
-        gain: Estimate::between(f64::NEG_INFINITY, f64::INFINITY),
-        shares: shares.clone(),
-        converged: false,
-    };
-    let (mut scale, mut idle) = (graph.largest_earning(), 0);
-    loop {
-        let round = improve(&embedding, &values, instant_rate, &mut shares);
-        let width_before = best.gain.upper - best.gain.lower;
-        if round.lower > best.gain.lower {
+    let mut values = vec![DoubleDouble::default(); embedding.states()];
+    if graph.choices > 0 && embedding.states() > SMALL && precision.relative > 0.0 {
+        values =
+            relax(embedding, precision.relative, control)?.into_iter().map(Into::into).collect();
+    }
+    let mut shares = graph.first_options();
+    let mut best =
+        Best { gain: Estimate::between(f64::NEG_INFINITY, f64::INFINITY), shares: shares.clone() };
+    let (mut effort, mut solver) = (Effort::new(control), None::<Solver>);
+    let (mut baseline, mut restart) = (DoubleDouble::default(), f64::INFINITY);
+    let (mut least_residual, mut idle) = (f64::INFINITY, 0);
+    for round in 0.. {
+        let mut drifts =
+            Drifts::new(embedding, &values, baseline, Choices::Greedy(&mut shares), control)?;
+        let (bounds, width_before) = (bounds_from(&drifts), width(best.gain));
+        if bounds.lower >= best.gain.lower {
             best.shares.clone_from(&shares);
         }
-        let (lower, upper) = (round.lower.max(best.gain.lower), round.upper.min(best.gain.upper));
-        best.gain = Estimate::between(lower, upper);
-        let ends = [lower, upper].into_iter().filter(|end| end.is_finite());
-        scale = ends.fold(scale, |scale, end| scale.max(end.abs()));
-        tracing::trace!(lower, upper, round.changed, restart, effort.work, "policy iteration");
-        options.control.report("solving", format_args!("bounds {:.1e} apart", upper - lower));
-        idle = if upper - lower < 0.9 * width_before { 0 } else { idle + 1 };
-        let floor = if idle > 1 { SMALLEST_GAIN * scale } else { 0.0 };
-        best.converged = upper - lower <= precision * best.gain.value.abs().max(floor);
-        if best.converged {
-            return Ok(best);
-        }
-        if idle > if round.changed { HOPELESS_AFTER } else { SETTLED_AFTER } {
-            if graph.choices == 0 {
-                let widest = (0..graph.timed).map(|node| graph.arcs(node).len()).max();
-                let rounded = 4 * (embedding.longest_way as usize + widest.unwrap_or(0) + 1);
-                let chain = Chain::new(&embedding, &shares, 0.0);
-                if let Some(own) = chain.bound_by_elimination(rounded as f64, &mut effort)? {
-                    best.gain = Estimate::between(lower.max(own.lower), upper.min(own.upper));
-                    let width = best.gain.upper - best.gain.lower;
-                    best.converged = width <= precision * best.gain.value.abs().max(floor);
-                }
-            }
-            return Ok(best);
-        }
-        if idle >= CAREFUL_AFTER && !round.changed {
-            effort.prefer_elimination();
+        best.gain = intersection(best.gain, bounds);
+        tracing::trace!(bounds.lower, bounds.upper, drifts.changed, restart, "policy iteration");
+        let error = width(best.gain) / best.gain.value.abs();
+        report_digits(control, "bounds", error, precision.relative);
+        let size = best.gain.lower.max(-best.gain.upper).max(0.0);
+        let goal = (precision.relative * size).max(precision.absolute);
+        if width(best.gain) <= goal {
+            break;
         }
 
-        let (least, most) =
-            values.iter().fold((f64::MAX, f64::MIN), |(a, b), &x| (a.min(x), b.max(x)));
-        restart = restart.min(0.01 * (round.upper - round.lower) / (most - least));
-        let needed = 0.3 * precision * best.gain.value.abs() / (round.upper - round.lower);
-        let reduction = match (idle >= CAREFUL_AFTER, round.changed) {
-            (true, _) => 1e-8,
-            (false, true) => 0.1,
-            (false, false) => needed.clamp(if graph.choices == 0 { 1e-10 } else { 1e-2 }, 0.1),
+        // A restart adds its rate times x(root) - x(i) to each drift, which the bounds lack.
+        let losses: Vec<_> = (values[..graph.timed].iter())
+            .map(|&value| (values[embedding.root] - value).rounded())
+            .collect();
+        let (old_restart, spread) = (restart, width(drifts.bounds(0.0)));
+        let blameless = 0.01 * spread / largest_size(&losses);
+        if graph.choices == 0 {
+            restart = 0.0;
+        } else if round == 0 {
+            restart = FIRST_RESTART * graph.slowest_rate();
+            restart = if blameless > 0.0 { restart.min(blameless) } else { restart };
+        } else if restart > 20.0 * blameless {
+            restart *= if drifts.changed { 0.01 } else { (0.01 * goal / spread).clamp(1e-8, 0.01) };
+        }
+        if drifts.changed || restart != old_restart {
+            solver = None;
+        }
+        let solver = match &mut solver {
+            Some(solver) => solver,
+            none => none.insert(Solver::new(embedding, &shares, restart, control)?),
         };
-        let goal = Goal { reduction, tolerance: 0.0 };
-        if !Chain::new(&embedding, &shares, restart).values(&mut values, goal, &mut effort)? {
-            // Another long solve that fails would be of no more use.
-            idle += HOPELESS_AFTER / 2;
+        for (residual, loss) in drifts.residuals.iter_mut().zip(losses) {
+            *residual += restart * loss;
         }
-    }
-}
+        let (rewards, gain) = solver.chain.rewards_beyond_gain(&drifts.residuals);
+        baseline += gain;
 
-struct Round {
-    lower: f64,
-    upper: f64,
-    changed: bool,
-}
-
-/// Makes `shares` greedy for the values of the states. No policy passes instant states at a
-/// higher rate than `instant_rate`.
-fn improve(
-    embedding: &Embedding,
-    of_states: &[f64],
-    instant_rate: f64,
-    shares: &mut Shares,
-) -> Round {
-    let graph = &*embedding.graph;
-    let mut changed = false;
-    let mut greedy = |node: usize, values: &[f64]| {
-        let action_values = embedding.action_values(node, values);
-        if !graph.is_choice(node) {
-            return action_values
-                .zip(shares.of(graph, node))
-                .map(|(value, share)| value * share)
-                .sum();
-        }
-        let taken = shares.taken(graph, node);
-        let mut best = (taken, f64::NEG_INFINITY);
-        for (position, value) in action_values.enumerate() {
-            if value > best.1 || value == best.1 && position == taken {
-                best = (position, value);
+        // The drift of a very short stay comes right last, so the residual counts as progress too.
+        let residual = largest_size(&rewards);
+        let is_progress = width(best.gain) < 0.9 * width_before || residual < 0.5 * least_residual;
+        least_residual = least_residual.min(residual);
+        idle = if is_progress { 0 } else { idle + 1 };
+        if idle > if drifts.changed { HOPELESS_AFTER } else { SETTLED_AFTER + LAST_TRIES } {
+            break;
+        } else if idle > SETTLED_AFTER && !drifts.changed {
+            if solver.has_factors() && restart == old_restart {
+                break;
             }
+            solver.give_up_method();
         }
-        if best.0 != taken {
-            changed = true;
-            shares.take(graph, node, best.0);
+        let needed = (0.1 * goal / width(bounds)).max(THOROUGH);
+        let reduction = match (drifts.changed, round < ROUGH_ROUNDS) {
+            (true, true) => ROUGH,
+            (false, true) if graph.choices > 0 => needed.clamp(ROUGH * ROUGH, ROUGH),
+            (false, true) => needed.min(ROUGH),
+            (_, false) => CAREFUL,
+        };
+        let goal = Goal { reduction, ..Goal::default() };
+        let mut correction = vec![0.0; values.len()];
+        let is_solved = solver.solve(&mut effort, |method, effort| {
+            correction.fill(0.0);
+            method.values(&rewards, &mut correction, goal, effort)
+        })?;
+        if !is_solved {
+            break;
         }
-        best.1
-    };
-    let values = embedding.values_by(of_states, &mut greedy);
-    let largest = || values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
-    let branch_error = match graph.only_selects() {
-        true => 0.0,
-        false => 2.0 * f64::EPSILON * f64::from(embedding.longest_way) * largest(),
-    };
-    let misfits =
-        embedding.instants.iter().map(|&n| greedy(n as usize, &values) - values[n as usize]);
-    let misfit = misfits.fold(0.0, |worst: f64, misfit| worst.max(misfit.abs())) + branch_error;
-    let slack = if misfit > 0.0 && instant_rate > 0.0 { misfit * instant_rate } else { 0.0 };
-
-    let (mut lower, mut upper) = (f64::INFINITY, f64::NEG_INFINITY);
-    for (node, &earning) in graph.earnings.iter().enumerate() {
-        let (mut drift, mut size, mut rate) = (earning, earning.abs(), 0.0);
-        for arc in graph.arcs(node) {
-            let change = graph.weights[arc] * (values[graph.target(arc)] - values[node]);
-            (drift, size, rate) = (drift + change, size + change.abs(), rate + graph.weights[arc]);
+        for (value, correction) in values.iter_mut().zip(correction) {
+            *value += correction;
         }
-        let terms = graph.arcs(node).len() as f64;
-        let rounding = 2.0 * terms * f64::EPSILON * size + rate * branch_error;
-        if !(drift + rounding).is_finite() {
-            return Round { lower: f64::NEG_INFINITY, upper: f64::INFINITY, changed };
-        }
-        (lower, upper) = (lower.min(drift - rounding), upper.max(drift + rounding));
     }
-    Round { lower: lower - slack, upper: upper + slack, changed }
+    Ok(best)
+}
+
+pub(crate) fn width(bounds: Estimate) -> f64 {
+    bounds.upper - bounds.lower
+}
+
+/// What two bounds on one number show together.
+pub(crate) fn intersection(a: Estimate, b: Estimate) -> Estimate {
+    Estimate::between(a.lower.max(b.lower), a.upper.min(b.upper))
 }

@@ -1,7 +1,7 @@
 //! Exact long-run analysis of GSPNs with decisions: any policy's measures, its gradient, the
 //! optimum over all policies, and a few threshold rules that come close to it.
 //!
-//! Every reward comes with a lower and an upper bound that hold whatever the solver did. Periodic
+//! Every figure comes with a lower and an upper bound that hold whatever the solver did. Periodic
 //! chains, several recurrent classes, dead markings and cycles of chance are all allowed.
 //!
 //! ```
@@ -29,9 +29,13 @@
 //! ```
 
 mod chain;
+mod double_double;
+mod drift;
 mod embedding;
 mod error;
 mod evaluate;
+mod evaluation;
+mod figures;
 mod gradient;
 mod graph;
 mod iteration;
@@ -39,12 +43,17 @@ mod long_run;
 mod optimum;
 mod options;
 mod policy_evaluator;
+mod progress;
 mod relaxation;
+mod rounding;
 mod search;
+mod solver;
+mod steady_state;
 
 pub use error::ExactError;
-pub use evaluate::{evaluate, reward};
+pub use evaluate::{evaluate, evaluate_with_bounds, reward};
+pub use evaluation::{Evaluation, has_six_digits};
 pub use gradient::{SwitchGradient, gradient};
-pub use optimum::{Optimum, optimum};
+pub use optimum::{Optimum, optimum, optimum_with_bounds};
 pub use options::Options;
 pub use search::{Found, SearchOptions, search};

@@ -6,9 +6,10 @@ use parsched_net::Net;
 use parsched_policy::{Estimate, Measures, Policy};
 use parsched_reach::{Diagram, Kind, SwitchCounts, View, explore};
 
-use crate::evaluate::{bounds, measure};
+use crate::evaluation::{as_reward, measure};
 use crate::graph::{DecisionGraph, Shares};
-use crate::{ExactError, Options, long_run};
+use crate::iteration::{Best, intersection};
+use crate::{Evaluation, ExactError, Options, long_run};
 
 /// The best long-run reward of any policy, with the state space on which it was found.
 #[derive(Debug)]
@@ -16,28 +17,62 @@ pub struct Optimum {
     pub(crate) diagram: Diagram,
     pub(crate) graph: Arc<DecisionGraph>,
     pub(crate) shares: Shares,
-    reward: Estimate,
+    /// In the graph's sense.
+    pub(crate) gain: Estimate,
+    is_narrow: bool,
 }
 
 /// Bounds the best long-run reward from the initial marking, over all policies.
+///
+/// # Errors
+/// Among others [`ExactError::NotConverged`], where [`optimum_with_bounds`] gives wide bounds.
 pub fn optimum(net: &Net, options: &Options) -> Result<Optimum, ExactError> {
+    let found = optimum_with_bounds(net, options)?;
+    if found.is_narrow {
+        Ok(found)
+    } else {
+        Err(ExactError::NotConverged { bounds: Some(found.reward()) })
+    }
+}
+
+/// As [`optimum`], however wide the bounds are; see [`Optimum::is_narrow`].
+pub fn optimum_with_bounds(net: &Net, options: &Options) -> Result<Optimum, ExactError> {
     net.reward().ok_or(ExactError::NoReward)?;
     let diagram = explore(net, View::Collapsed, &options.for_reach())?;
-    let graph = Arc::new(DecisionGraph::new(&diagram)?);
-    let best = long_run::best(&graph, options)?;
-    let reward = bounds(net, &best)?;
-    Ok(Optimum { diagram, graph, shares: best.shares, reward })
+    let graph = Arc::new(DecisionGraph::new(&diagram, &options.control)?);
+    let (turnover, precision) = (graph.turnover, options.precision);
+    let Best { gain, shares } = long_run::best(&graph, turnover.goal(precision), &options.control)?;
+    let mut gain = turnover.widen(gain);
+    if !turnover.is_settled(gain, precision) {
+        // The steady state may prove more of the policy, which without choices is the only one.
+        let attained = turnover.widen(measure(&diagram, &graph, &shares, true, options)?.gain);
+        let upper = if graph.choices == 0 { attained.upper } else { f64::INFINITY };
+        gain = intersection(gain, Estimate { upper, ..attained });
+    }
+    let is_narrow = turnover.is_narrow(gain, precision);
+    Ok(Optimum { diagram, graph, shares, gain, is_narrow })
 }
 
 impl Optimum {
     /// No policy does better than these bounds allow, and [`policy`](Self::policy) is within them.
     pub fn reward(&self) -> Estimate {
-        self.reward
+        as_reward(self.diagram.packed().net(), self.gain, self.is_narrow)
+    }
+
+    /// Whether the bounds of [`reward`](Self::reward) are as narrow as was asked.
+    pub fn is_narrow(&self) -> bool {
+        self.is_narrow
     }
 
     /// The measures of [`policy`](Self::policy).
     pub fn measures(&self, options: &Options) -> Result<Measures, ExactError> {
-        measure(&self.diagram, &self.graph, &self.shares, Some(self.reward), options)
+        self.evaluation(options)?.converged()
+    }
+
+    /// The same, with bounds on every figure, and however wide they are.
+    pub fn evaluation(&self, options: &Options) -> Result<Evaluation, ExactError> {
+        let figures = measure(&self.diagram, &self.graph, &self.shares, false, options)?;
+        Ok(Evaluation::new(self.diagram.packed().net(), figures, self.gain, self.is_narrow))
     }
 
     /// An optimal policy, as a table with one decision for each marking that has a real choice.

@@ -8,9 +8,14 @@ use parsched_net::{Control, Expr};
 pub struct Options {
     /// The most markings to build; [`parsched_reach::DEFAULT_MAX_STATES`] by default.
     pub max_states: usize,
-    /// The width of the bounds as a share of the reward; 1e-7 by default. Where rounding stands
-    /// in the way, a reward counts as at least 1e-4 of the largest reward rate of any marking.
+    /// The width of the bounds as a share of the reward; 1e-7 by default. A reward that is 0 up to
+    /// rounding has bounds on either side of 0 instead.
     pub precision: f64,
+    /// An error in mean tokens that is not worth more work; 0 by default. Beyond it, each figure
+    /// is solved to six digits of its own size, however small that is.
+    pub negligible_tokens: f64,
+    /// The same for the probes.
+    pub negligible_probes: f64,
     /// Functions of the marking whose long-run means are wanted too; none by default.
     pub probes: Vec<Expr>,
     /// Progress and stopping.
@@ -22,6 +27,8 @@ impl Default for Options {
         Self {
             max_states: parsched_reach::DEFAULT_MAX_STATES,
             precision: 1e-7,
+            negligible_tokens: 0.0,
+            negligible_probes: 0.0,
             probes: Vec::new(),
             control: Control::default(),
         }

@@ -2,11 +2,15 @@
 
 use std::sync::Arc;
 
-use parsched_net::Stop;
+use parsched_net::{Control, Stop};
+use parsched_policy::Estimate;
 
-use crate::chain::{Chain, Effort, Goal};
+use crate::chain::Chain;
+use crate::drift::{Choices, Drifts};
 use crate::embedding::Embedding;
 use crate::graph::{Components, DecisionGraph, Shares};
+use crate::solver::{Effort, Goal, Solver};
+use crate::steady_state::Occupancy;
 
 /// The rate of restarts as a share of the slowest marking's rate. It biases a gain by that rate
 /// times the time that the chain takes to settle.
@@ -22,7 +26,7 @@ const BUILD_WORK: u64 = 10;
 
 /// Solves the balance equations and Poisson's equation of any policy on one graph.
 pub(crate) struct PolicyEvaluator {
-    pub(crate) embedding: Embedding,
+    pub(crate) embedding: Arc<Embedding>,
     restart: f64,
     eliminates: bool,
 }
@@ -44,13 +48,12 @@ pub(crate) struct Sensitivities {
 }
 
 impl PolicyEvaluator {
-    pub(crate) fn new(graph: Arc<DecisionGraph>) -> Self {
-        let rates = (0..graph.timed).map(|node| graph.total_rate(node));
-        let slowest = rates.filter(|&rate| rate > 0.0).reduce(f64::min).unwrap_or(1.0);
-        let is_split = Components::new(&graph).len() > 1;
+    pub(crate) fn new(graph: Arc<DecisionGraph>, control: &Control) -> Result<Self, Stop> {
+        let is_split = Components::new(&graph, control)?.len() > 1;
         let eliminates = is_split && graph.timed <= MAX_ELIMINATED;
         let share = if is_split && !eliminates { RESTART_AMONG_COMPONENTS } else { RESTART };
-        Self { embedding: Embedding::new(graph), restart: share * slowest, eliminates }
+        let restart = share * graph.slowest_rate();
+        Ok(Self { embedding: Embedding::new(graph, control)?.into(), restart, eliminates })
     }
 
     pub(crate) fn graph(&self) -> &DecisionGraph {
@@ -63,13 +66,12 @@ impl PolicyEvaluator {
         PolicySolution { gain: f64::NEG_INFINITY, visits: zeros.clone(), values: zeros }
     }
 
-    fn chain(&self, shares: &Shares, effort: &mut Effort) -> Result<Chain, Stop> {
-        effort.control.check()?;
+    fn solver(&self, shares: &Shares, effort: &mut Effort) -> Result<Solver, Stop> {
         if self.eliminates {
             effort.prefer_elimination();
         }
         effort.work += BUILD_WORK * self.graph().targets.len() as u64;
-        Ok(Chain::new(&self.embedding, shares, self.restart))
+        Solver::new(&self.embedding, shares, self.restart, &effort.control)
     }
 
     /// The gain, from new visits and the values of `near`.
@@ -80,10 +82,11 @@ impl PolicyEvaluator {
         goal: Goal,
         effort: &mut Effort,
     ) -> Result<PolicySolution, Stop> {
-        let chain = self.chain(shares, effort)?;
+        let mut solver = self.solver(shares, effort)?;
         let mut visits = near.visits.to_vec();
-        let met = chain.visits(&mut visits, goal, effort)?;
-        let gain = if met { chain.gain(&visits, &near.values) } else { f64::NEG_INFINITY };
+        let met =
+            solver.solve(effort, |method, effort| method.visits(&mut visits, goal, effort))?;
+        let gain = if met { solver.chain.gain(&visits, &near.values) } else { f64::NEG_INFINITY };
         Ok(PolicySolution { gain, visits: visits.into(), values: near.values.clone() })
     }
 
@@ -95,22 +98,47 @@ impl PolicyEvaluator {
         tolerance: f64,
         effort: &mut Effort,
     ) -> Result<(PolicySolution, Sensitivities), Stop> {
-        let chain = self.chain(shares, effort)?;
-        let goal = Goal { reduction: 0.0, tolerance };
+        let mut solver = self.solver(shares, effort)?;
+        let goal = Goal { tolerance, ..Goal::default() };
         let (mut visits, mut values) = (near.visits.to_vec(), near.values.to_vec());
-        let mut other = effort.fork();
-        let (visits_met, values_met) = rayon::join(
-            || chain.visits(&mut visits, goal, effort),
-            || chain.values(&mut values, goal, &mut other),
-        );
-        effort.join(other);
+        let converged = solver.solve(effort, |method, effort| {
+            let (visits_met, values_met) = effort.both(
+                |effort| method.visits(&mut visits, goal, effort),
+                |effort| method.values(&method.chain.rewards, &mut values, goal, effort),
+            )?;
+            Ok(visits_met && values_met)
+        })?;
+        let (chain, control) = (&solver.chain, &effort.control);
         let sensitivities = Sensitivities {
-            converged: visits_met? && values_met?,
-            occupancy: self.embedding.occupancy(&chain.occupancy(&visits), shares),
-            values: self.embedding.values(&values, shares),
+            converged,
+            occupancy: self.embedding.occupancy(&chain.occupancy(&visits), shares, control)?,
+            values: self.embedding.values(&values, shares, control)?,
         };
-        let gain =
-            if sensitivities.converged { chain.gain(&visits, &values) } else { f64::NEG_INFINITY };
+        let gain = if converged { chain.gain(&visits, &values) } else { f64::NEG_INFINITY };
         Ok((PolicySolution { gain, visits: visits.into(), values: values.into() }, sensitivities))
+    }
+
+    /// What `solution` shows of the policy that it belongs to, without solving anything: bounds on
+    /// the gain, and an occupancy that has none. It takes a few passes, and is never stopped.
+    pub(crate) fn unrefined(
+        &self,
+        shares: &Shares,
+        solution: &PolicySolution,
+    ) -> (Estimate, Occupancy) {
+        let (embedding, control) = (&*self.embedding, &Control::default());
+        let gain = || {
+            let values: Vec<_> = solution.values.iter().map(|&value| value.into()).collect();
+            let drifts =
+                Drifts::new(embedding, &values, 0.0.into(), Choices::Fixed(shares), control)?;
+            Ok::<_, Stop>(drifts.bounds(embedding.instant_rate().unwrap_or(f64::INFINITY)))
+        };
+        let amounts = || {
+            let chain = Chain::new(embedding, shares, self.restart, control)?;
+            embedding.occupancy(&chain.occupancy(&solution.visits), shares, control)
+        };
+        let (Ok(gain), Ok(amounts)) = rayon::join(gain, amounts) else {
+            unreachable!("nothing stops the default control")
+        };
+        (gain, Occupancy { amounts, errors: None })
     }
 }

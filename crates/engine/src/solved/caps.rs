@@ -1,19 +1,22 @@
 //! The choice of the cap on jobs.
 
-use parsched_exact::Optimum;
+use parsched_exact::{Optimum, optimum_with_bounds};
 use parsched_net::Stop;
 use parsched_policy::{Estimate, Policy};
 use rayon::prelude::*;
 
-use super::optimizer::{ExactOptimizer, PRICE_OF_CAP};
-use super::scan::best_cap;
-use crate::{Baseline, EngineError, Model};
+use super::bounds::Bounds;
+use super::optimizer::{CapOptimum, ExactOptimizer, PRICE_OF_CAP};
+use super::scan::{BestCap, best_cap};
+use crate::{EngineError, Plan};
 
 /// A policy this far below the optimum may gain from a cap even where the optimum does not. Less
 /// scans the caps once more for policies that have little to gain.
 const WIDE_GAP: f64 = 1e-3;
 /// The share of the time allowed that goes on trying caps. The rest is for the rules.
 const SCAN_SHARE: f64 = 0.4;
+/// The share of the time left that one search gets. The rest is for those under other caps.
+const SEARCH_SHARE: f64 = 0.7;
 /// The effort of a search that goes on from the result under another cap. It starts near a good
 /// policy, so it needs less than the first.
 const FOLLOW_UP_EFFORT: f64 = 0.5;
@@ -30,64 +33,113 @@ impl ExactOptimizer<'_> {
         &mut self,
         uncapped: Optimum,
         start: Option<Policy>,
-        rules: &[(Baseline, Policy)],
+        rules: &[(&str, Policy, Bounds)],
     ) -> Result<Option<Stop>, EngineError> {
-        let free = uncapped.reward();
-        let ((first, promise), mut stopped) = match self.scan_caps(free, rules) {
-            Ok(best) => (best, None),
-            Err(EngineError::Stopped(stop @ Stop::Deadline)) => ((None, free), Some(stop)),
+        let free = Bounds::of_optimum(&uncapped);
+        let (best, mut stopped) = match self.scan_caps(free, rules) {
+            Ok(best) => (Some(best), None),
+            Err(EngineError::Stopped(stop @ Stop::Deadline)) => (None, Some(stop)),
             Err(error) => return Err(error),
         };
-        let first = first.filter(|_| self.beats(promise, free, PRICE_OF_CAP));
-        let optimum = if first.is_none() { uncapped } else { self.solve(first)? };
+        let best = best.filter(|best| self.beats(best.bounds.reward, free.reward, PRICE_OF_CAP));
+        let (first, optimum) = match best {
+            Some(BestCap { wip, solution: Some(optimum), .. }) => {
+                drop(uncapped);
+                (wip, optimum)
+            }
+            _ => (None, uncapped),
+        };
         let ceiling = optimum.reward();
-        stopped = self.search(first, optimum, start, 1.0, 0.7)?.or(stopped);
+        stopped = self.search(first, optimum, start, 1.0, SEARCH_SHARE)?.or(stopped);
 
         let found = self.found.as_ref().expect("a search has ended");
         let (policy, reward) = (found.plan.policy.clone(), found.reward);
-        let mut leads =
-            Vec::from_iter(self.incumbent.as_ref().map(|best| (best.plan.wip, best.reward)));
+        let incumbent = self.incumbent().map(|best| &self.plans[best]);
+        let mut leads = Vec::from_iter(incumbent.map(|best| (best.plan.wip, best.reward)));
         if self.beats(ceiling, reward, WIDE_GAP) {
-            let under = |model: &Model| self.reward(&policy, model);
-            leads.push(best_cap(self.model, under(self.model)?, under)?);
+            let without_cap = match first {
+                None => Bounds { reward, is_narrow: true },
+                Some(_) => Bounds::of_policy(self.model, &policy, &self.solver)?,
+            };
+            let best = self.best_cap_of(&policy, without_cap, &self.solver)?;
+            leads.push((best.wip, best.bounds.reward));
         }
         // Without a cap, the search would hardly come twice as close to its optimum.
-        leads.push((None, free.scaled(reward.value.midpoint(ceiling.value) / ceiling.value)));
+        let hope = free.reward.value - 0.5 * (ceiling.value - reward.value);
+        leads.push((None, Estimate::between(hope, hope)));
         let mut searched = vec![first];
         for (wip, promise) in leads {
             let best = self.found.as_ref().map_or(reward, |found| found.reward);
             if !searched.contains(&wip) && self.beats(promise, best, PRICE_OF_CAP) {
                 searched.push(wip);
                 let (optimum, start) = (self.solve(wip)?, Some(policy.clone()));
-                stopped = self.search(wip, optimum, start, FOLLOW_UP_EFFORT, 0.7)?.or(stopped);
+                stopped =
+                    self.search(wip, optimum, start, FOLLOW_UP_EFFORT, SEARCH_SHARE)?.or(stopped);
             }
         }
         Ok(stopped)
     }
 
-    /// Enters the dispatching rules under their best caps, and returns that of the optimum.
+    /// Adds the dispatching rules under their best caps, and returns that of the optimum.
     fn scan_caps(
         &mut self,
-        uncapped: Estimate,
-        rules: &[(Baseline, Policy)],
-    ) -> Result<(Option<u32>, Estimate), EngineError> {
+        uncapped: Bounds,
+        rules: &[(&str, Policy, Bounds)],
+    ) -> Result<BestCap<Optimum>, EngineError> {
         let mut solver = self.solver.clone();
         solver.control = solver.control.for_share_of_time(SCAN_SHARE);
-        let (model, solver) = (self.model, &solver);
-        let of_rule = |(baseline, policy): &(Baseline, Policy)| {
-            best_cap(model, baseline.reward, |capped| {
-                parsched_exact::reward(capped.net(), policy, solver)
+        let (model, max_jobs, mut optima) = (self.model, self.max_jobs(), Vec::new());
+        let mut scan_optimum = || {
+            best_cap(max_jobs, model.net().reward_sign(), uncapped, |cap| {
+                let optimum = optimum_with_bounds(model.with_cap(Some(cap))?.net(), &solver)?;
+                optima.push(CapOptimum::new(Some(cap), &optimum));
+                Ok((Bounds::of_optimum(&optimum), optimum))
             })
         };
-        let optimum = |capped: &Model| Ok(parsched_exact::optimum(capped.net(), solver)?.reward());
-        let (scans, of_optimum) = rayon::join(
-            || rules.par_iter().map(of_rule).collect::<Result<Vec<_>, _>>(),
-            || best_cap(model, uncapped, optimum),
-        );
-        for ((baseline, policy), (wip, reward)) in rules.iter().zip(scans?) {
-            let name = format!("{}_best_cap", baseline.name);
-            self.add_baseline(Baseline::new(name, wip, reward), policy);
+        let scan_rules = |this: &Self| -> Vec<_> {
+            rules
+                .par_iter()
+                .map(|(_, policy, free)| this.best_cap_of(policy, *free, &solver))
+                .collect()
+        };
+        let (of_optimum, of_rules);
+        if self.without_choices(None).is_some() {
+            // The caps will hardly leave a choice either, and then the rules need no solves.
+            of_optimum = scan_optimum();
+            self.optima.append(&mut optima);
+            of_rules = scan_rules(self);
+        } else {
+            (of_rules, of_optimum) = rayon::join(|| scan_rules(self), scan_optimum);
+            self.optima.append(&mut optima);
+        }
+        for ((name, policy, _), best) in rules.iter().zip(of_rules) {
+            let BestCap { wip, bounds, .. } = best?;
+            self.add_baseline(
+                &format!("{name}_best_cap"),
+                Plan::new(policy.clone(), wip),
+                bounds,
+                None,
+            );
         }
         of_optimum
+    }
+
+    fn best_cap_of(
+        &self,
+        policy: &Policy,
+        uncapped: Bounds,
+        solver: &parsched_exact::Options,
+    ) -> Result<BestCap<()>, EngineError> {
+        best_cap(self.max_jobs(), self.model.net().reward_sign(), uncapped, |cap| {
+            let bounds = match self.without_choices(Some(cap)) {
+                Some(bounds) => bounds,
+                None => Bounds::of_policy(&self.model.with_cap(Some(cap))?, policy, solver)?,
+            };
+            Ok((bounds, ()))
+        })
+    }
+
+    fn max_jobs(&self) -> u32 {
+        self.model.line().map_or(0, |line| line.max_jobs())
     }
 }

@@ -1,7 +1,10 @@
 //! The measures of one policy, from the whole state space.
 
+use parsched_exact::{Evaluation, evaluate_with_bounds, optimum_with_bounds};
 use parsched_policy::Policy;
 
+use super::bounds::solver_options;
+use super::warnings;
 use crate::{EngineError, Evaluated, Method, Model, Options};
 
 pub(crate) fn evaluate(
@@ -9,12 +12,17 @@ pub(crate) fn evaluate(
     policy: &Policy,
     options: &Options,
 ) -> Result<Evaluated, EngineError> {
-    let measures = parsched_exact::evaluate(model.net(), policy, &options.for_exact(model)?)?;
-    Ok(Evaluated::new(Method::Exact, measures))
+    let evaluation = evaluate_with_bounds(model.net(), policy, &solver_options(model, options)?)?;
+    Ok(with_warnings(model, evaluation))
 }
 
 pub(crate) fn evaluate_optimum(model: &Model, options: &Options) -> Result<Evaluated, EngineError> {
-    let solver = options.for_exact(model)?;
-    let measures = parsched_exact::optimum(model.net(), &solver)?.measures(&solver)?;
-    Ok(Evaluated::new(Method::Exact, measures))
+    let solver = solver_options(model, options)?;
+    let evaluation = optimum_with_bounds(model.net(), &solver)?.evaluation(&solver)?;
+    Ok(with_warnings(model, evaluation))
+}
+
+fn with_warnings(model: &Model, evaluation: Evaluation) -> Evaluated {
+    let warnings = warnings::of_evaluation(model, &evaluation);
+    Evaluated { warnings, ..Evaluated::new(Method::Exact, evaluation.measures) }
 }

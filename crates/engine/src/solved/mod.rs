@@ -1,11 +1,13 @@
 //! Evaluating and optimising on the whole state space.
 
+mod bounds;
 mod caps;
 mod condense;
 mod evaluate;
 mod optimize;
 mod optimizer;
 mod scan;
+mod warnings;
 
 pub(crate) use evaluate::{evaluate, evaluate_optimum};
 pub(crate) use optimize::optimize;

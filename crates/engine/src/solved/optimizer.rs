@@ -1,36 +1,48 @@
-//! The best plans so far under each cap, and the delivery of the best of all.
+//! The plans that could be delivered, and the delivery of the best.
 
-use parsched_exact::{ExactError, Optimum, SearchOptions};
-use parsched_net::Stop;
+use std::time::{Duration, Instant};
+
+use parsched_exact::{
+    Evaluation, Optimum, SearchOptions, evaluate_with_bounds, optimum_with_bounds,
+};
+use parsched_net::{Control, Stop};
 use parsched_policy::{Estimate, Policy};
 use parsched_reach::SwitchCounts;
 use rayon::prelude::*;
 
-use super::condense;
+use super::bounds::{Bounds, beats};
+use super::{condense, warnings};
 use crate::optimized::RULES;
 use crate::{Baseline, EngineError, Method, Model, OptimizeOptions, Optimized, Plan};
 
 /// A cap must raise the reward by this share to be worth having. Less delivers caps that gain
 /// nothing that a plant would notice.
 pub(super) const PRICE_OF_CAP: f64 = 5e-5;
+/// How long the result may be evaluated after the deadline or an interrupt. More proves the figures
+/// of larger models, and keeps the user waiting.
+const GRACE: Duration = Duration::from_secs(1);
 
 /// A plan that could be delivered.
 pub(super) struct RatedPlan {
     pub(super) plan: Plan,
+    /// What plans are compared by.
     pub(super) reward: Estimate,
-    pub(super) origin: Origin,
+    /// `None` if only the reward is known.
+    evaluation: Option<Evaluation>,
+    origin: Origin,
 }
 
 pub(super) enum Origin {
-    Search { trade_off: Vec<f64> },
+    Search { trade_off: Vec<f64>, is_unrefined: bool },
     Baseline(String),
     Start,
 }
 
 /// What solving under one cap has shown.
+#[derive(Clone, Copy)]
 pub(super) struct CapOptimum {
     pub(super) wip: Option<u32>,
-    pub(super) optimum: Estimate,
+    pub(super) bounds: Bounds,
     pub(super) counts: SwitchCounts,
 }
 
@@ -38,55 +50,103 @@ pub(super) struct ExactOptimizer<'a> {
     pub(super) model: &'a Model,
     pub(super) options: &'a OptimizeOptions,
     pub(super) solver: parsched_exact::Options,
-    pub(super) sign: f64,
     pub(super) optima: Vec<CapOptimum>,
-    pub(super) baselines: Vec<Baseline>,
-    /// The best result of a search, and the best plan that needed none.
+    /// The best result of a search, and the plans that needed none.
     pub(super) found: Option<RatedPlan>,
-    pub(super) incumbent: Option<RatedPlan>,
+    pub(super) plans: Vec<RatedPlan>,
+    baselines: Vec<Baseline>,
+    warnings: Vec<String>,
+    /// When an interrupt was first noticed.
+    interrupted: Option<Instant>,
 }
 
-impl ExactOptimizer<'_> {
-    /// Returns the dispatching rules among them.
+/// The name, policy and reward of a dispatching rule.
+type RatedRule = (&'static str, Policy, Bounds);
+
+impl RatedPlan {
+    pub(super) fn evaluated(plan: Plan, evaluation: Evaluation, origin: Origin) -> Self {
+        let reward = Bounds::of_evaluation(&evaluation).reward;
+        Self { plan, reward, evaluation: Some(evaluation), origin }
+    }
+}
+
+impl CapOptimum {
+    pub(super) fn new(wip: Option<u32>, optimum: &Optimum) -> Self {
+        Self { wip, bounds: Bounds::of_optimum(optimum), counts: optimum.switches() }
+    }
+}
+
+impl<'a> ExactOptimizer<'a> {
+    pub(super) fn new(
+        model: &'a Model,
+        options: &'a OptimizeOptions,
+        solver: parsched_exact::Options,
+    ) -> Self {
+        let (optima, found, plans, baselines, warnings, interrupted) = Default::default();
+        Self { model, options, solver, optima, found, plans, baselines, warnings, interrupted }
+    }
+
+    /// Evaluates the baselines under this cap, and fails if it is stopped before any is done.
+    /// Returns the dispatching rules among them, and why others are missing, if any are.
     pub(super) fn add_baselines(
         &mut self,
         wip: Option<u32>,
-    ) -> Result<Vec<(Baseline, Policy)>, EngineError> {
+    ) -> Result<(Vec<RatedRule>, Option<Stop>), EngineError> {
         let model = self.model.with_cap(wip)?;
-        let rules = RULES.into_iter();
-        let rules = rules.filter_map(|(name, rule)| Some((name, model.dispatch(rule).ok()?)));
-        let all: Vec<_> =
-            [("uniform", Policy::uniform_for(model.net()))].into_iter().chain(rules).collect();
-        let evaluated = all.into_par_iter().map(|(name, policy)| {
-            Ok((Baseline::new(name, wip, self.reward(&policy, &model)?), policy))
-        });
-        let mut evaluated: Vec<_> = evaluated.collect::<Result<_, EngineError>>()?;
-        for (baseline, policy) in &evaluated {
-            self.add_baseline(baseline.clone(), policy);
+        let mut all = vec![("uniform", Policy::uniform_for(model.net()))];
+        all.extend(
+            RULES.iter().filter_map(|&(name, rule)| Some((name, model.dispatch(rule).ok()?))),
+        );
+        let evaluate = |policy| evaluate_with_bounds(model.net(), policy, &self.solver);
+        let evaluations: Vec<_> = match self.without_choices(wip) {
+            Some(_) => vec![evaluate(&all[0].1); all.len()],
+            None => all.par_iter().map(|(_, policy)| evaluate(policy)).collect(),
+        };
+        let (mut rules, mut stopped) = (Vec::new(), None);
+        for (index, ((name, policy), evaluation)) in all.into_iter().zip(evaluations).enumerate() {
+            match evaluation.map_err(EngineError::from) {
+                Ok(evaluation) => {
+                    let (plan, bounds) =
+                        (Plan::new(policy.clone(), wip), Bounds::of_evaluation(&evaluation));
+                    self.add_baseline(name, plan, bounds, Some(evaluation));
+                    if index > 0 {
+                        rules.push((name, policy, bounds));
+                    }
+                }
+                Err(EngineError::Stopped(stop)) => stopped = Some(stop),
+                Err(error) => return Err(error),
+            }
         }
-        Ok(evaluated.split_off(1))
+        match stopped {
+            Some(stop) if self.plans.is_empty() => Err(stop.into()),
+            _ => Ok((rules, stopped)),
+        }
     }
 
-    pub(super) fn add_baseline(&mut self, baseline: Baseline, policy: &Policy) {
-        let (plan, reward) = (Plan::new(policy.clone(), baseline.wip), baseline.reward);
-        self.offer_incumbent(RatedPlan {
-            plan,
-            reward,
-            origin: Origin::Baseline(baseline.title()),
-        });
+    pub(super) fn add_baseline(
+        &mut self,
+        name: &str,
+        plan: Plan,
+        Bounds { reward, is_narrow }: Bounds,
+        evaluation: Option<Evaluation>,
+    ) {
+        let baseline = Baseline::new(name, plan.wip, reward);
+        let title = baseline.title();
+        if !is_narrow {
+            self.warnings.push(warnings::wide(&format!("the baseline \"{title}\""), reward));
+        }
+        self.plans.push(RatedPlan { plan, reward, evaluation, origin: Origin::Baseline(title) });
         self.baselines.push(baseline);
     }
 
-    pub(super) fn offer_incumbent(&mut self, rated: RatedPlan) {
-        if self
-            .incumbent
-            .as_ref()
-            .is_none_or(|incumbent| self.beats(rated.reward, incumbent.reward, 0.0))
-        {
-            self.incumbent = Some(rated);
-        }
+    /// The position of the best plan that needed no search; of equals, the first.
+    pub(super) fn incumbent(&self) -> Option<usize> {
+        let is_better =
+            |a: usize, b: usize| self.beats(self.plans[a].reward, self.plans[b].reward, 0.0);
+        (0..self.plans.len()).reduce(|best, next| if is_better(next, best) { next } else { best })
     }
 
+    /// Searches for rules under one cap, and says why that was cut short, if it was.
     pub(super) fn search(
         &mut self,
         wip: Option<u32>,
@@ -102,75 +162,145 @@ impl ExactOptimizer<'_> {
         options.start = start;
         options.seed = self.options.run.seed;
         options.effort = effort;
+        options.probes = model.probes();
         options.control = self.solver.control.for_share_of_time(share_of_time);
         let found = parsched_exact::search(&optimum, &options)?;
         drop(optimum);
 
-        let policy = condense::with_default_order(found.policy, &model);
-        let reward = parsched_exact::reward(model.net(), &policy, &self.unstoppable())?;
-        if self.found.as_ref().is_none_or(|best| self.beats(reward, best.reward, PRICE_OF_CAP)) {
-            let origin = Origin::Search { trade_off: found.trade_off };
-            self.found = Some(RatedPlan { plan: Plan::new(policy, wip), reward, origin });
+        let plan = Plan::new(condense::with_default_order(found.policy, &model), wip);
+        let (evaluation, missed) = match self.evaluate_in_grace(&plan) {
+            Ok(evaluation) => (evaluation, None),
+            Err(EngineError::Stopped(stop)) => (found.unrefined, Some(stop)),
+            Err(error) => return Err(error),
+        };
+        let origin = Origin::Search { trade_off: found.trade_off, is_unrefined: missed.is_some() };
+        let mut rated = RatedPlan::evaluated(plan, evaluation, origin);
+        if missed.is_some() {
+            // Its bounds are too wide to lose against anything, but its estimate is good.
+            rated.reward = Estimate::between(rated.reward.value, rated.reward.value);
         }
-        Ok(found.stopped)
+        if self
+            .found
+            .as_ref()
+            .is_none_or(|best| self.beats(rated.reward, best.reward, PRICE_OF_CAP))
+        {
+            self.found = Some(rated);
+        }
+        Ok(missed.or(found.stopped))
     }
 
     pub(super) fn solve(&mut self, wip: Option<u32>) -> Result<Optimum, EngineError> {
-        let optimum = parsched_exact::optimum(self.model.with_cap(wip)?.net(), &self.solver)?;
-        self.optima.push(CapOptimum { wip, optimum: optimum.reward(), counts: optimum.switches() });
+        let optimum = optimum_with_bounds(self.model.with_cap(wip)?.net(), &self.solver)?;
+        self.note_optimum(wip, &optimum);
         Ok(optimum)
     }
 
-    pub(super) fn deliver(mut self, stopped: Option<Stop>) -> Result<Optimized, EngineError> {
-        let winner = match (self.found.take(), self.incumbent.take()) {
-            (Some(found), Some(incumbent)) if !self.beats(incumbent.reward, found.reward, 0.0) => {
-                found
-            }
-            (found, incumbent) => incumbent.or(found).ok_or(stopped.unwrap_or(Stop::Cancelled))?,
-        };
-        let RatedPlan { plan, origin, .. } = winner;
-        if self.optima.iter().all(|solved| solved.wip != plan.wip) {
-            match self.solve(plan.wip) {
-                Ok(_) | Err(EngineError::Stopped(_)) => {}
+    pub(super) fn note_optimum(&mut self, wip: Option<u32>, optimum: &Optimum) {
+        self.optima.push(CapOptimum::new(wip, optimum));
+    }
+
+    fn optimum_under(&self, wip: Option<u32>) -> Option<CapOptimum> {
+        self.optima.iter().find(|solved| solved.wip == wip).copied()
+    }
+
+    /// The reward of every policy, if this cap is known to leave nothing to choose.
+    pub(super) fn without_choices(&self, wip: Option<u32>) -> Option<Bounds> {
+        self.optimum_under(wip).filter(|solved| solved.counts.switches == 0).map(|s| s.bounds)
+    }
+
+    pub(super) fn evaluate(
+        &self,
+        plan: &Plan,
+        control: &Control,
+    ) -> Result<Evaluation, EngineError> {
+        let mut solver = self.solver.clone();
+        solver.control = control.clone();
+        Ok(evaluate_with_bounds(self.model.with_cap(plan.wip)?.net(), &plan.policy, &solver)?)
+    }
+
+    /// Evaluates a plan that may be the result, which is worth a little time past a stop.
+    fn evaluate_in_grace(&mut self, plan: &Plan) -> Result<Evaluation, EngineError> {
+        let control = &self.options.run.control;
+        let last_call = control.deadline().and_then(|deadline| deadline.checked_add(GRACE));
+        let result = self.evaluate(plan, &control.clone().until(last_call));
+        let Err(EngineError::Stopped(Stop::Cancelled)) = result else { return result };
+        let end = *self.interrupted.get_or_insert_with(Instant::now) + GRACE;
+        match self
+            .evaluate(plan, &control.unstoppable().until(Some(end.min(last_call.unwrap_or(end)))))
+        {
+            Err(EngineError::Stopped(_)) => result,
+            evaluated => evaluated,
+        }
+    }
+
+    /// The best plan that can be evaluated in the time left. A search's result is preferred unless
+    /// another is proven better.
+    fn winner(
+        &mut self,
+        stopped: &mut Option<Stop>,
+    ) -> Result<(Plan, Evaluation, Origin), EngineError> {
+        loop {
+            let incumbent = self.incumbent().filter(|&best| {
+                let found = self.found.as_ref();
+                found.is_none_or(|found| self.beats(self.plans[best].reward, found.reward, 0.0))
+            });
+            let best = incumbent.map(|best| self.plans.remove(best)).or_else(|| self.found.take());
+            let RatedPlan { plan, evaluation, origin, .. } =
+                best.ok_or(stopped.unwrap_or(Stop::Cancelled))?;
+            match evaluation.map_or_else(|| self.evaluate_in_grace(&plan), Ok) {
+                Ok(evaluation) => return Ok((plan, evaluation, origin)),
+                Err(EngineError::Stopped(stop)) => *stopped = Some(stop),
                 Err(error) => return Err(error),
             }
         }
-        let model = self.model.with_cap(plan.wip)?;
-        let measures = parsched_exact::evaluate(model.net(), &plan.policy, &self.unstoppable())?;
-        let mut optimized = Optimized::new(Method::Exact, plan, measures);
-        if let Some(solved) = self.optima.iter().find(|solved| solved.wip == optimized.plan.wip) {
-            optimized.optimum = Some(solved.optimum);
-            optimized.switches = solved.counts.switches;
-            optimized.variables = solved.counts.variables;
+    }
+
+    pub(super) fn deliver(mut self, mut stopped: Option<Stop>) -> Result<Optimized, EngineError> {
+        let has_searched = self.found.is_some();
+        let (plan, evaluation, origin) = self.winner(&mut stopped)?;
+        if self.optimum_under(plan.wip).is_none() {
+            match self.solve(plan.wip) {
+                Ok(_) => {}
+                Err(EngineError::Stopped(stop)) => stopped = stopped.or(Some(stop)),
+                Err(error) => return Err(error),
+            }
         }
+        let mut optimized = Optimized::new(Method::Exact, plan, evaluation.measures.clone());
+        optimized.warnings = match origin {
+            Origin::Search { is_unrefined: true, .. } => {
+                vec![warnings::unrefined(optimized.reward)]
+            }
+            _ => warnings::of_evaluation(&self.model.with_cap(optimized.plan.wip)?, &evaluation),
+        };
+        if let Some(CapOptimum { bounds, counts, .. }) = self.optimum_under(optimized.plan.wip) {
+            optimized.optimum = Some(bounds.reward);
+            optimized.switches = counts.switches;
+            optimized.variables = counts.variables;
+            if !bounds.is_narrow {
+                optimized.warnings.push(warnings::wide("the optimum", bounds.reward));
+            }
+        }
+        optimized.warnings.append(&mut self.warnings);
+        let verdict =
+            if has_searched { "did not beat" } else { "was stopped before it could beat" };
         match origin {
-            Origin::Search { mut trade_off } => {
+            Origin::Search { mut trade_off, .. } => {
                 trade_off.pop();
                 trade_off.push(optimized.reward.value);
                 optimized.trade_off = trade_off.into_iter().enumerate().collect();
             }
             Origin::Baseline(title) => optimized.notes.push(format!(
-                "The search did not beat the baseline \"{title}\", so that is the policy."
+                "The search {verdict} the baseline \"{title}\", so that is the policy."
             )),
-            Origin::Start => optimized.notes.push(
-                "The search did not beat the policy that it started from, so that is kept.".into(),
-            ),
+            Origin::Start => optimized.notes.push(format!(
+                "The search {verdict} the policy that it started from, so that is kept."
+            )),
         }
         Ok(Optimized { baselines: self.baselines, stopped, ..optimized })
     }
 
-    pub(super) fn reward(&self, policy: &Policy, model: &Model) -> Result<Estimate, ExactError> {
-        parsched_exact::reward(model.net(), policy, &self.solver)
-    }
-
-    fn unstoppable(&self) -> parsched_exact::Options {
-        let mut options = self.solver.clone();
-        options.control = options.control.unstoppable();
-        options
-    }
-
     /// Whether the bounds prove `one` better than `other` by this share of it.
     pub(super) fn beats(&self, one: Estimate, other: Estimate, margin: f64) -> bool {
-        one.scaled(self.sign).lower > other.scaled(self.sign).upper + margin * other.value.abs()
+        beats(self.model.net().reward_sign(), one, other, margin)
     }
 }

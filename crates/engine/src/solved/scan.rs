@@ -1,9 +1,7 @@
-//! The cap on jobs under which a reward is highest.
+//! The cap on jobs under which a reward is best.
 
-use parsched_exact::ExactError;
-use parsched_policy::Estimate;
-
-use crate::{EngineError, Model};
+use super::bounds::{Bounds, beats};
+use crate::EngineError;
 
 /// The scan ends after this many falls in a row, or this far below its best. More of either finds
 /// a second peak, at a solve a cap.
@@ -13,30 +11,54 @@ const FAR_BELOW: f64 = 0.01;
 /// cap by less, with more solves.
 const STRIDE: u32 = 16;
 
-/// Lowers the cap of a line until the reward clearly falls. Returns the loosest cap that no
-/// tighter one is proven to beat, with its reward.
-pub(super) fn best_cap(
-    model: &Model,
-    uncapped: Estimate,
-    reward: impl Fn(&Model) -> Result<Estimate, ExactError>,
-) -> Result<(Option<u32>, Estimate), EngineError> {
-    let mut cap = model.line().map_or(0, |line| line.max_jobs());
-    let (mut wip, mut best) = (None, uncapped);
-    let (mut last, mut falls) = (uncapped, 0);
-    while cap > 1 && falls < FALLS && last.value >= (1.0 - FAR_BELOW) * best.value {
+/// The best that a scan has found.
+pub(super) struct BestCap<T> {
+    pub(super) wip: Option<u32>,
+    pub(super) bounds: Bounds,
+    /// What `solve` gave with those bounds; `None` without a cap.
+    pub(super) solution: Option<T>,
+}
+
+/// Lowers the cap from `max_jobs` until the reward clearly falls, and returns the loosest cap that
+/// no tighter one is proven to beat. `sign` is -1 for a cost.
+///
+/// A cap that hardly binds changes nothing, a tighter one may prevent congestion, and a very tight
+/// one starves the bottleneck. So the reward is flat, may rise, and then falls for good.
+pub(super) fn best_cap<T>(
+    max_jobs: u32,
+    sign: f64,
+    uncapped: Bounds,
+    mut solve: impl FnMut(u32) -> Result<(Bounds, T), EngineError>,
+) -> Result<BestCap<T>, EngineError> {
+    let mut best = BestCap { wip: None, bounds: uncapped, solution: None };
+    let (mut cap, mut last, mut falls) = (max_jobs, uncapped.reward, 0);
+    while cap > 1 && falls < FALLS && !beats(sign, best.bounds.reward, last, FAR_BELOW) {
         cap -= (cap / STRIDE).max(1);
-        let next = match reward(&model.with_cap(Some(cap))?) {
-            // Wide bounds still hold, and a cap is taken only if they prove it better.
-            Err(ExactError::NotConverged { bounds: Some(wide), .. }) if wide.value.is_finite() => {
-                wide
-            }
-            next => next?,
-        };
-        falls = if next.upper < last.lower { falls + 1 } else { 0 };
-        last = next;
-        if next.lower > best.upper {
-            (wip, best) = (Some(cap), next);
+        let (bounds, solution) = solve(cap)?;
+        falls = if beats(sign, last, bounds.reward, 0.0) { falls + 1 } else { 0 };
+        last = bounds.reward;
+        if beats(sign, last, best.bounds.reward, 0.0) {
+            best = BestCap { wip: Some(cap), bounds, solution: Some(solution) };
         }
     }
-    Ok((wip, best))
+    Ok(best)
+}
+
+#[cfg(test)]
+mod tests {
+    use parsched_policy::Estimate;
+
+    use super::*;
+
+    #[test]
+    fn the_peak_is_found_for_gains_losses_and_costs() {
+        for (sign, level) in [(1.0, 5.0), (1.0, -5.0), (-1.0, 5.0), (-1.0, -5.0)] {
+            let at = |cap: u32| {
+                let reward = level - sign * 0.1 * f64::from(cap.abs_diff(7));
+                Bounds { reward: Estimate::between(reward, reward), is_narrow: true }
+            };
+            let best = best_cap(12, sign, at(12), |cap| Ok((at(cap), cap))).unwrap();
+            assert_eq!((best.wip, best.solution), (Some(7), Some(7)), "{sign}, {level}");
+        }
+    }
 }

@@ -2,8 +2,10 @@
 
 use parsched_crl::{Line, LineNet};
 use parsched_engine::{
-    Candidate, Controller, Method, Model, OptimizeOptions, Options, PolicyFile, evaluate, optimize,
+    Candidate, Controller, Method, Model, OptimizeOptions, Optimized, Options, PolicyFile,
+    evaluate, optimize,
 };
+use parsched_policy::Estimate;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -89,19 +91,50 @@ fn a_policy_lies_between_the_baselines_and_the_optimum_and_runs_from_its_file() 
     }
 }
 
+/// Whether the bounds of the reward, the optimum and each baseline are wide. Each that is must be
+/// named in a warning, and no other.
+fn wide_and_told(found: &Optimized) -> Vec<bool> {
+    let mut all = vec![
+        ("the reward".to_owned(), found.reward),
+        ("the optimum".to_owned(), found.optimum.unwrap()),
+    ];
+    all.extend(
+        found.baselines.iter().map(|b| (format!("the baseline \"{}\"", b.title()), b.reward)),
+    );
+    let check = |(name, bounds): (String, Estimate)| {
+        let is_wide = bounds.upper - bounds.lower > 1e-7 * bounds.value.abs();
+        let told = format!("The bounds on {name} are wide");
+        assert_eq!(
+            is_wide,
+            found.warnings.iter().any(|w| w.starts_with(&told)),
+            "{name}: {found:?}"
+        );
+        is_wide
+    };
+    all.into_iter().map(check).collect()
+}
+
 #[test]
 fn a_cell_too_stiff_for_narrow_bounds_gets_a_policy_and_a_warning() {
     let table = "\
 product,mix,value,step,station,slots,servers,time,scv,next
-A,,4,A0,S0,3,3,1e-6,1,
+A,,4,A0,S0,3,3,1e-8,1,
 B,,4,B0,S0,3,3,1,1,
 B,,4,B1,S2,3,1,5,1,
 B,,4,B2,S0,3,3,30,4,
 ";
-    let model = Model::from(LineNet::new(&Line::from_table(table).unwrap().0));
-    let found = optimize(&model, &OptimizeOptions::default()).unwrap();
-    let optimum = found.optimum.unwrap();
-    assert!(found.reward.value > 0.999 * optimum.upper && found.reward.lower <= optimum.upper);
-    assert!(optimum.upper - optimum.lower > 1e-7 * optimum.value, "{optimum:?} is narrow");
-    assert!(found.warnings.iter().any(|warning| warning.contains("bounds")), "{found:?}");
+    let line = LineNet::new(&Line::from_table(table).unwrap().0);
+    let found = optimize(&line.clone().into(), &OptimizeOptions::default()).unwrap();
+    assert_eq!(wide_and_told(&found), [false; 7]);
+
+    // Rates alone leave it narrow. A huge fee that each job of A pays and gets back does not.
+    let end = line.steps()[0].finishes[0];
+    let reward = line.net().reward().unwrap().clone().impulse(end, -1e12).impulse(end, 1e12);
+    let mut net = line.net().to_builder();
+    net.reward(reward);
+    let mut options = OptimizeOptions::default();
+    options.rules = 0;
+    let found = optimize(&net.build().unwrap().into(), &options).unwrap();
+    assert_eq!(wide_and_told(&found), [true; 3]);
+    assert!(found.optimum.unwrap().contains(1.2e9) && found.reward.lower <= 1.2e9);
 }

@@ -3,4 +3,5 @@
 mod cells;
 mod explain;
 mod simulated;
+mod solved;
 mod unbounded;

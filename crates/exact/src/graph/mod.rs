@@ -1,5 +1,6 @@
 //! A semi-Markov decision process as flat arrays, and the processes derived from it.
 
+mod build;
 mod components;
 mod quotient;
 
@@ -7,15 +8,18 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use components::Components;
-use parsched_net::FiringError;
-use parsched_reach::{Diagram, Kind, Node};
+use parsched_net::{Control, Stop};
+use parsched_reach::{Kind, Node};
 pub(crate) use quotient::Quotient;
+
+use crate::progress::poll;
+use crate::rounding::Turnover;
 
 /// Stands for "no node" in tables of node numbers.
 pub(crate) const NONE: u32 = u32::MAX;
 
 /// Nodes are numbered timed first, then choices, then draws. Rewards are to be maximised.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct DecisionGraph {
     pub(crate) timed: usize,
     pub(crate) choices: usize,
@@ -29,6 +33,8 @@ pub(crate) struct DecisionGraph {
     pays: Vec<f64>,
     /// What each timed node earns per unit of time, with the impulses of its arcs.
     pub(crate) earnings: Vec<f64>,
+    /// Of the graph of a whole diagram only.
+    pub(crate) turnover: Turnover,
 }
 
 /// A part of a graph, and where it came from.
@@ -39,49 +45,28 @@ pub(crate) struct Part {
 }
 
 impl DecisionGraph {
-    pub(crate) fn new(diagram: &Diagram) -> Result<Self, FiringError> {
-        let (packed, net) = (diagram.packed(), diagram.packed().net());
-        let sign = net.reward_sign();
-        let impulses = net.impulses();
-        let pay_of_label: Vec<f64> = (diagram.labels())
-            .map(|firings| sign * firings.iter().map(|t| impulses[t.index()]).sum::<f64>())
-            .collect();
-        let nodes = || Kind::ALL.into_iter().flat_map(|kind| diagram.nodes(kind));
-        let arcs = nodes().map(|node| diagram.edges(node).len()).sum();
-        let mut graph = Self::empty(diagram.count(Kind::Tangible), diagram.count(Kind::Choice));
-        graph.targets.reserve_exact(arcs);
-        graph.weights.reserve_exact(arcs);
-        graph.root = graph.number(diagram.root());
-        for node in nodes() {
-            let edges = diagram.edges(node);
-            let pays = edges.iter().map(|edge| pay_of_label[edge.label.index()]);
-            if node.kind() == Kind::Tangible {
-                let marking = diagram.marking(node);
-                let rate = net.reward_rate(&|place| packed.tokens(marking, place))?;
-                let impulses: f64 = edges.iter().zip(pays).map(|(e, pay)| e.weight * pay).sum();
-                graph.earnings.push(sign * rate + impulses);
-            } else {
-                graph.pays.extend(pays);
-            }
-            for edge in edges {
-                graph.push_arc(graph.number(edge.target), edge.weight);
-            }
-            graph.end_node();
-        }
-        if graph.pays.iter().all(|&pay| pay == 0.0) {
-            graph.pays = Vec::new();
-        }
-        Ok(graph)
-    }
-
     /// Leaves every choice to chance, by its weights.
-    pub(crate) fn without_choices(self) -> Self {
+    pub(crate) fn without_choices(mut self) -> Self {
+        for node in self.choice_nodes() {
+            // A policy's file may give shares that add up to only nearly 1.
+            let (total, arcs) = (self.total_rate(node), self.arcs(node));
+            for weight in &mut self.weights[arcs] {
+                *weight /= total;
+            }
+        }
         Self { choices: 0, ..self }
     }
 
+    /// The same process, in which each arc out of a vanishing node pays 1, and nothing else does.
+    pub(crate) fn counting_steps(&self) -> Self {
+        let pays = vec![1.0; self.vanishing_arc(self.targets.len())];
+        Self { pays, earnings: vec![0.0; self.timed], ..self.clone() }
+    }
+
     fn empty(timed: usize, choices: usize) -> Self {
-        let (weights, pays, earnings) = Default::default();
-        Self { timed, choices, root: 0, starts: vec![0], targets: vec![], weights, pays, earnings }
+        let (targets, weights, pays, earnings) = Default::default();
+        let (starts, turnover) = (vec![0], Turnover::new(0));
+        Self { timed, choices, root: 0, starts, targets, weights, pays, earnings, turnover }
     }
 
     fn push_arc(&mut self, target: usize, weight: f64) {
@@ -137,16 +122,14 @@ impl DecisionGraph {
         self.pays.get(self.vanishing_arc(arc)).copied().unwrap_or(0.0)
     }
 
-    /// Whether a vanishing node's value is always just that of another node, without rounding.
-    pub(crate) fn only_selects(&self) -> bool {
-        self.pays.is_empty() && self.len() == self.timed + self.choices
+    pub(crate) fn largest_pay(&self) -> f64 {
+        self.pays.iter().fold(0.0, |most, pay| pay.abs().max(most))
     }
 
-    /// About the largest reward rate of any timed node, with what is paid on leaving it.
-    pub(crate) fn largest_earning(&self) -> f64 {
-        let largest = |all: &[f64]| all.iter().fold(0.0, |most, x| x.abs().max(most));
-        largest(&self.earnings)
-            + largest(&self.pays) * largest(&self.weights[..self.starts[self.timed] as usize])
+    /// The smallest total rate of a timed node that can be left; 1 if there is none.
+    pub(crate) fn slowest_rate(&self) -> f64 {
+        let rates = (0..self.timed).map(|node| self.total_rate(node));
+        rates.filter(|&rate| rate > 0.0).reduce(f64::min).unwrap_or(1.0)
     }
 
     pub(crate) fn total_rate(&self, node: usize) -> f64 {
@@ -158,21 +141,42 @@ impl DecisionGraph {
         Shares(self.weights[self.starts[self.timed] as usize..].to_vec())
     }
 
+    /// The policy that always takes the first option.
+    pub(crate) fn first_options(&self) -> Shares {
+        let mut shares = self.shares();
+        for node in self.choice_nodes() {
+            shares.take(self, node, 0);
+        }
+        shares
+    }
+
+    /// A policy that takes every arc.
+    pub(crate) fn every_arc(&self) -> Shares {
+        let mut shares = self.shares();
+        for node in self.choice_nodes() {
+            shares.of_mut(self, node).fill(1.0 / self.arcs(node).len() as f64);
+        }
+        shares
+    }
+
     /// The chain that is left of the graph under `shares`, as far as it can be reached.
-    pub(crate) fn under(&self, shares: &Shares) -> Part {
+    pub(crate) fn under(&self, shares: &Shares, control: &Control) -> Result<Part, Stop> {
         let weight = |node, arc| match node < self.timed {
             true => self.weights[arc],
             false => shares.0[self.vanishing_arc(arc)],
         };
         let mut reached = vec![false; self.len()];
         reached[self.root] = true;
-        let mut pending = vec![self.root];
-        while let Some(node) = pending.pop() {
+        // Breadth first, the nodes come nearly in the order of their numbers.
+        let (mut found, mut next) = (vec![self.root as u32], 0);
+        while let Some(node) = found.get(next).map(|&node| node as usize) {
+            poll(control, next)?;
+            next += 1;
             for arc in self.arcs(node) {
                 let target = self.target(arc);
                 if weight(node, arc) > 0.0 && !reached[target] {
                     reached[target] = true;
-                    pending.push(target);
+                    found.push(target as u32);
                 }
             }
         }
@@ -181,9 +185,9 @@ impl DecisionGraph {
         for (&node, index) in nodes.iter().zip(0..) {
             position[node as usize] = index;
         }
-        let mut graph = self.select(&nodes, &position, weight).without_choices();
+        let mut graph = self.select(&nodes, &position, weight, control)?.without_choices();
         graph.root = position[self.root] as usize;
-        Part { graph: graph.into(), nodes }
+        Ok(Part { graph: graph.into(), nodes })
     }
 
     /// The sorted `nodes`, renumbered by `position`, with their arcs of positive `weight`.
@@ -192,11 +196,18 @@ impl DecisionGraph {
         nodes: &[u32],
         position: &[u32],
         weight: impl Fn(usize, usize) -> f64,
-    ) -> Self {
+        control: &Control,
+    ) -> Result<Self, Stop> {
         let before = |end: usize| nodes.partition_point(|&node| (node as usize) < end);
         let timed = before(self.timed);
         let mut graph = Self::empty(timed, before(self.timed + self.choices) - timed);
+        let arcs = nodes.iter().map(|&node| self.arcs(node as usize).len()).sum();
+        graph.targets.reserve_exact(arcs);
+        graph.weights.reserve_exact(arcs);
+        graph.starts.reserve_exact(nodes.len());
+        graph.earnings.reserve_exact(timed);
         for node in nodes.iter().map(|&node| node as usize) {
+            poll(control, graph.len())?;
             graph.earnings.extend(self.earnings.get(node));
             for arc in self.arcs(node) {
                 let weight = weight(node, arc);
@@ -209,7 +220,7 @@ impl DecisionGraph {
             }
             graph.end_node();
         }
-        graph
+        Ok(graph)
     }
 }
 
@@ -222,6 +233,12 @@ impl Shares {
     pub(crate) fn of(&self, graph: &DecisionGraph, node: usize) -> &[f64] {
         let arcs = graph.arcs(node);
         &self.0[graph.vanishing_arc(arcs.start)..][..arcs.len()]
+    }
+
+    /// The rates out of a timed node, or the shares of any other.
+    #[inline]
+    pub(crate) fn weights<'a>(&'a self, graph: &'a DecisionGraph, node: usize) -> &'a [f64] {
+        if node < graph.timed { &graph.weights[graph.arcs(node)] } else { self.of(graph, node) }
     }
 
     #[inline]

@@ -6,7 +6,10 @@
 
 use std::sync::Arc;
 
+use parsched_net::{Control, Stop};
+
 use super::{Components, DecisionGraph, NONE, Shares};
+use crate::progress::poll;
 
 pub(crate) struct Quotient {
     /// Its timed node `c` is the stay in component `c`.
@@ -18,7 +21,12 @@ pub(crate) struct Quotient {
 }
 
 impl Quotient {
-    pub(crate) fn new(whole: &DecisionGraph, components: &Components, gains: Vec<f64>) -> Self {
+    pub(crate) fn new(
+        whole: &DecisionGraph,
+        components: &Components,
+        gains: Vec<f64>,
+        control: &Control,
+    ) -> Result<Self, Stop> {
         let count = components.len();
         let exits: Vec<Vec<_>> = (0..count)
             .map(|component| {
@@ -57,13 +65,14 @@ impl Quotient {
             graph.end_node();
         }
         for node in transient() {
+            poll(control, graph.len())?;
             let total = whole.total_rate(node);
             for arc in whole.arcs(node) {
                 graph.push_arc(image[whole.target(arc)] as usize, whole.weights[arc] / total);
             }
             graph.end_node();
         }
-        Self { graph: graph.into(), image, exits }
+        Ok(Self { graph: graph.into(), image, exits })
     }
 
     /// Makes `shares`, which stay in every component, end up where the quotient's policy does.

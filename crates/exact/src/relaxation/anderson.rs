@@ -1,6 +1,8 @@
 //! Anderson's acceleration of a fixed-point iteration.
 
-use crate::chain::dot;
+use parsched_policy::matrix::Matrix;
+
+use crate::solver::dot;
 
 /// The iterates remembered. More saves sweeps, at two vectors of memory each.
 const DEPTH: usize = 5;
@@ -46,26 +48,15 @@ impl Anderson {
         point.copy_from_slice(image);
     }
 
-    /// Solves `products · shares = 1` by elimination, and scales the shares to a sum of 1.
+    /// Solves `products · shares = 1`, and scales the shares to a sum of 1.
     fn shares(&self) -> Vec<f64> {
-        let (count, mut matrix) = (self.images.len(), self.products);
-        for (index, row) in matrix.iter_mut().enumerate() {
-            row[index] *= 1.0 + RIDGE;
+        let count = self.images.len();
+        let mut matrix = Matrix::zero(count);
+        for (index, products) in self.products[..count].iter().enumerate() {
+            matrix.row_mut(index).copy_from_slice(&products[..count]);
+            matrix.row_mut(index)[index] *= 1.0 + RIDGE;
         }
-        let mut shares = vec![1.0; count];
-        for pivot in 0..count {
-            for row in (0..count).filter(|&row| row != pivot) {
-                let factor = matrix[row][pivot] / matrix[pivot][pivot];
-                let pivot_row = matrix[pivot];
-                for (entry, above) in matrix[row].iter_mut().zip(pivot_row) {
-                    *entry -= factor * above;
-                }
-                shares[row] -= factor * shares[pivot];
-            }
-        }
-        for (row, share) in shares.iter_mut().enumerate() {
-            *share /= matrix[row][row];
-        }
+        let shares = matrix.inverse(0.0).times(&vec![1.0; count]);
         let total: f64 = shares.iter().sum();
         shares.into_iter().map(|share| share / total).collect()
     }

@@ -12,6 +12,7 @@ use parsched_net::{Control, Stop};
 use sweep::Sweep;
 
 use crate::embedding::Embedding;
+use crate::progress::report_digits;
 
 /// Sweeps between two accelerations. They double whenever the acceleration stalls. More make
 /// each acceleration surer, and rarer.
@@ -27,7 +28,7 @@ pub(crate) fn relax(
     precision: f64,
     control: &Control,
 ) -> Result<Vec<f64>, Stop> {
-    let mut sweep = Sweep::new(embedding);
+    let mut sweep = Sweep::new(embedding, control)?;
     let mut total_of_first_sweep = |gain| {
         sweep.run(gain);
         let total: f64 = sweep.values().iter().sum();
@@ -49,7 +50,7 @@ pub(crate) fn relax(
             drift = sweep.run(gain);
         }
         tracing::trace!(sweeps, gain, drift, "value iteration");
-        control.report("solving", format_args!("bounds about {drift:.1e} apart"));
+        report_digits(control, "values", drift / gain.abs(), precision);
         if !sweep.values().iter().sum::<f64>().is_finite() {
             break;
         }

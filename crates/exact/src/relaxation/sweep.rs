@@ -1,33 +1,50 @@
 //! One Gauss-Seidel sweep of value iteration, laid out for speed.
+//!
+//! A row has only a few entries, so a plain sweep spends its time on guessing where each ends.
+//! Here rows that do not wait for each other are sorted into *runs* of one length (level
+//! scheduling), which gives nearly the same sweep in a third of the time.
+
+use parsched_net::{Control, Stop};
 
 use crate::embedding::Embedding;
 use crate::graph::{DecisionGraph, NONE};
 
-/// Set in a row's length if its value is the largest of its entries, and not their mean.
-const CHOICE: u32 = 1 << 31;
+/// Rows are sorted within windows of about this many. More makes longer runs, and scatters the
+/// values that one run reads over more memory.
+const WINDOW: usize = 4096;
 
 /// Every node as a row, in the order of a sweep: the states from last to first, each after the
 /// branches that it is the first to need.
+#[derive(Default)]
 pub(super) struct Sweep {
-    rows: Vec<Row>,
-    columns: Vec<u32>,
-    /// Probabilities or, in a choice, what each option pays.
-    weights: Vec<f64>,
+    runs: Vec<Run>,
+    /// For each row, its position in `values`; then the same for each of its entries.
+    slots: Vec<u32>,
+    /// For each row of a mean its reward and time, then its probabilities. For each row of a
+    /// choice, what its options pay, if the graph has any pay.
+    numbers: Vec<f64>,
+    is_paid: bool,
     /// The value of every node, the states first.
     values: Vec<f64>,
     states: usize,
 }
 
+/// Consecutive rows of one form.
 #[derive(Clone, Copy)]
-struct Row {
-    slot: u32,
+struct Run {
+    form: Form,
+    rows: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Form {
+    /// Whether a row's value is the largest of its entries, and not their mean.
+    is_choice: bool,
     length: u32,
-    reward: f64,
-    time: f64,
 }
 
 impl Sweep {
-    pub(super) fn new(embedding: &Embedding) -> Self {
+    pub(super) fn new(embedding: &Embedding, control: &Control) -> Result<Self, Stop> {
         let graph = &*embedding.graph;
         let states = (0..graph.timed).chain(embedding.instants.iter().map(|&node| node as usize));
         let mut slots = vec![NONE; graph.len()];
@@ -35,48 +52,66 @@ impl Sweep {
             slots[node] = slot;
         }
         let mut sweep = Self {
-            rows: Vec::with_capacity(graph.len()),
-            columns: Vec::with_capacity(graph.targets.len()),
-            weights: Vec::with_capacity(graph.targets.len()),
-            values: vec![0.0; embedding.states()],
+            slots: Vec::with_capacity(graph.len() + graph.targets.len()),
+            numbers: Vec::with_capacity(2 * graph.len() + graph.targets.len()),
+            is_paid: graph.largest_pay() > 0.0,
+            values: vec![0.0; graph.len()],
             states: embedding.states(),
+            ..Self::default()
         };
-        let mut path = Vec::new();
+        // A row's level is above those of the rows that it waits for, and of all earlier windows.
+        let (mut levels, mut floor) = (vec![0u32; graph.len()], 0);
+        let (mut path, mut window, mut next_slot) = (Vec::new(), Vec::new(), sweep.states as u32);
         for state in states.rev() {
             path.push(state);
             while let Some(&node) = path.last() {
-                let mut targets = graph.arcs(node).map(|arc| graph.target(arc));
-                if let Some(branch) = targets.find(|&target| slots[target] == NONE) {
-                    path.push(branch);
+                let targets = &graph.targets[graph.arcs(node)];
+                if let Some(&branch) = targets.iter().find(|&&to| slots[to as usize] == NONE) {
+                    path.push(branch as usize);
                     continue;
                 }
                 path.pop();
                 if slots[node] == NONE {
-                    slots[node] = sweep.values.len() as u32;
-                    sweep.values.push(0.0);
+                    slots[node] = next_slot;
+                    next_slot += 1;
                 }
-                sweep.add(graph, node, &slots);
+                levels[node] =
+                    1 + targets.iter().map(|&to| levels[to as usize]).fold(floor, u32::max);
+                let form = 2 * targets.len().min(127) as u32 + u32::from(graph.is_choice(node));
+                window.push(((levels[node] - floor) << 8 | form, node as u32));
+            }
+            if window.len() >= WINDOW || state == 0 {
+                control.check()?;
+                window.sort_by_key(|&(key, _)| key);
+                floor = window.last().map_or(floor, |&(_, node)| levels[node as usize]);
+                for (_, node) in window.drain(..) {
+                    sweep.add(graph, node as usize, &slots);
+                }
             }
         }
-        sweep
+        Ok(sweep)
     }
 
     fn add(&mut self, graph: &DecisionGraph, node: usize, slots: &[u32]) {
         let arcs = graph.arcs(node);
-        self.columns.extend(arcs.clone().map(|arc| slots[graph.target(arc)]));
-        let mut row = Row { slot: slots[node], length: arcs.len() as u32, reward: 0.0, time: 0.0 };
-        if node < graph.timed {
-            row.time = 1.0 / graph.total_rate(node);
-            row.reward = row.time * graph.earnings[node];
-            self.weights.extend(arcs.map(|arc| row.time * graph.weights[arc]));
-        } else if graph.is_choice(node) {
-            row.length |= CHOICE;
-            self.weights.extend(arcs.map(|arc| graph.pay(arc)));
-        } else {
-            row.reward = arcs.clone().map(|arc| graph.weights[arc] * graph.pay(arc)).sum();
-            self.weights.extend(&graph.weights[arcs]);
+        let form = Form { is_choice: graph.is_choice(node), length: arcs.len() as u32 };
+        match self.runs.last_mut() {
+            Some(run) if run.form == form => run.rows += 1,
+            _ => self.runs.push(Run { form, rows: 1 }),
         }
-        self.rows.push(row);
+        self.slots.push(slots[node]);
+        self.slots.extend(graph.targets[arcs.clone()].iter().map(|&to| slots[to as usize]));
+        if node < graph.timed {
+            let time = 1.0 / graph.total_rate(node);
+            self.numbers.extend([time * graph.earnings[node], time]);
+            self.numbers.extend(graph.weights[arcs].iter().map(|rate| time * rate));
+        } else if !form.is_choice {
+            let reward = arcs.clone().map(|arc| graph.weights[arc] * graph.pay(arc)).sum();
+            self.numbers.extend([reward, 0.0]);
+            self.numbers.extend(&graph.weights[arcs]);
+        } else if self.is_paid {
+            self.numbers.extend(arcs.map(|arc| graph.pay(arc)));
+        }
     }
 
     /// The values of the states.
@@ -87,25 +122,69 @@ impl Sweep {
     /// Returns the largest change of a value per unit of its state's time.
     pub(super) fn run(&mut self, gain: f64) -> f64 {
         let values = &mut self.values[..];
-        let (mut columns, mut weights, mut drift) = (&self.columns[..], &self.weights[..], 0.0);
-        for row in &self.rows {
-            let length = (row.length & !CHOICE) as usize;
-            let entries = columns[..length].iter().zip(&weights[..length]);
-            (columns, weights) = (&columns[length..], &weights[length..]);
-            values[row.slot as usize] = if row.length & CHOICE != 0 {
-                let action_values = entries.map(|(&column, pay)| values[column as usize] + pay);
-                action_values
-                    .fold(f64::NEG_INFINITY, |best, value| if value > best { value } else { best })
-            } else {
-                let mean: f64 = entries.map(|(&column, p)| p * values[column as usize]).sum();
-                let value = mean + row.reward - gain * row.time;
-                let change = (value - values[row.slot as usize]).abs();
-                if change > drift * row.time && row.time > 0.0 {
-                    drift = change / row.time;
-                }
-                value
-            };
+        let (mut slots, mut numbers, mut drift) = (&self.slots[..], &self.numbers[..], 0.0);
+        for &Run { form: Form { is_choice, length }, rows } in &self.runs {
+            let (length, rows) = (length as usize, rows as usize);
+            let per_row = if is_choice { length * usize::from(self.is_paid) } else { length + 2 };
+            let (run_slots, run_numbers);
+            (run_slots, slots) = slots.split_at(rows * (length + 1));
+            (run_numbers, numbers) = numbers.split_at(rows * per_row);
+            // Each of the usual lengths gets a loop that the compiler has unrolled for it.
+            match (is_choice, length) {
+                (false, 2) => drift = means(2, run_slots, run_numbers, gain, values, drift),
+                (false, 3) => drift = means(3, run_slots, run_numbers, gain, values, drift),
+                (false, 4) => drift = means(4, run_slots, run_numbers, gain, values, drift),
+                (false, 5) => drift = means(5, run_slots, run_numbers, gain, values, drift),
+                (false, _) => drift = means(length, run_slots, run_numbers, gain, values, drift),
+                (true, _) if self.is_paid => paid_choices(length, run_slots, run_numbers, values),
+                (true, 2) => choices(2, run_slots, values),
+                (true, 3) => choices(3, run_slots, values),
+                (true, _) => choices(length, run_slots, values),
+            }
         }
         drift
     }
+}
+
+#[inline(always)]
+fn means(
+    length: usize,
+    slots: &[u32],
+    numbers: &[f64],
+    gain: f64,
+    values: &mut [f64],
+    mut drift: f64,
+) -> f64 {
+    for (slots, numbers) in slots.chunks_exact(length + 1).zip(numbers.chunks_exact(length + 2)) {
+        let (reward, time) = (numbers[0], numbers[1]);
+        let mut value = reward - gain * time;
+        for (&slot, p) in slots[1..].iter().zip(&numbers[2..]) {
+            value += p * values[slot as usize];
+        }
+        let change = (value - std::mem::replace(&mut values[slots[0] as usize], value)).abs();
+        if change > drift * time && time > 0.0 {
+            drift = change / time;
+        }
+    }
+    drift
+}
+
+#[inline(always)]
+fn choices(length: usize, slots: &[u32], values: &mut [f64]) {
+    for slots in slots.chunks_exact(length + 1) {
+        values[slots[0] as usize] = best(slots[1..].iter().map(|&slot| values[slot as usize]));
+    }
+}
+
+fn paid_choices(length: usize, slots: &[u32], pays: &[f64], values: &mut [f64]) {
+    for (slots, pays) in slots.chunks_exact(length + 1).zip(pays.chunks_exact(length)) {
+        let options = slots[1..].iter().zip(pays).map(|(&slot, pay)| values[slot as usize] + pay);
+        values[slots[0] as usize] = best(options);
+    }
+}
+
+/// Quicker than `f64::max`, which must look out for NaN.
+#[inline(always)]
+fn best(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(f64::NEG_INFINITY, |best, value| if value > best { value } else { best })
 }

@@ -14,9 +14,9 @@ use super::archive::Archive;
 use super::edits::{Edit, EditProposer};
 use super::problem::Problem;
 use super::rule::{Forest, Rule, size};
-use crate::chain::{Effort, Goal};
 use crate::graph::Shares;
 use crate::policy_evaluator::PolicySolution;
+use crate::solver::{Effort, Goal};
 
 /// An edit must gain this share of a rule's price, or of a twentieth of the gap. Less spends
 /// solves on trifles, and more ends a climb early.
@@ -42,6 +42,8 @@ pub(super) struct LocalSearch<'a> {
     limit: usize,
     pub(super) effort: Effort,
     pub(super) archive: Archive,
+    /// The best score within the limit, and the solution of its forest.
+    pub(super) leader: Option<(f64, PolicySolution)>,
     random: Xoshiro256PlusPlus,
     /// See [`AdvantageTable::sample`] and [`EditProposer`].
     pub(super) optimism: f64,
@@ -62,8 +64,8 @@ pub(super) struct SolvedForest {
 impl<'a> LocalSearch<'a> {
     pub(super) fn new(problem: &'a Problem, limit: usize, seed: u64, effort: Effort) -> Self {
         let random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let (archive, refuted) = Default::default();
-        Self { problem, limit, effort, archive, random, optimism: 0.0, noise: 0.0, refuted }
+        let (archive, leader, refuted) = Default::default();
+        Self { problem, limit, effort, archive, leader, random, optimism: 0.0, noise: 0.0, refuted }
     }
 
     /// Adds rules while they pay, up to `spare` past the limit, and then drops the weakest.
@@ -202,7 +204,7 @@ impl<'a> LocalSearch<'a> {
         at: &SolvedForest,
         batch: &[(f64, &Edit)],
     ) -> Result<Vec<PolicySolution>, Stop> {
-        let (problem, goal) = (self.problem, Goal { reduction: ROUGH, tolerance: 0.0 });
+        let (problem, goal) = (self.problem, Goal { reduction: ROUGH, ..Goal::default() });
         let attempts = batch.par_iter().map(|(_, edit)| {
             let (mut shares, mut effort) = (at.shares.clone(), self.effort.fork());
             edit.rule.apply(&problem.switches[edit.switch], problem.graph(), &mut shares);
@@ -228,14 +230,19 @@ impl<'a> LocalSearch<'a> {
         }
         let (solution, sensitivities) = problem.solve(&shares, near, &mut self.effort)?;
         self.archive.record(solution.gain, &forest);
+        let score = solution.gain - problem.price() * size(&forest) as f64;
+        if size(&forest) <= self.limit && self.leader.as_ref().is_none_or(|best| score > best.0) {
+            self.leader = Some((score, solution.clone()));
+        }
         let gap = 100.0 * problem.gap(solution.gain) / problem.scale;
         let detail = format_args!("{} rules, {gap:.3}% below the optimum", size(&forest));
-        self.effort.control.report("searching", detail);
+        self.effort.control.report_work("searching", self.effort.work, None, detail);
 
         let mut edits = Vec::new();
         for (index, table) in
             AdvantageTable::sample(problem, &sensitivities, self.optimism).iter().enumerate()
         {
+            self.effort.control.check()?;
             let mut proposer = EditProposer {
                 index,
                 switch: &problem.switches[index],

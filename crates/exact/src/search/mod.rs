@@ -15,7 +15,7 @@ mod switch_nodes;
 
 use archive::Archive;
 use local_search::{LocalSearch, SolvedForest};
-use parsched_net::{Control, Count, Stop};
+use parsched_net::{Control, Count, Expr, Stop};
 use parsched_policy::{Policy, Tree};
 use problem::Problem;
 use rand::{Rng, SeedableRng};
@@ -25,9 +25,11 @@ use rule::{Forest, Rule, largest, size};
 use statics::{LocalOptimum, Mixture};
 use switch_nodes::SwitchNodes;
 
-use crate::Optimum;
-use crate::chain::Effort;
-use crate::policy_evaluator::PolicyEvaluator;
+use crate::figures::{Figures, PolicyOnGraph};
+use crate::graph::Shares;
+use crate::policy_evaluator::PolicySolution;
+use crate::solver::Effort;
+use crate::{Evaluation, Optimum};
 
 /// Searches that run side by side. The number is fixed so that threads do not change the result.
 const WORKERS: usize = 2;
@@ -63,14 +65,16 @@ pub struct SearchOptions {
     pub seed: u64,
     /// Scales the work spent after the first result; 1 by default.
     pub effort: f64,
+    /// Functions of the marking for [`Found::unrefined`]; none by default.
+    pub probes: Vec<Expr>,
     /// Progress and stopping.
     pub control: Control,
 }
 
 impl Default for SearchOptions {
     fn default() -> Self {
-        let (counts, control) = Default::default();
-        Self { rules: 16, counts, start: None, seed: 0, effort: 1.0, control }
+        let (counts, probes, control) = Default::default();
+        Self { rules: 16, counts, start: None, seed: 0, effort: 1.0, probes, control }
     }
 }
 
@@ -83,6 +87,9 @@ pub struct Found {
     /// The best reward found with at most 0, 1, … rules, up to those of `policy`. These figures
     /// are good to about six digits, but have no proven bounds.
     pub trade_off: Vec<f64>,
+    /// The measures of `policy` as far as the search solved them, for when there is no time to
+    /// evaluate it. The reward's bounds hold but are wide; the other figures have none.
+    pub unrefined: Evaluation,
     /// Why the search was cut short, if it was. The policy is the best found by then.
     pub stopped: Option<Stop>,
 }
@@ -97,14 +104,8 @@ pub fn search(optimum: &Optimum, options: &SearchOptions) -> Result<Found, Stop>
     let counts: Vec<_> =
         options.counts.iter().filter(fits).filter(|_| options.rules > 0).cloned().collect();
     options.control.report("searching", format_args!("preparing the tests"));
-    let switches = SwitchNodes::all(&optimum.diagram, &optimum.graph, &counts);
     let effort = &mut Effort::new(&options.control);
-    let problem = Problem::new(
-        PolicyEvaluator::new(optimum.graph.clone()),
-        switches,
-        &optimum.shares,
-        effort,
-    )?;
+    let problem = Problem::new(optimum, &counts, effort)?;
 
     let arcs = optimum.graph.targets.len() as f64;
     let budget = (BASE_WORK + WORK_PER_ARC * arcs).min(MOST_WORK) * options.effort;
@@ -126,23 +127,52 @@ pub fn search(optimum: &Optimum, options: &SearchOptions) -> Result<Found, Stop>
         return Err(stopped.expect("a whole search solves at least one forest"));
     };
     let mixed_gain = search.mixed.as_ref().map_or(f64::NEG_INFINITY, |mixed| mixed.solution.gain);
-    let trees: Vec<_> = match search.mixed {
+    let (graph, mut shares) = (problem.graph(), problem.graph().shares());
+    let mut trees = Vec::new();
+    let solution = match &search.mixed {
         Some(mixed) if mixed_gain > gain + PRICE_OF_COINS * price => {
-            mixed.mixture.iter().map(|shares| Tree::Shares(rounded(shares))).collect()
+            for (switch, mixture) in problem.switches.iter().zip(&mixed.mixture) {
+                let mixture = rounded(mixture);
+                switch.share(&mixture, graph, &mut shares);
+                trees.push(Tree::Shares(mixture));
+            }
+            &mixed.solution
         }
-        _ => forest
-            .iter()
-            .zip(&problem.switches)
-            .map(|(r, switch)| r.to_tree(switch, &counts))
-            .collect(),
+        _ => {
+            for (switch, rule) in problem.switches.iter().zip(forest) {
+                rule.apply(switch, graph, &mut shares);
+                trees.push(rule.to_tree(switch, &counts));
+            }
+            let leaders = search.workers.iter().filter_map(|worker| worker.leader.as_ref());
+            let leader = leaders.max_by(|a, b| a.0.total_cmp(&b.0));
+            leader.map_or(&problem.optimal.0, |(_, solution)| solution)
+        }
     };
+    let unrefined = unrefined(optimum, &problem, &shares, solution, &options.probes)?;
     let mut policy = Policy::uniform_for(net);
     policy.switches.extend(problem.switches.iter().map(|switch| switch.options.clone()).zip(trees));
     policy.switches.sort_keys();
     let sign = net.reward_sign();
     let best_with = |rules| archive.best(rules, 0.0).map_or(mixed_gain, |b| b.0.max(mixed_gain));
     let trade_off = (0..=policy.rules()).map(|rules| sign * best_with(rules)).collect();
-    Ok(Found { policy, trade_off, stopped })
+    Ok(Found { policy, trade_off, unrefined, stopped })
+}
+
+fn unrefined(
+    optimum: &Optimum,
+    problem: &Problem,
+    shares: &Shares,
+    solution: &PolicySolution,
+    probes: &[Expr],
+) -> Result<Evaluation, Stop> {
+    let (diagram, graph) = (&optimum.diagram, problem.graph());
+    let (gain, occupancy) = problem.evaluator.unrefined(shares, solution);
+    let policy = PolicyOnGraph { diagram, graph, shares };
+    let figures = Figures::new(policy, &occupancy, probes, &Control::default())?;
+    let mut gain = graph.turnover.widen(gain);
+    gain.upper = gain.upper.min(optimum.gain.upper);
+    gain.value = figures.gain.value.max(gain.lower).min(gain.upper);
+    Ok(Evaluation::new(diagram.packed().net(), figures, gain, false))
 }
 
 struct Search<'a> {

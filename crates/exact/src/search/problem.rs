@@ -1,11 +1,12 @@
 //! What every part of the search shares.
 
-use parsched_net::Stop;
+use parsched_net::{Count, Stop};
 
 use super::switch_nodes::SwitchNodes;
-use crate::chain::Effort;
+use crate::Optimum;
 use crate::graph::{DecisionGraph, Shares};
 use crate::policy_evaluator::{PolicyEvaluator, PolicySolution, Sensitivities};
+use crate::solver::Effort;
 
 /// A rule must gain this share of the reward to be worth reading. More gives shorter policies,
 /// and wider gaps.
@@ -25,13 +26,15 @@ pub(super) struct Problem {
 
 impl Problem {
     pub(super) fn new(
-        evaluator: PolicyEvaluator,
-        switches: Vec<SwitchNodes>,
-        optimal_shares: &Shares,
+        optimum: &Optimum,
+        counts: &[Count],
         effort: &mut Effort,
     ) -> Result<Self, Stop> {
-        let optimal =
-            evaluator.sensitivities(optimal_shares, &evaluator.blank(), TOLERANCE, effort)?;
+        let Optimum { diagram, graph, shares, .. } = optimum;
+        let evaluator = PolicyEvaluator::new(graph.clone(), &effort.control)?;
+        let optimal = evaluator.sensitivities(shares, &evaluator.blank(), TOLERANCE, effort)?;
+        let switches =
+            SwitchNodes::all(diagram, graph, counts, &optimal.1.occupancy, &effort.control)?;
         // Where earnings and costs cancel, the gain itself says nothing of their size.
         let earnings = evaluator.graph().earnings.iter().zip(&optimal.1.occupancy);
         let turnover: f64 = earnings.map(|(earning, time)| earning.abs() * time).sum();

@@ -5,8 +5,8 @@ use parsched_net::Stop;
 
 use super::problem::Problem;
 use super::rule::largest;
-use crate::chain::Effort;
 use crate::policy_evaluator::PolicySolution;
+use crate::solver::Effort;
 
 /// The paper's δ. It keeps every switch visited, so that each has a gradient.
 const FLOOR: f64 = 0.005;
@@ -49,9 +49,7 @@ pub(super) fn ascend(
         }
         for _ in 0..steps {
             for (switch, of_switch) in problem.switches.iter().zip(&mixture) {
-                for &node in &switch.nodes {
-                    shares.of_mut(graph, node as usize).copy_from_slice(of_switch);
-                }
+                switch.share(of_switch, graph, &mut shares);
             }
             let (solution, sensitivities) = problem.solve(&shares, &near, effort)?;
             if best.as_ref().is_none_or(|best| solution.gain > best.solution.gain) {

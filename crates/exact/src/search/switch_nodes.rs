@@ -1,12 +1,12 @@
 //! The choice nodes of one switch, and the tests that can tell them apart.
 
-use parsched_net::Count;
+use parsched_net::{Control, Count, Marking, Stop};
 use parsched_policy::Switch;
 use parsched_reach::{Diagram, Kind, Node};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::graph::DecisionGraph;
+use crate::graph::{DecisionGraph, Shares};
 
 /// The most values of a count that tests tell apart, and the most counts for one switch. More of
 /// either finds finer rules, and makes every histogram slower.
@@ -40,23 +40,38 @@ pub(super) struct ThresholdTest {
 }
 
 impl SwitchNodes {
-    /// Those of all switches, in the diagram's order.
-    pub(super) fn all(diagram: &Diagram, graph: &DecisionGraph, counts: &[Count]) -> Vec<Self> {
+    /// Those of all switches, in the diagram's order. `occupancy` is an optimal policy's.
+    pub(super) fn all(
+        diagram: &Diagram,
+        graph: &DecisionGraph,
+        counts: &[Count],
+        occupancy: &[f64],
+        control: &Control,
+    ) -> Result<Vec<Self>, Stop> {
         let mut members = vec![Vec::new(); diagram.switches().len()];
         for node in diagram.nodes(Kind::Choice) {
             members[diagram.switch_of(node).expect("a choice has a switch")].push(node);
         }
         let switches: Vec<_> = diagram.switches().zip(members).collect();
         let nodes_of = |(switch, members): (&[_], Vec<Node>)| {
-            let features = features(diagram, &members, counts);
-            Self {
+            let visits: Vec<_> =
+                members.iter().map(|&node| occupancy[graph.number(node)]).collect();
+            let features = features(diagram, &members, &visits, counts, control)?;
+            Ok(Self {
                 options: switch.to_vec(),
                 nodes: members.iter().map(|&node| graph.number(node) as u32).collect(),
-                levels: levels(diagram, &members, counts, &features),
+                levels: levels(diagram, &members, counts, &features, control)?,
                 features,
-            }
+            })
         };
         switches.into_par_iter().map(nodes_of).collect()
+    }
+
+    /// Gives every node of the switch the same shares.
+    pub(super) fn share(&self, mixture: &[f64], graph: &DecisionGraph, shares: &mut Shares) {
+        for &node in &self.nodes {
+            shares.of_mut(graph, node as usize).copy_from_slice(mixture);
+        }
     }
 
     #[inline]
@@ -78,20 +93,37 @@ impl Feature {
     }
 }
 
-fn features(diagram: &Diagram, members: &[Node], counts: &[Count]) -> Vec<Feature> {
+fn features(
+    diagram: &Diagram,
+    members: &[Node],
+    visits: &[f64],
+    counts: &[Count],
+    control: &Control,
+) -> Result<Vec<Feature>, Stop> {
     let sample = members.iter().step_by(members.len().div_ceil(SAMPLE).max(1));
     let sample: Vec<_> = sample.map(|&n| diagram.packed().unpack(diagram.marking(n))).collect();
     let mut seen = FxHashSet::default();
-    let mut features = Vec::new();
+    let (mut features, mut visited) = (Vec::new(), None);
     for (position, count) in counts.iter().enumerate() {
+        control.check()?;
         let values: Vec<_> = sample.iter().map(|m| count.evaluate(|place| m[place])).collect();
         let mut sorted: Vec<_> = values.iter().filter_map(|&v| u32::try_from(v).ok()).collect();
         sorted.sort_unstable();
         sorted.dedup();
         sorted.pop();
-        let stride = sorted.len().div_ceil(LEVELS - 1).max(1);
-        let thresholds = sorted.into_iter().step_by(stride).collect();
-        let feature = Feature { count: position, thresholds };
+        if sorted.len() >= LEVELS {
+            // A queue of thousands of places may spend all its time in a few, where a threshold
+            // must be just right. So half of the thresholds follow the visits.
+            let visited = visited.get_or_insert_with(|| often_visited(diagram, members, visits));
+            let often = visited.iter().map(|marking| count.evaluate(|place| marking[place]));
+            let mut often: Vec<_> = often.filter_map(|value| u32::try_from(value).ok()).collect();
+            often.sort_unstable();
+            often.dedup();
+            sorted = [spread(&often, LEVELS / 2), spread(&sorted, LEVELS / 2 - 1)].concat();
+            sorted.sort_unstable();
+            sorted.dedup();
+        }
+        let feature = Feature { count: position, thresholds: sorted };
         let top = feature.thresholds.len() as u8;
         let levels: Vec<_> = values.into_iter().map(|value| feature.level(value)).collect();
         let mirrored: Vec<_> = levels.iter().map(|level| top - level).collect();
@@ -102,16 +134,43 @@ fn features(diagram: &Diagram, members: &[Node], counts: &[Count]) -> Vec<Featur
             break;
         }
     }
-    features
+    Ok(features)
 }
 
-fn levels(diagram: &Diagram, members: &[Node], counts: &[Count], features: &[Feature]) -> Vec<u8> {
+/// At most `count` of `values`, evenly spaced.
+fn spread(values: &[u32], count: usize) -> Vec<u32> {
+    values.iter().copied().step_by(values.len().div_ceil(count).max(1)).collect()
+}
+
+/// The markings of a systematic sample of the nodes, in proportion to their visits.
+fn often_visited(diagram: &Diagram, members: &[Node], visits: &[f64]) -> Vec<Marking> {
+    let per_visit = SAMPLE as f64 / visits.iter().sum::<f64>();
+    let (mut sample, mut credit) = (Vec::new(), 0.5);
+    for (&node, visits) in members.iter().zip(visits) {
+        credit += visits * per_visit;
+        if credit >= 1.0 {
+            credit = credit.fract();
+            sample.push(diagram.packed().unpack(diagram.marking(node)));
+        }
+    }
+    sample
+}
+
+fn levels(
+    diagram: &Diagram,
+    members: &[Node],
+    counts: &[Count],
+    features: &[Feature],
+    control: &Control,
+) -> Result<Vec<u8>, Stop> {
     let mut levels = vec![0; members.len() * features.len()];
-    levels.par_chunks_mut(features.len().max(1)).zip(members).for_each(|(levels, &node)| {
+    levels.par_chunks_mut(features.len().max(1)).zip(members).try_for_each(|(levels, &node)| {
+        control.check()?;
         let marking = diagram.packed().unpack(diagram.marking(node));
         for (level, feature) in levels.iter_mut().zip(features) {
             *level = feature.level(counts[feature.count].evaluate(|place| marking[place]));
         }
-    });
-    levels
+        Ok(())
+    })?;
+    Ok(levels)
 }

@@ -7,7 +7,7 @@ use parsched_testkit::random_nets;
 use crate::twin::Twin;
 use crate::{assert_bounds, assert_near};
 
-fn minimizing(net: &Net) -> Net {
+pub(crate) fn minimizing(net: &Net) -> Net {
     let mut builder = net.to_builder();
     builder.reward(net.reward().unwrap().clone().minimize(true));
     builder.build().unwrap()

@@ -1,13 +1,15 @@
-//! A plain, slow solver on plain markings: no refinement, no iteration, only matrix squaring.
+//! A plain, slow solver on plain markings: no refinement, no iteration, only a dense elimination
+//! that never subtracts, and so is accurate however stiff the net is.
 
 use parsched_net::{Net, TransitionId};
 use parsched_testkit::reachable;
 
 /// What one option of a marking does in one step.
+#[derive(Clone)]
 struct Step {
     next: Vec<f64>,
-    time: f64,
-    reward: f64,
+    /// The time, the reward, each place's tokens times the time, and each transition's firings.
+    amounts: Vec<f64>,
 }
 
 pub(crate) struct Twin(Vec<Vec<Step>>);
@@ -15,30 +17,34 @@ pub(crate) struct Twin(Vec<Vec<Step>>);
 impl Twin {
     pub(crate) fn new(net: &Net) -> Self {
         let (markings, impulses) = (reachable(net), net.impulses());
-        let options = markings.iter().enumerate().map(|(index, marking)| {
+        let options = markings.iter().map(|marking| {
             let enabled = net.enabled(marking).unwrap();
             let is_tangible = enabled.iter().all(|&t| net[t].is_timed());
             let step = |race: &[TransitionId]| {
-                let weights: Vec<_> =
-                    race.iter().map(|&t| net.intensity(marking, t).unwrap()).collect();
-                // Staying put for a while keeps the chain aperiodic, and covers dead markings.
-                let total = weights.iter().sum::<f64>() + 1.0;
-                let time = if is_tangible { 1.0 / total } else { 0.0 };
-                let rate =
-                    if is_tangible { net.reward_rate(&|p| marking[p]).unwrap() } else { 0.0 };
-                let mut step = Step { next: vec![0.0; markings.len()], time, reward: rate * time };
-                step.next[index] = 1.0 / total;
-                for (&transition, weight) in race.iter().zip(weights) {
-                    let next = markings.get_index_of(&net.fire(marking, transition).unwrap());
-                    step.next[next.unwrap()] += weight / total;
-                    step.reward += weight / total * impulses[transition.index()];
+                let mut amounts = vec![0.0; 2 + marking.len()];
+                if is_tangible {
+                    amounts = vec![1.0, net.reward_rate(&|p| marking[p]).unwrap()];
+                    amounts.extend(marking.iter().map(|&tokens| f64::from(tokens)));
                 }
-                step
+                // Rates serve as they are, since only ratios within a row count.
+                let (mut next, mut firings) =
+                    (vec![0.0; markings.len()], vec![0.0; impulses.len()]);
+                for &transition in race {
+                    let weight = net.intensity(marking, transition).unwrap();
+                    let target = markings.get_index_of(&net.fire(marking, transition).unwrap());
+                    next[target.unwrap()] += weight;
+                    firings[transition.index()] = weight;
+                    amounts[1] += weight * impulses[transition.index()];
+                }
+                Step { next, amounts: [amounts, firings].concat() }
             };
             let (decisions, others): (Vec<_>, Vec<_>) =
                 enabled.iter().partition(|&&t| net[t].is_decision());
-            let race = (is_tangible || !others.is_empty()).then(|| step(&others));
-            decisions.iter().map(|&decision| step(&[decision])).chain(race).collect()
+            let mut steps: Vec<_> = decisions.iter().map(|&decision| step(&[decision])).collect();
+            if is_tangible || !others.is_empty() {
+                steps.push(step(&others));
+            }
+            steps
         });
         Self(options.collect())
     }
@@ -52,31 +58,43 @@ impl Twin {
     }
 
     /// The long-run reward of the policy with this number.
-    pub(crate) fn reward(&self, mut policy: usize) -> f64 {
-        let mut pick = |steps: &'_ Vec<Step>| {
-            let option = policy % steps.len();
-            policy /= steps.len();
-            option
-        };
-        let steps: Vec<_> = self.0.iter().map(|steps| &steps[pick(steps)]).collect();
-        let mut limit: Vec<_> = steps.iter().map(|step| step.next.clone()).collect();
-        for _ in 0..36 {
-            limit = limit.iter().map(|row| square(row, &limit)).collect();
-        }
-        let gain = |row: &Vec<f64>| {
-            let mean =
-                |of: fn(&Step) -> f64| row.iter().zip(&steps).map(|(p, s)| p * of(s)).sum::<f64>();
-            mean(|step| step.reward) / mean(|step| step.time)
-        };
-        limit[0].iter().zip(&limit).map(|(chance, row)| chance * gain(row)).sum()
+    pub(crate) fn reward(&self, policy: usize) -> f64 {
+        self.figures(policy)[0]
     }
-}
 
-fn square(row: &[f64], matrix: &[Vec<f64>]) -> Vec<f64> {
-    let mut product = vec![0.0; row.len()];
-    for (weight, other) in row.iter().zip(matrix).filter(|&(&weight, _)| weight > 1e-30) {
-        product.iter_mut().zip(other).for_each(|(sum, entry)| *sum += weight * entry);
+    /// Its reward, then the mean tokens, then the firing rates.
+    pub(crate) fn figures(&self, mut policy: usize) -> Vec<f64> {
+        let mut rows = Vec::new();
+        for steps in &self.0 {
+            rows.push(steps[policy % steps.len()].clone());
+            policy /= steps.len();
+        }
+        let count = rows.len();
+        let mut start = Step { next: vec![0.0; count], ..rows[0].clone() };
+        start.next[0] = 1.0;
+        rows.push(start);
+        // Each marking that can be left is bypassed. One of each recurrent class cannot.
+        for marking in 0..count {
+            let mut pivot = rows[marking].clone();
+            pivot.next[marking] = 0.0;
+            let exit: f64 = pivot.next.iter().sum();
+            for row in rows.iter_mut().filter(|row| exit > 0.0 && row.next[marking] > 0.0) {
+                let share = std::mem::take(&mut row.next[marking]) / exit;
+                let sums = row.next.iter_mut().chain(&mut row.amounts);
+                for (sum, added) in sums.zip(pivot.next.iter().chain(&pivot.amounts)) {
+                    *sum += share * added;
+                }
+            }
+            if exit > 0.0 {
+                rows[marking].next.fill(0.0);
+            }
+        }
+        let mut figures = vec![0.0; rows[0].amounts.len() - 1];
+        for (class, chance) in rows.iter().zip(&rows[count].next).filter(|(_, p)| **p > 0.0) {
+            for (figure, amount) in figures.iter_mut().zip(&class.amounts[1..]) {
+                *figure += chance * amount / class.amounts[0];
+            }
+        }
+        figures
     }
-    let total: f64 = product.iter().sum();
-    product.into_iter().map(|entry| entry / total).collect()
 }
