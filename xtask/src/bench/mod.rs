@@ -34,6 +34,8 @@ pub(crate) struct Arguments {
 enum Part {
     /// The optimum of lines 17 to 20, and the whole of `optimize` on line 20
     Optimum,
+    /// A chain that mixes slowly in two directions, and one without cycles
+    Chains,
     /// Building state spaces
     States,
     /// Line 20, and a line with ten times its markings
@@ -66,6 +68,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         println!();
         match part {
             Part::Optimum => solving::optimum(&product, storm.as_ref())?,
+            Part::Chains => solving::chains(&product)?,
             Part::States => solving::states(&product, storm.as_ref(), &arguments.nets)?,
             Part::Scale => solving::scale(&product)?,
             // A child's peak memory starts from this process's, which must therefore stay small.

@@ -40,6 +40,25 @@ pub(super) fn optimum(product: &Product, storm: Option<&Storm>) -> Result<()> {
     Ok(())
 }
 
+/// Each with the seconds in which it must be solved.
+const HARD_CHAINS: [(&str, f64); 2] = [("three-by-300.csv", 10.0), ("outbreak.ron", 3.0)];
+
+pub(super) fn chains(product: &Product) -> Result<()> {
+    heading(&["`evaluate`", "s", "target", "MB", "reward", "width of its bounds"]);
+    for (name, target) in HARD_CHAINS {
+        let model = crate::root().join("fixtures/faults").join(name).display().to_string();
+        let run = product.median(&["evaluate", &model, "--method", "exact"])?;
+        let reward = run.number("/reward/value");
+        let width = run.number("/reward/upper") - run.number("/reward/lower");
+        println!(
+            "| {name} | {:.2} | {target} | {:.0} | {reward:.7} | {width:.0e} |",
+            run.seconds, run.megabytes
+        );
+        ensure!(width <= 1e-7 * reward.abs(), "the bounds of {name} are wide");
+    }
+    Ok(())
+}
+
 pub(super) fn states(product: &Product, storm: Option<&Storm>, nets: &[String]) -> Result<()> {
     heading(&[&["`states`", "markings"], &COLUMNS[..]].concat());
     for entry in nets.iter().chain([&line("line-20")]) {
