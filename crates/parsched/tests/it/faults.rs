@@ -10,6 +10,22 @@ fn warnings(result: &Value) -> String {
 }
 
 #[test]
+fn a_run_that_is_too_short_says_so_everywhere_and_claims_no_gain() {
+    let desk = Desk::new();
+    let command = "evaluate @faults/busy-queue.ron --method simulate --events 2e4";
+    assert!(desk.text(command).lines().next().unwrap().contains("too short to tell"));
+    assert_eq!(desk.json(command)["inconclusive"], true);
+
+    let command = "optimize @faults/long-buffer-large.csv --wip none --events 2e4 --report r.html";
+    let (text, result) = (desk.text(command), desk.json(command));
+    let head: Vec<_> = text.lines().take(2).collect();
+    assert!(head[0].contains("too short to tell") && !head[1].contains('%'), "{text}");
+    assert_eq!(result["inconclusive"], true);
+    assert_eq!(result["gain_percent"], json!({"uniform": null, "fbfs": null, "lbfs": null}));
+    assert!(desk.read("r.html").contains(">cannot tell<"));
+}
+
+#[test]
 fn a_gain_is_a_figure_where_the_evidence_supports_one() {
     let result = Desk::new().json("optimize @lines/example.csv");
     assert_near(&result["gain_percent"]["fbfs"], 0.8, 1e-6);

@@ -8,8 +8,8 @@ use serde_json::Value;
 
 use crate::{Desk, FIXTURES};
 
-/// Keys that hold sentences, which may be reworded.
-const PROSE: [&str; 3] = ["notes", "warnings", "error"];
+/// Keys that keep only their type: sentences, and how much of its budget a simulation spent.
+const FREE: [&str; 4] = ["notes", "warnings", "error", "events"];
 
 /// How far a number may move, as a share of its size or of 1: past the solver's precision if it
 /// is exact, and past the noise of these budgets if it is simulated.
@@ -18,9 +18,9 @@ const SIMULATED: f64 = 0.02;
 
 /// Lists where `found` lacks or changes something of `pinned`. It may have further keys.
 fn differences(pinned: &Value, found: &Value, tolerance: f64, at: &str, list: &mut Vec<String>) {
-    let is_prose = PROSE.iter().any(|key| at.ends_with(&format!("/{key}")));
+    let is_free = FREE.iter().any(|key| at.ends_with(&format!("/{key}")));
     let is_kept = match (pinned, found) {
-        _ if is_prose => std::mem::discriminant(pinned) == std::mem::discriminant(found),
+        _ if is_free => std::mem::discriminant(pinned) == std::mem::discriminant(found),
         (Value::Object(pinned), Value::Object(found)) => {
             for (key, pinned) in pinned {
                 let at = format!("{at}/{key}");

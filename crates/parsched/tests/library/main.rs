@@ -1,13 +1,13 @@
 //! The library, used as an outside program would: nothing but `parsched` is named.
 
 use std::error::Error as _;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
 
 use parsched::net::{NetBuilder, Place, Reward, Transition};
 use parsched::{
-    ActionKind, After, Candidate, Control, Controller, ErrorKind, Jobs, Line, LoadOptions, Model,
-    Options, State, StationSpec, StepSpec, Stop, Wip,
+    ActionKind, After, Candidate, Control, Controller, ErrorKind, Jobs, Line, LoadOptions, Method,
+    Model, Options, State, StationSpec, StepSpec, Stop, Wip,
 };
 
 const TABLE: &[u8] = b"station,slots,rate\nWS1,2,1\nWS2,2,1\nWS1,2,1\n";
@@ -115,4 +115,18 @@ fn errors_have_a_kind_and_their_evidence() {
     assert_eq!(kind(with(|o| o.control = cancelled)), ErrorKind::Stopped(Stop::Cancelled));
     let no_time = Some(std::time::Duration::ZERO);
     assert_eq!(kind(with(|o| o.seconds = no_time)), ErrorKind::Stopped(Stop::Deadline));
+}
+
+#[test]
+fn a_simulation_reports_how_far_it_has_come() {
+    let fractions = Arc::new(Mutex::new(Vec::new()));
+    let log = fractions.clone();
+    let options = with(|options| {
+        (options.method, options.events) = (Some(Method::Simulate), Some(2_000_000));
+        options.control = Control::default()
+            .observe(move |progress| log.lock().unwrap().extend(progress.fraction()));
+    });
+    parsched::evaluate(&example(), &Candidate::Lbfs, &options).unwrap();
+    let fractions = fractions.lock().unwrap();
+    assert!(fractions.is_sorted() && fractions.last().is_some_and(|&last| last > 0.9));
 }
