@@ -12,6 +12,15 @@ use crate::graph::Shares;
 use crate::progress::poll;
 use crate::solver::dot;
 
+/// The processor learns the row lengths of a chain this small, which is therefore not sorted.
+const PREDICTABLE: usize = 2048;
+/// States are sorted within windows of this size. More makes longer runs, but more arcs inside.
+const WINDOW: usize = 256;
+/// The row lengths that are told apart, and the pairs of level and length. More sorts more finely,
+/// and more slowly.
+const LENGTHS: usize = 16;
+const KEYS: usize = 8 * LENGTHS;
+
 #[derive(Debug, Default)]
 pub(crate) struct Chain {
     /// State `i` has the entries from `starts[i]` to `starts[i + 1]`. None is a self-loop or a
@@ -24,6 +33,9 @@ pub(crate) struct Chain {
     pub(crate) rewards: Vec<f64>,
     /// For each instant state, how often one such visit passes through its node.
     passes: Vec<f64>,
+    /// The states in an order that gives the same sweeps as their numbers do, but sooner; see
+    /// [`schedule`](Self::schedule).
+    order: Vec<u32>,
     pub(crate) root: usize,
     pub(crate) restart: f64,
 }
@@ -72,7 +84,54 @@ impl Chain {
                 chain.passes.push(stay);
             }
         }
+        chain.schedule(control)?;
         Ok(chain)
+    }
+
+    /// Rows are short, so a sweep spends its time on guessing where each ends. States with no arc
+    /// between them may change places, and are sorted into runs of one length (level scheduling).
+    fn schedule(&mut self, control: &Control) -> Result<(), Stop> {
+        self.order = (0..self.len() as u32).collect();
+        if self.len() <= PREDICTABLE {
+            return Ok(());
+        }
+        for first in (0..self.len() - WINDOW).step_by(WINDOW) {
+            poll(control, first)?;
+            // Of two states with an arc between them, the later one has the higher level.
+            let (mut levels, mut keys, mut starts) = ([0; WINDOW], [0; WINDOW], [0u16; KEYS + 1]);
+            for index in 0..WINDOW {
+                let entries =
+                    self.starts[first + index] as usize..self.starts[first + index + 1] as usize;
+                let inside = self.columns[entries.clone()]
+                    .iter()
+                    .map(|&next| (next as usize).wrapping_sub(first));
+                if inside.clone().fold(false, |any, other| any | (other < WINDOW)) {
+                    for other in inside.clone().filter(|&other| other < index) {
+                        levels[index] = usize::max(levels[index], levels[other] + 1);
+                    }
+                    for other in inside.filter(|&other| index < other && other < WINDOW) {
+                        levels[other] = levels[other].max(levels[index] + 1);
+                    }
+                }
+                // The sort is stable, so the high levels keep their order.
+                keys[index] = (levels[index] * LENGTHS + entries.len() % LENGTHS).min(KEYS - 1);
+                starts[keys[index] + 1] += 1;
+            }
+            for key in 0..KEYS {
+                starts[key + 1] += starts[key];
+            }
+            for (index, key) in keys.into_iter().enumerate() {
+                self.order[first + usize::from(starts[key])] = (first + index) as u32;
+                starts[key] += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// The states of a sweep from first to last.
+    #[inline]
+    pub(crate) fn sweep(&self) -> impl DoubleEndedIterator<Item = usize> {
+        self.order.iter().map(|&state| state as usize)
     }
 
     /// A chain without rewards, to which states are added by [`push_state`](Self::push_state).
@@ -86,6 +145,7 @@ impl Chain {
             self.probabilities.push(p);
         }
         self.starts.push(self.columns.len() as u32);
+        self.order.push(self.times.len() as u32);
         self.times.push(time);
     }
 
@@ -137,7 +197,8 @@ impl Chain {
     /// `sources + zP - z`, with restarts.
     pub(crate) fn residual_of_flows(&self, sources: &[f64], flows: &[f64]) -> Vec<f64> {
         let mut residual = sources.to_vec();
-        for (state, &flow) in flows.iter().enumerate() {
+        for state in self.sweep() {
+            let flow = flows[state];
             residual[state] -= flow;
             for (next, p) in self.row(state) {
                 residual[next] += p * flow;
@@ -161,7 +222,7 @@ impl Chain {
 
     /// The gain. Its error is the product of those of the two solutions, so both may be rough.
     pub(crate) fn gain(&self, visits: &[f64], values: &[f64]) -> f64 {
-        let earned = (0..self.len()).map(|state| {
+        let earned = self.sweep().map(|state| {
             let here = values[state];
             let moves: f64 = self.row(state).map(|(next, p)| p * (values[next] - here)).sum();
             let restart = self.restart_from(state) * (values[self.root] - here);

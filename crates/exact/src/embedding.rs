@@ -27,6 +27,8 @@ pub(crate) struct Embedding {
     pub(crate) root: usize,
     /// The most arcs on a way through branches, summed over the nodes passed.
     pub(crate) longest_way: u32,
+    /// A bound on the sum, over the states, of the longest way from each.
+    pub(crate) sum_of_ways: f64,
     /// The most instant states on a way between two timed ones; `None` if there is a cycle.
     instants_in_a_row: Option<u32>,
     pub(crate) dissection: DissectionCache,
@@ -87,11 +89,15 @@ impl Embedding {
         // Sweeps run from the last state to the first, and should meet successors first.
         instants.reverse();
         let root = instants.iter().position(|&node| node as usize == graph.root);
+        let longest_way = sizes.iter().map(|size| size.1).max().unwrap_or(0);
+        let of_instants =
+            instants.iter().map(|&node| f64::from(sizes[node as usize - graph.timed].1));
         Ok(Self {
+            sum_of_ways: graph.timed as f64 * f64::from(longest_way) + of_instants.sum::<f64>(),
             instants_in_a_row: if has_cycle { None } else { in_a_row.into_iter().max() },
             dissection: DissectionCache::default(),
             root: root.map_or(graph.root, |position| graph.timed + position),
-            longest_way: sizes.iter().map(|size| size.1).max().unwrap_or(0),
+            longest_way,
             graph,
             instants,
             branches,

@@ -8,6 +8,7 @@ use parsched_reach::Diagram;
 
 use crate::figures::{Figures, PolicyOnGraph};
 use crate::graph::{DecisionGraph, Shares};
+use crate::iteration::width;
 use crate::long_run::LongRun;
 use crate::{ExactError, Options};
 
@@ -81,7 +82,7 @@ pub(crate) fn as_reward(net: &Net, gain: Estimate, is_narrow: bool) -> Estimate 
 }
 
 /// The figures under `shares`. The steady state is refined until each has six digits, or until it
-/// can be no further. If `wants_gain`, the gain counts too; but terms that cancel get only one pass.
+/// can be no further. If `wants_gain`, the gain counts too, for as long as its bounds narrow.
 pub(crate) fn measure(
     diagram: &Diagram,
     graph: &Arc<DecisionGraph>,
@@ -90,8 +91,10 @@ pub(crate) fn measure(
     options: &Options,
 ) -> Result<Figures, Stop> {
     let control = &options.control;
-    let goal = STEADY_SHARE * options.precision.clamp(1e-12, SIX_DIGITS);
+    let precision = if wants_gain { options.precision } else { SIX_DIGITS };
+    let goal = STEADY_SHARE * precision.clamp(1e-12, SIX_DIGITS);
     let mut long_run = LongRun::new(graph, shares, goal, control)?;
+    let mut last_width = f64::INFINITY;
     loop {
         let policy = PolicyOnGraph { diagram, graph, shares };
         let figures = Figures::new(policy, &long_run.occupancy()?, &options.probes, control)?;
@@ -102,10 +105,11 @@ pub(crate) fn measure(
             && are_proven(&figures.probes, options.negligible_probes)
             && are_proven(&figures.firing_rates, 0.0);
         let gain = graph.turnover.widen(figures.gain);
-        wants_gain &= !graph.turnover.is_settled(gain, options.precision);
+        wants_gain &=
+            !graph.turnover.is_settled(gain, options.precision) && width(gain) < 0.5 * last_width;
         if is_done && !wants_gain || !long_run.refine()? {
             return Ok(figures);
         }
-        wants_gain &= !graph.turnover.can_cancel();
+        last_width = width(gain);
     }
 }

@@ -73,12 +73,8 @@ impl Turnover {
     /// Whether bounds leave nothing to look for. Where nothing cancels, a gain that passes for 0
     /// may only be that of a very rare event.
     pub(crate) fn is_settled(&self, gain: Estimate, precision: f64) -> bool {
-        let may_be_rare = gain.contains(0.0) && width(gain) > 0.0 && !self.can_cancel();
+        let may_be_rare = gain.contains(0.0) && width(gain) > 0.0 && self.cancelling() == 0.0;
         self.is_narrow(gain, precision) && !may_be_rare
-    }
-
-    pub(crate) fn can_cancel(&self) -> bool {
-        self.cancelling() > 0.0
     }
 
     /// Whether bounds have this relative precision, or show a gain of 0 up to rounding.

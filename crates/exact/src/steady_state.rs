@@ -121,8 +121,8 @@ impl SteadyState {
         // The chain's rows were rounded as it was built, which counts as it does in elimination.
         // The same allowance covers the sums of positive terms from here to the figures.
         let graph = &embedding.graph;
-        let per_row = f64::from(2 * embedding.longest_way + 3);
-        let roundings = per_row * (chain.len() + 1) as f64 + 2.0 * graph.len() as f64;
+        let of_rows = 2.0 * embedding.sum_of_ways + 3.0 * chain.len() as f64;
+        let roundings = of_rows + f64::from(2 * embedding.longest_way) + 2.0 * graph.len() as f64;
         let errors = self.visits.errors.as_ref().and_then(|errors| {
             let rounding = roundings * f64::EPSILON / 2.0;
             let mut errors: Vec<_> = errors.iter().map(|error| error / time).collect();
@@ -196,7 +196,7 @@ impl Visits {
 
         let (mut y, mut z) = (self.values.clone(), vec![DoubleDouble::default(); weights.len()]);
         // Mixing takes at least about as long as a return to the anchor.
-        let first_goal = 0.1 * self.goal * weights[anchor] / total;
+        let first_goal = 0.2 * self.goal * weights[anchor] / total;
         let (mut residual, shortfall) = effort.both(
             |effort| balance.refine(&mut y, 0.0, first_goal, effort),
             |effort| balance.refine(&mut z, 1.0, SHORTFALL, effort),
@@ -286,7 +286,8 @@ impl Balance<'_> {
             self.weights.iter().map(|w| DoubleDouble::from(source * w)).collect();
         // Each sum's error is a share of the sizes of the partial sums on the way.
         let mut sizes = vec![0.0; chain.len()];
-        for (state, &flow) in flows.iter().enumerate() {
+        for state in chain.sweep() {
+            let flow = flows[state];
             poll(control, state)?;
             if flow == DoubleDouble::default() {
                 continue;

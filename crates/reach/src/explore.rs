@@ -3,12 +3,14 @@
 //! The nodes of a batch are expanded in parallel, while those of the batch before get their
 //! successors numbered, in order. So the ids do not depend on the number of threads.
 
+use std::sync::{Mutex, PoisonError};
+
 use parsched_net::packed::{CausedByFiring, PackedNet, Word, with_packed};
 use parsched_net::{Control, FiringError, Net};
 use parsched_refine::RefineError;
 use rayon::prelude::*;
 
-use crate::expand::{Expander, Successors};
+use crate::expand::{Chunk, Expander, Successors};
 use crate::numbering::Numbering;
 use crate::steering::AllOptions;
 use crate::{Diagram, Node, ReachError, Steering, diagnosis, pump};
@@ -109,6 +111,17 @@ impl Exploration {
         numbering.add_root(diagram, &start);
         let affordable = MAX_MARKING_BYTES / (diagram.packed.words() * size_of::<Word>()) as u64;
         let limit = options.max_states.min(affordable as usize).min(Node::MAX_COUNT);
+        // Each thread keeps its expander, and with it what refinement has cached.
+        let spares = Mutex::new(Vec::new());
+        let expand = |chunk: &Chunk| {
+            let spares = || spares.lock().unwrap_or_else(PoisonError::into_inner);
+            let thread = rayon::current_thread_index();
+            let spare = spares().extract_if(.., |(owner, _)| *owner == thread).next();
+            let mut expander = spare.map_or_else(|| expander.clone(), |(_, spare)| spare);
+            let successors = expander.expand_all(chunk);
+            spares().push((thread, expander));
+            successors
+        };
         let mut next_check = 1 << 12;
         let mut expanded: Option<(Node, Vec<Successors>)> = None;
         loop {
@@ -125,12 +138,11 @@ impl Exploration {
                 None => number()?,
                 Some((first, chunks)) if chunks.len() == 1 => {
                     number()?;
-                    expanded = Some((first, vec![expander.expand_all(&chunks[0])]));
+                    expanded = Some((first, vec![expand(&chunks[0])]));
                 }
                 Some((first, chunks)) => {
                     let (numbered, successors) = rayon::join(number, || {
-                        let chunks = chunks.par_iter();
-                        chunks.map_init(|| expander.clone(), Expander::expand_all).collect()
+                        chunks.par_iter().with_max_len(1).map(expand).collect()
                     });
                     numbered?;
                     expanded = Some((first, successors));

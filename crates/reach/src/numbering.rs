@@ -12,8 +12,8 @@ use crate::{Diagram, Edge, Kind, Label, Node};
 
 /// Nodes that one thread expands at a time, and such chunks in a batch. More of either means
 /// fewer hand-overs between threads, but more memory and a later stop.
-const CHUNK: usize = 512;
-const CHUNKS_PER_BATCH: usize = 16;
+const CHUNK: usize = 128;
+const CHUNKS_PER_BATCH: usize = 64;
 /// The index of so many markings stays in the processor's cache without help.
 const CACHED: usize = 1 << 15;
 

@@ -13,6 +13,7 @@ use sweep::Sweep;
 
 use crate::embedding::Embedding;
 use crate::progress::report_digits;
+use crate::solver::sum;
 
 /// Sweeps between two accelerations. They double whenever the acceleration stalls. More make
 /// each acceleration surer, and rarer.
@@ -31,7 +32,7 @@ pub(crate) fn relax(
     let mut sweep = Sweep::new(embedding, control)?;
     let mut total_of_first_sweep = |gain| {
         sweep.run(gain);
-        let total: f64 = sweep.values().iter().sum();
+        let total = sum(sweep.values());
         sweep.values().fill(0.0);
         total
     };
@@ -41,24 +42,29 @@ pub(crate) fn relax(
     let mut best = (f64::INFINITY, point.clone());
     let (mut sweeps, mut mixer) = (FEWEST_SWEEPS, Anderson::default());
     let (mut milestone, mut idle) = (f64::INFINITY, 0);
+    // Drifts lie on either side of the gain, so the bounds are up to twice as far apart.
+    let is_enough = |drift: f64, gain: f64| drift <= 0.45 * precision * gain.abs();
     while sweeps <= MOST_SWEEPS && time.is_normal() {
         let (mut gain, mut drift) = (0.0, 0.0);
         for _ in 0..sweeps {
             control.check()?;
             // The sum of the values stands in for the gain, which removes the free constant.
-            gain = (earned + sweep.values().iter().sum::<f64>()) / time;
+            gain = (earned + sum(sweep.values())) / time;
             drift = sweep.run(gain);
+            if is_enough(drift, gain) {
+                break;
+            }
         }
         tracing::trace!(sweeps, gain, drift, "value iteration");
         report_digits(control, "values", drift / gain.abs(), precision);
-        if !sweep.values().iter().sum::<f64>().is_finite() {
+        if !sum(sweep.values()).is_finite() {
             break;
         }
         if drift < best.0 {
             best.0 = drift;
             best.1.copy_from_slice(sweep.values());
         }
-        if drift <= 0.5 * precision * gain.abs() {
+        if is_enough(drift, gain) {
             break;
         }
         (milestone, idle) =

@@ -2,9 +2,12 @@
 //!
 //! A row has only a few entries, so a plain sweep spends its time on guessing where each ends.
 //! Here rows that do not wait for each other are sorted into *runs* of one length (level
-//! scheduling), which gives nearly the same sweep in a third of the time.
+//! scheduling), which gives nearly the same sweep in half the time.
+
+use std::ops::Range;
 
 use parsched_net::{Control, Stop};
+use rayon::prelude::*;
 
 use crate::embedding::Embedding;
 use crate::graph::{DecisionGraph, NONE};
@@ -13,10 +16,22 @@ use crate::graph::{DecisionGraph, NONE};
 /// values that one run reads over more memory.
 const WINDOW: usize = 4096;
 
-/// Every node as a row, in the order of a sweep: the states from last to first, each after the
-/// branches that it is the first to need.
-#[derive(Default)]
+/// From this many states on, a sweep is split into two halves that run side by side. What crosses
+/// between them comes a sweep late, which below this size costs more than a thread gains. Their
+/// number is fixed so that threads do not change the result.
+const SPLIT: usize = 10_000;
+
 pub(super) struct Sweep {
+    parts: Vec<Part>,
+    /// The value of every state.
+    values: Vec<f64>,
+}
+
+/// Some states as rows, in the order of a sweep: from last to first, each after the branches that
+/// it is the first to need.
+#[derive(Default)]
+struct Part {
+    states: Range<usize>,
     runs: Vec<Run>,
     /// For each row, its position in `values`; then the same for each of its entries.
     slots: Vec<u32>,
@@ -24,9 +39,8 @@ pub(super) struct Sweep {
     /// choice, what its options pay, if the graph has any pay.
     numbers: Vec<f64>,
     is_paid: bool,
-    /// The value of every node, the states first.
+    /// The values of all the states, then of the branches that this part needs.
     values: Vec<f64>,
-    states: usize,
 }
 
 /// Consecutive rows of one form.
@@ -45,25 +59,61 @@ struct Form {
 
 impl Sweep {
     pub(super) fn new(embedding: &Embedding, control: &Control) -> Result<Self, Stop> {
-        let graph = &*embedding.graph;
-        let states = (0..graph.timed).chain(embedding.instants.iter().map(|&node| node as usize));
-        let mut slots = vec![NONE; graph.len()];
-        for (node, slot) in states.clone().zip(0..) {
-            slots[node] = slot;
+        let (states, count) = (embedding.states(), if embedding.states() < SPLIT { 1 } else { 2 });
+        let part = |index| {
+            Part::new(embedding, states * index / count..states * (index + 1) / count, control)
+        };
+        let parts = (0..count).into_par_iter().map(part).collect::<Result<_, _>>()?;
+        Ok(Self { parts, values: vec![0.0; states] })
+    }
+
+    /// The values of the states.
+    pub(super) fn values(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+
+    /// Returns the largest change of a value per unit of its state's time.
+    pub(super) fn run(&mut self, gain: f64) -> f64 {
+        let values = &self.values;
+        let run = |part: &mut Part| {
+            part.values[..values.len()].copy_from_slice(values);
+            part.run(gain)
+        };
+        let drift = match &mut self.parts[..] {
+            [only] => run(only),
+            parts => parts.par_iter_mut().map(run).reduce(|| 0.0, f64::max),
+        };
+        for Part { states, values, .. } in &self.parts {
+            self.values[states.clone()].copy_from_slice(&values[states.clone()]);
         }
-        let mut sweep = Self {
+        drift
+    }
+}
+
+impl Part {
+    fn new(embedding: &Embedding, states: Range<usize>, control: &Control) -> Result<Self, Stop> {
+        let graph = &*embedding.graph;
+        let node_of = |state: usize| match state.checked_sub(graph.timed) {
+            Some(instant) => embedding.instants[instant] as usize,
+            None => state,
+        };
+        let mut slots = vec![NONE; graph.len()];
+        for state in 0..embedding.states() {
+            slots[node_of(state)] = state as u32;
+        }
+        let mut part = Self {
+            states: states.clone(),
             slots: Vec::with_capacity(graph.len() + graph.targets.len()),
             numbers: Vec::with_capacity(2 * graph.len() + graph.targets.len()),
             is_paid: graph.largest_pay() > 0.0,
-            values: vec![0.0; graph.len()],
-            states: embedding.states(),
             ..Self::default()
         };
         // A row's level is above those of the rows that it waits for, and of all earlier windows.
         let (mut levels, mut floor) = (vec![0u32; graph.len()], 0);
-        let (mut path, mut window, mut next_slot) = (Vec::new(), Vec::new(), sweep.states as u32);
+        let (mut path, mut window, mut next_slot) =
+            (Vec::new(), Vec::new(), embedding.states() as u32);
         for state in states.rev() {
-            path.push(state);
+            path.push(node_of(state));
             while let Some(&node) = path.last() {
                 let targets = &graph.targets[graph.arcs(node)];
                 if let Some(&branch) = targets.iter().find(|&&to| slots[to as usize] == NONE) {
@@ -80,16 +130,17 @@ impl Sweep {
                 let form = 2 * targets.len().min(127) as u32 + u32::from(graph.is_choice(node));
                 window.push(((levels[node] - floor) << 8 | form, node as u32));
             }
-            if window.len() >= WINDOW || state == 0 {
+            if window.len() >= WINDOW || state == part.states.start {
                 control.check()?;
                 window.sort_by_key(|&(key, _)| key);
                 floor = window.last().map_or(floor, |&(_, node)| levels[node as usize]);
                 for (_, node) in window.drain(..) {
-                    sweep.add(graph, node as usize, &slots);
+                    part.add(graph, node as usize, &slots);
                 }
             }
         }
-        Ok(sweep)
+        part.values = vec![0.0; next_slot as usize];
+        Ok(part)
     }
 
     fn add(&mut self, graph: &DecisionGraph, node: usize, slots: &[u32]) {
@@ -114,13 +165,7 @@ impl Sweep {
         }
     }
 
-    /// The values of the states.
-    pub(super) fn values(&mut self) -> &mut [f64] {
-        &mut self.values[..self.states]
-    }
-
-    /// Returns the largest change of a value per unit of its state's time.
-    pub(super) fn run(&mut self, gain: f64) -> f64 {
+    fn run(&mut self, gain: f64) -> f64 {
         let values = &mut self.values[..];
         let (mut slots, mut numbers, mut drift) = (&self.slots[..], &self.numbers[..], 0.0);
         for &Run { form: Form { is_choice, length }, rows } in &self.runs {

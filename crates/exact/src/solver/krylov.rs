@@ -129,6 +129,17 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     sums.iter().sum::<f64>() + rest_of_a.iter().zip(rest_of_b).map(|(a, b)| a * b).sum::<f64>()
 }
 
+/// The same for a plain sum.
+pub(crate) fn sum(x: &[f64]) -> f64 {
+    let ((chunks, rest), mut sums) = (x.as_chunks::<8>(), [0.0; 8]);
+    for chunk in chunks {
+        for lane in 0..8 {
+            sums[lane] += chunk[lane];
+        }
+    }
+    sums.iter().chain(rest).sum()
+}
+
 pub(super) fn norm(x: &[f64]) -> f64 {
     dot(x, x).sqrt()
 }

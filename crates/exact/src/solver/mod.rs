@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 pub(crate) use dissection::DissectionCache;
 pub(crate) use elimination::Factors;
-pub(crate) use krylov::{Goal, dot, largest_size};
+pub(crate) use krylov::{Goal, dot, largest_size, sum};
 use multilevel::Hierarchy;
 use parsched_net::{Control, Stop};
 

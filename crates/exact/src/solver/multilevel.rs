@@ -232,7 +232,7 @@ impl Hierarchy {
             *value += OVERCORRECTION * coarse[group as usize];
         }
         gain *= OVERCORRECTION;
-        for state in 0..chain.len() {
+        for state in chain.sweep() {
             values[state] = rewards[state] - gain * chain.times[state] + chain.mean(state, &values);
         }
         Ok((values, gain))
@@ -251,7 +251,7 @@ impl Hierarchy {
         };
         control.check()?;
         let (mut flows, mut residual) = (vec![0.0; chain.len()], sources.to_vec());
-        pass_on(chain, (0..chain.len()).rev(), &mut residual, &mut flows);
+        pass_on(chain, chain.sweep().rev(), &mut residual, &mut flows);
         let (mut coarse, mut rest) = (vec![0.0; level.chain.len()], level.sums(&residual));
         for _ in 0..*repeats {
             let more;
@@ -262,7 +262,7 @@ impl Hierarchy {
             *flow += share * coarse[group as usize];
         }
         let mut residual = chain.residual_of_flows(sources, &flows);
-        pass_on(chain, 0..chain.len(), &mut residual, &mut flows);
+        pass_on(chain, chain.sweep(), &mut residual, &mut flows);
         Ok((flows, residual))
     }
 }

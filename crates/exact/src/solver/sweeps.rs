@@ -26,7 +26,7 @@ pub(super) fn values(
     let apply = |x: &[f64], out: &mut [f64]| {
         out.copy_from_slice(x);
         let mut total = 0.0;
-        for state in (0..chain.len()).rev() {
+        for state in chain.sweep().rev() {
             total += out[state];
             out[state] = chain.mean(state, out);
         }
@@ -117,7 +117,7 @@ pub(super) fn visits(
 /// What one sweep from zero makes of an amount for each visit.
 pub(super) fn gather(chain: &Chain, amounts: &[f64]) -> Vec<f64> {
     let mut totals = vec![0.0; chain.len()];
-    for state in (0..chain.len()).rev() {
+    for state in chain.sweep().rev() {
         totals[state] = amounts[state] + chain.mean(state, &totals);
     }
     totals
@@ -126,7 +126,7 @@ pub(super) fn gather(chain: &Chain, amounts: &[f64]) -> Vec<f64> {
 /// Passes the flow into each state on, from the first to the last. What goes back stays.
 #[inline]
 pub(super) fn scatter(chain: &Chain, flows: &mut [f64], mut observe: impl FnMut(usize, f64)) {
-    for state in 0..chain.len() {
+    for state in chain.sweep() {
         let flow = std::mem::take(&mut flows[state]);
         observe(state, flow);
         for (next, p) in chain.row(state) {
@@ -138,9 +138,9 @@ pub(super) fn scatter(chain: &Chain, flows: &mut [f64], mut observe: impl FnMut(
 /// The flow into each state from those after it.
 pub(super) fn carried_back(chain: &Chain, visits: &[f64]) -> Vec<f64> {
     let mut carried = vec![0.0; chain.len()];
-    for (state, &visits) in visits.iter().enumerate() {
+    for state in chain.sweep() {
         for (next, p) in chain.row(state) {
-            carried[next] += f64::from(next < state) * visits * p;
+            carried[next] += f64::from(next < state) * visits[state] * p;
         }
     }
     carried
