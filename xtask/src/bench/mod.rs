@@ -1,5 +1,6 @@
 //! The command and Storm side by side: time, peak memory, and whether their values agree.
 
+mod budgets;
 mod decisions;
 mod product;
 mod simulation;
@@ -44,6 +45,8 @@ enum Part {
     Refinement,
     /// Timed events a second
     Simulation,
+    /// Whether `--seconds` is kept at the limits of size
+    Budgets,
     /// The latency of `decide`
     Decide,
     /// Optimising large-24 by simulation, which takes five minutes
@@ -77,6 +80,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
                 ensure!(status.success(), "Table 3 differs");
             }
             Part::Simulation => simulation::speed(&product)?,
+            Part::Budgets => budgets::deadlines(&product)?,
             Part::Decide => decisions::latency(&product)?,
             Part::Large => simulation::large(&product)?,
         }
