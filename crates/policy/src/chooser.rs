@@ -68,6 +68,12 @@ impl Chooser {
         Ok(&self.choice)
     }
 
+    /// Makes a choice fail at once, with [`RefineError::TooLarge`], if refining it takes more than
+    /// this many markings.
+    pub fn limit_search(&mut self, markings: usize) {
+        self.refiner.get_or_insert_with(|| self.tables.new_refiner()).limit_search(markings);
+    }
+
     /// Prepares `policy` for markings packed by `packed`, after [`Policy::check`].
     pub fn new(packed: &PackedNet, policy: &Policy) -> Result<Self, InvalidPolicy> {
         policy.check(packed.net())?;

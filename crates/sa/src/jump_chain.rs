@@ -110,6 +110,11 @@ impl JumpChainCache {
         })
     }
 
+    /// As [`Chooser::limit_search`].
+    pub(crate) fn limit_search(&mut self, markings: usize) {
+        self.chooser.limit_search(markings);
+    }
+
     /// The first node at or after `marking`.
     pub(crate) fn enter(&mut self, marking: &[Word]) -> Result<usize, RefineError> {
         self.current.copy_from_slice(marking);

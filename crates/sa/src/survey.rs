@@ -74,6 +74,9 @@ struct Tally {
 fn walk(packed: &PackedNet, tally: &mut Tally, control: &Control) -> Result<bool, SaError> {
     let mut chain = JumpChainCache::new(packed, &Policy::uniform_for(packed.net()))?;
     let mut refiner = Refiner::new(packed);
+    // One refinement cannot be interrupted, so none may use up the whole credit.
+    refiner.limit_search(EFFORT * CREDIT);
+    chain.limit_search(EFFORT * CREDIT);
     let mut stream = streams(0, Purpose::Survey).take_next();
     let length =
         (EVENTS_PER_TRANSITION * packed.net().transitions().len()).clamp(EVENTS.0, EVENTS.1);
