@@ -1,7 +1,7 @@
 //! Why a simulation or a search failed.
 
-use parsched_net::FiringError;
 use parsched_net::packed::CausedByFiring;
+use parsched_net::{FiringError, Stop};
 use parsched_policy::InvalidPolicy;
 use parsched_refine::RefineError;
 
@@ -21,6 +21,10 @@ pub enum SaError {
          or the net needs a longer run to settle"
     )]
     Unbounded(String),
+    /// A stop came while the net was still in the untimed firings of its initial marking, so that
+    /// there is nothing to report. Only a huge net takes that long.
+    #[error("{0} before the first timed event")]
+    Stopped(Stop),
     /// There is nothing to optimise for.
     #[error("the net has no reward")]
     NoReward,

@@ -10,13 +10,14 @@
 use std::ops::Range;
 
 use parsched_net::packed::{MarkingTable, PackedNet, Word};
-use parsched_net::{FiringError, TransitionId};
+use parsched_net::{Control, FiringError, TransitionId};
 use parsched_policy::{Action, Chooser, Policy};
 use parsched_refine::{MAX_UNTIMED_RUN, RefineError};
 use rand::Rng;
 
 use crate::SaError;
 use crate::enabled_set::EnabledSet;
+use crate::pacer::Watchdog;
 use crate::streams::Stream;
 
 /// The bytes that the cache may take while markings repeat. More holds a larger chain whole, but
@@ -35,6 +36,7 @@ const UNKNOWN: u32 = u32::MAX;
 pub(crate) struct JumpChainCache {
     packed: PackedNet,
     chooser: Chooser,
+    watchdog: Watchdog,
     enabled_set: Option<EnabledSet>,
     markings: MarkingTable,
     nodes: Vec<Node>,
@@ -87,11 +89,17 @@ pub(crate) struct Label {
 }
 
 impl JumpChainCache {
-    /// A cache whose edges are the options that `policy` may take.
-    pub(crate) fn new(packed: &PackedNet, policy: &Policy) -> Result<Self, SaError> {
+    /// A cache whose edges are the options that `policy` may take. It fails with
+    /// [`SaError::Stopped`] only if untimed firings go on long after `control` has called a halt.
+    pub(crate) fn new(
+        packed: &PackedNet,
+        policy: &Policy,
+        control: &Control,
+    ) -> Result<Self, SaError> {
         Ok(Self {
             packed: packed.clone(),
             chooser: Chooser::new(packed, policy)?,
+            watchdog: Watchdog::new(control),
             enabled_set: EnabledSet::new(packed.net()),
             markings: MarkingTable::new(packed.words()),
             nodes: Vec::new(),
@@ -116,9 +124,10 @@ impl JumpChainCache {
     }
 
     /// The first node at or after `marking`.
-    pub(crate) fn enter(&mut self, marking: &[Word]) -> Result<usize, RefineError> {
+    pub(crate) fn enter(&mut self, marking: &[Word]) -> Result<usize, SaError> {
         self.current.copy_from_slice(marking);
         self.untimed_run = 0;
+        self.watchdog.reset();
         self.fire_forced(None)
     }
 
@@ -128,7 +137,7 @@ impl JumpChainCache {
         &mut self,
         node: usize,
         stream: &mut Stream,
-    ) -> Result<(usize, usize), RefineError> {
+    ) -> Result<(usize, usize), SaError> {
         let range = self.edges(node);
         let draw: f64 = stream.random();
         let all_but_last = &self.edges[range.start..range.end - 1];
@@ -147,7 +156,7 @@ impl JumpChainCache {
     }
 
     #[inline(never)]
-    fn resolve_edge(&mut self, node: usize, edge: usize) -> Result<(), RefineError> {
+    fn resolve_edge(&mut self, node: usize, edge: usize) -> Result<(), SaError> {
         let (first_fired, transition) = (self.fired.len(), self.labels[edge].transition);
         self.current.copy_from_slice(self.markings.get(node as u32));
         self.packed.fire(&mut self.current, transition)?;
@@ -161,12 +170,16 @@ impl JumpChainCache {
 
     /// Makes the forced firings from `current`, and finds or adds the node where they end.
     /// `timed` is the firing that has led there from a tangible marking, if one has.
-    fn fire_forced(&mut self, timed: Option<TransitionId>) -> Result<usize, RefineError> {
+    fn fire_forced(&mut self, timed: Option<TransitionId>) -> Result<usize, SaError> {
         let mut last = timed;
+        if timed.is_some() {
+            self.watchdog.reset();
+        }
         if let Some(enabled_set) = &mut self.enabled_set {
             enabled_set.clear();
         }
         for forced in 0.. {
+            self.watchdog.tick().map_err(SaError::Stopped)?;
             let choice = if let Some(enabled_set) = &mut self.enabled_set {
                 match last {
                     Some(fired) => enabled_set.follow(&self.packed, fired, &self.current)?,
@@ -264,8 +277,8 @@ impl JumpChainCache {
     }
 
     #[cold]
-    fn endless(&self, marking: &[Word]) -> RefineError {
-        RefineError::endless(self.packed.net(), &self.packed.unpack(marking))
+    fn endless(&self, marking: &[Word]) -> SaError {
+        RefineError::endless(self.packed.net(), &self.packed.unpack(marking)).into()
     }
 
     /// Whether it is time for [`clear_around`](Self::clear_around).
@@ -306,7 +319,7 @@ impl JumpChainCache {
     }
 
     /// Forgets everything but `node`, and returns its new number.
-    pub(crate) fn clear_around(&mut self, node: usize) -> Result<usize, RefineError> {
+    pub(crate) fn clear_around(&mut self, node: usize) -> Result<usize, SaError> {
         self.current.copy_from_slice(self.markings.get(node as u32));
         if !self.is_shrunk() && self.steps < 2 * self.nodes.len() {
             self.markings = MarkingTable::new(self.packed.words());

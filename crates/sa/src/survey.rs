@@ -18,6 +18,9 @@ const EVENTS_PER_TRANSITION: usize = 200;
 /// for [`CREDIT`] events. A higher limit keeps refined switches for more nets, at a slower pace.
 const EFFORT: usize = 10;
 const CREDIT: usize = 2000;
+/// Nor may one refinement look at more markings than this over the number of transitions, which is
+/// a fraction of a second's work.
+const SEARCH_WORK: usize = 20_000_000;
 
 /// What a short walk under the uniform policy met.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,7 +54,7 @@ pub fn survey_within(net: &Net, control: &Control) -> Result<Survey, SaError> {
     with_packed(net, |packed| {
         let mut tally = Tally::default();
         let is_tangled = match walk(packed, &mut tally, control) {
-            Err(SaError::Refine(RefineError::TooLarge(_))) => true,
+            Err(SaError::Refine(RefineError::TooLarge(_)) | SaError::Stopped(_)) => true,
             result => result?,
         };
         Ok(Survey {
@@ -72,11 +75,12 @@ struct Tally {
 
 /// Whether the net is tangled.
 fn walk(packed: &PackedNet, tally: &mut Tally, control: &Control) -> Result<bool, SaError> {
-    let mut chain = JumpChainCache::new(packed, &Policy::uniform_for(packed.net()))?;
+    let mut chain = JumpChainCache::new(packed, &Policy::uniform_for(packed.net()), control)?;
     let mut refiner = Refiner::new(packed);
     // One refinement cannot be interrupted, so none may use up the whole credit.
-    refiner.limit_search(EFFORT * CREDIT);
-    chain.limit_search(EFFORT * CREDIT);
+    let limit = (EFFORT * CREDIT).min(SEARCH_WORK / packed.net().transitions().len().max(1));
+    refiner.limit_search(limit);
+    chain.limit_search(limit);
     let mut stream = streams(0, Purpose::Survey).take_next();
     let length =
         (EVENTS_PER_TRANSITION * packed.net().transitions().len()).clamp(EVENTS.0, EVENTS.1);

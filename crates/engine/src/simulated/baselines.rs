@@ -66,6 +66,7 @@ impl Baselines {
                 Err(EngineError::Simulation(error @ SaError::Refine(RefineError::TooLarge(_)))) => {
                     baselines.warnings.push(format!("Under the {name} policy, {error}."));
                 }
+                Err(EngineError::Stopped(_)) => break,
                 Err(error) => return Err(error),
             }
         }

@@ -3,6 +3,7 @@
 use parsched_net::Stop;
 use parsched_policy::Policy;
 
+use super::evaluator::failure;
 use super::uniform::{survey, uniform};
 use super::warnings::warnings_of;
 use crate::{EngineError, Evaluated, Method, Model, Options};
@@ -14,7 +15,7 @@ pub(crate) fn evaluate(
 ) -> Result<Evaluated, EngineError> {
     let mut simulation = options.for_simulation(model);
     simulation.allows_unbounded = true;
-    let run = parsched_sa::simulate(model.net(), policy, &simulation)?;
+    let run = parsched_sa::simulate(model.net(), policy, &simulation).map_err(failure)?;
     Ok(Evaluated {
         inconclusive: run.is_short,
         events: run.events,

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use parsched_policy::Estimate;
-use parsched_sa::{Doubt, SimulateOptions, Simulated, least_events, simulate};
+use parsched_sa::{Doubt, SaError, SimulateOptions, Simulated, least_events, simulate};
 
 use super::budget::{Budget, cost_of_event, for_at_least};
 use crate::{EngineError, Model, Plan};
@@ -72,8 +72,8 @@ impl<'a> SimulationEvaluator<'a> {
         options.seed = seed;
         options.events = Some(events);
         options.control = budget.control.clone();
-        let measured = self.run(plan, options, budget)?;
-        Ok(Some(measured.merit).filter(|_| measured.run.doubt != Some(Doubt::TooShort)))
+        let measured = unless_stopped(self.run(plan, options, budget))?;
+        Ok(measured.filter(|measured| measured.run.doubt != Some(Doubt::TooShort)).map(|m| m.merit))
     }
 
     /// Figures to report. The shortest run is made even if `budget` does not last for it, as far as
@@ -118,7 +118,8 @@ impl<'a> SimulationEvaluator<'a> {
         options.precision = Some(PRECISION);
         options.allows_unbounded = true;
         let started = Instant::now();
-        let run = simulate(self.model.with_cap(plan.wip)?.net(), &plan.policy, &options)?;
+        let run = simulate(self.model.with_cap(plan.wip)?.net(), &plan.policy, &options)
+            .map_err(failure)?;
         self.speed = run.events as f64 / started.elapsed().as_secs_f64().max(1e-6);
         budget.spend(run.events);
         let merit = run.measures.reward.ok_or(EngineError::NoReward)?.scaled(self.sign());
@@ -136,6 +137,24 @@ impl Measured {
     pub(super) fn clearly_beats(&self, other: &Self) -> bool {
         let is_sound = !self.run.is_short && !other.run.is_short;
         is_sound && self.merit.value - other.merit.value > noise(self.merit, other.merit)
+    }
+}
+
+/// A stop that leaves no result is the same error by either method.
+pub(super) fn failure(error: SaError) -> EngineError {
+    match error {
+        SaError::Stopped(stop) => stop.into(),
+        error => error.into(),
+    }
+}
+
+/// For a measurement that the search can do without.
+pub(super) fn unless_stopped(
+    result: Result<Measured, EngineError>,
+) -> Result<Option<Measured>, EngineError> {
+    match result {
+        Err(EngineError::Stopped(_)) => Ok(None),
+        result => result.map(Some),
     }
 }
 

@@ -37,9 +37,12 @@ pub(super) fn search(
     options: &OptimizeOptions,
     mut budget: Budget,
 ) -> Result<Found, EngineError> {
-    let mut families = families(evaluator.model, &start.policy, survey, options.rules);
-    let tuned = evaluator.model.line().filter(|_| options.wip == Wip::Auto);
     let mut found = Found { plan: start, trace: Vec::new(), events: 0 };
+    if budget.control.check().is_err() {
+        return Ok(found);
+    }
+    let mut families = families(evaluator.model, &found.plan.policy, survey, options.rules);
+    let tuned = evaluator.model.line().filter(|_| options.wip == Wip::Auto);
     let tune = |evaluator: &mut SimulationEvaluator<'_>,
                 plan: &mut Plan,
                 budget: &mut Budget,
@@ -106,6 +109,9 @@ impl Found {
         rules: usize,
         budget: Budget,
     ) -> Result<f64, EngineError> {
+        if budget.control.check().is_err() {
+            return Ok(f64::NEG_INFINITY);
+        }
         let mut options = parsched_sa::OptimizeOptions::default();
         options.seed = evaluator.fresh_seed();
         options.events = budget.events;

@@ -2,7 +2,7 @@
 
 use super::baselines::Baselines;
 use super::budget::Budget;
-use super::evaluator::{Measured, SimulationEvaluator};
+use super::evaluator::{Measured, SimulationEvaluator, unless_stopped};
 use crate::{Baseline, EngineError, Plan};
 
 /// The share of the budget for the search's result. Its challengers get the rest.
@@ -28,33 +28,35 @@ pub(super) fn select(
     baselines: &mut Baselines,
     mut budget: Budget,
 ) -> Result<Selected, EngineError> {
-    let mut result = evaluator.measure(found, &budget.take(RESULT), PATIENCE)?;
+    let mut result = evaluator.measure(found, &budget.take(RESULT), PATIENCE);
     if budget.is_cancelled() {
         budget = budget.grace(evaluator.model.net());
         let part = budget.take(RESULT);
-        if part.events > Some(result.run.events) {
-            result = evaluator.measure(found, &part, 1)?;
+        if !result.as_ref().is_ok_and(|result| Some(result.run.events) >= part.events) {
+            result = evaluator.measure(found, &part, 1);
         }
     }
+    let result = result?;
     // A plan must not seem to gain over itself.
     baselines.update(&result);
 
     let mut challengers = Vec::new();
-    if let Some(given) = given {
-        let measured = evaluator.measure(&given, &budget.take_one_of(2), 1)?;
-        if measured.run.stopped.is_none() || !measured.run.is_short {
-            challengers.push(("The starting policy".to_owned(), measured));
-        }
+    if let Some(given) = given
+        && let Some(measured) =
+            unless_stopped(evaluator.measure(&given, &budget.take_one_of(2), 1))?
+    {
+        challengers.push(("The starting policy".to_owned(), measured));
     }
     let mut others = baselines.ranked().into_iter().filter(|(_, baseline)| baseline.plan != *found);
     if let Some((name, mut baseline)) = others.next().cloned() {
         // A close call gets a second and longer run, so that the luck of the first does not decide.
-        if !result.clearly_beats(&baseline) && evaluator.events_in(&budget) > baseline.run.events {
-            let second = evaluator.measure(&baseline.plan, &budget, 1)?;
-            if second.run.events > baseline.run.events {
-                baselines.update(&second);
-                baseline = second;
-            }
+        if !result.clearly_beats(&baseline)
+            && evaluator.events_in(&budget) > baseline.run.events
+            && let Some(second) = unless_stopped(evaluator.measure(&baseline.plan, &budget, 1))?
+            && second.run.events > baseline.run.events
+        {
+            baselines.update(&second);
+            baseline = second;
         }
         challengers
             .push((Baseline::new(name, baseline.plan.wip, baseline.merit).title(), baseline));

@@ -93,14 +93,19 @@ pub(crate) struct Sampler {
 
 impl Sampler {
     /// A sampler for policies with the space and the paid transitions of `like`.
-    pub(crate) fn new(net: &Net, like: &Policy, seed: u64) -> Result<Self, SaError> {
+    pub(crate) fn new(
+        net: &Net,
+        like: &Policy,
+        seed: u64,
+        control: &Control,
+    ) -> Result<Self, SaError> {
         net.reward().ok_or(SaError::NoReward)?;
         like.check(net)?;
         let mut all_options = Policy::uniform(like.space);
         all_options.paid.clone_from(&like.paid);
         let (packed, mut streams) = (PackedNet::new(net), streams(seed, Purpose::Learning));
         let critic = Critic::new(net, &mut streams.take_next());
-        let chain = JumpChainCache::new(&packed, &all_options)?;
+        let chain = JumpChainCache::new(&packed, &all_options, control)?;
         let workers = (0..WORKERS)
             .zip(streams)
             .map(|(i, stream)| Worker::new(chain.clone(), stream, i % 2 == 0));
@@ -140,7 +145,7 @@ impl Sampler {
                 return result;
             };
             self.packed = self.packed.widened(place)?;
-            let chain = JumpChainCache::new(&self.packed, &self.all_options)?;
+            let chain = JumpChainCache::new(&self.packed, &self.all_options, control)?;
             for worker in &mut self.workers {
                 worker.move_to(chain.clone());
             }

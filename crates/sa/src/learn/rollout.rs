@@ -228,7 +228,7 @@ impl<'a> Rollout<'a> {
         let holding = DEAD_STAY * self.horizon / slowest.unwrap_or(1.0);
         let drift = self.reward_rate(node)? * holding;
         self.trajectory.events.push(Event { holding, drift, settling: 0.0 });
-        Ok(self.chain.enter(&self.chain.packed().initial())?)
+        self.chain.enter(&self.chain.packed().initial())
     }
 
     pub(super) fn new(

@@ -72,7 +72,15 @@ impl Worker {
             let value_function = critic.value_function();
             let rollout = Rollout::new(&mut self.chain, &value_function, horizon, &mut trajectory);
             let gap = (GAPS.0 + self.examples / SLOWING).min(GAPS.1);
-            rollout.run(&mut self.marking, length, gap, actor, &mut self.stream, control)?;
+            match rollout.run(&mut self.marking, length, gap, actor, &mut self.stream, control) {
+                Err(SaError::Stopped(_)) => break,
+                result => result?,
+            }
+            // A round that is stopped takes no step, so the rest would be in vain.
+            if control.check().is_err() {
+                totals.events += trajectory.events.len() as u64;
+                break;
+            }
             let (reward, time) = trajectory.reward_and_time();
             totals.events += trajectory.events.len() as u64;
             totals.reward += reward;

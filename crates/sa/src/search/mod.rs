@@ -76,7 +76,7 @@ pub fn optimize(net: &Net, options: &OptimizeOptions) -> Result<Optimized, SaErr
         start.markings.clear();
         (start.space, start.paid) = (space, paid);
     }
-    let sampler = Sampler::new(net, &start, options.seed)?;
+    let sampler = Sampler::new(net, &start, options.seed, &options.control)?;
     match &options.family {
         Family::Switches { counts, .. } => {
             search(net, sampler, SwitchLearner::of_switches(start, counts, options.rules), options)

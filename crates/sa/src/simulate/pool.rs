@@ -40,7 +40,11 @@ impl<'a> Pool<'a> {
         events: u64,
     ) -> Result<Self, SaError> {
         let packed = PackedNet::new(net);
-        let runner = Runner::new(JumpChainCache::new(&packed, policy)?, figures, &options.probes);
+        let runner = Runner::new(
+            JumpChainCache::new(&packed, policy, &options.control)?,
+            figures,
+            &options.probes,
+        );
         Ok(Self {
             packed,
             policy,
@@ -97,13 +101,17 @@ impl Simulator for Pool<'_> {
     fn advance(&mut self, runs: &mut [Run<Position>], length: u64) -> Result<(), SaError> {
         loop {
             let result = self.try_advance(runs, length);
+            if matches!(result, Err(SaError::Stopped(_))) && runs.iter().any(|run| run.events() > 0)
+            {
+                return Ok(());
+            }
             let Some(&FiringError::Overflow(place)) =
                 result.as_ref().err().and_then(SaError::firing_error)
             else {
                 return result;
             };
             self.packed = self.packed.widened(place)?;
-            let chain = JumpChainCache::new(&self.packed, self.policy)?;
+            let chain = JumpChainCache::new(&self.packed, self.policy, &self.options.control)?;
             for runner in &mut self.runners {
                 runner.move_to(chain.clone());
             }

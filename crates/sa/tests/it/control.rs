@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Instant;
 
-use parsched_net::{Control, Stop};
+use parsched_net::{Control, NetBuilder, Place, Stop, Transition};
 use parsched_policy::{Policy, Space};
-use parsched_sa::{Family, optimize, simulate};
+use parsched_sa::{Family, SaError, optimize, simulate};
 
 use crate::{assert_near, exactly, example, large, run, search};
 
@@ -76,4 +76,17 @@ fn a_deadline_that_has_passed_gives_the_start() {
     let found = optimize(line.net(), &options).unwrap();
     assert_eq!((found.stopped, found.reward), (Some(Stop::Deadline), None));
     assert_eq!(found.policy, Policy::uniform_for(line.net()));
+}
+
+#[test]
+fn a_stop_breaks_off_untimed_firings_that_would_take_minutes() {
+    let mut net = NetBuilder::new("many decisions at once");
+    for index in 0..20_000 {
+        let place = net.place(Place::new(format!("p{index}")).tokens(1));
+        net.transition(Transition::decision(format!("t{index}")).input(place, 1));
+    }
+    let mut options = run(1, 1000);
+    options.control = Control::default().until(Some(Instant::now()));
+    let result = simulate(&net.build().unwrap(), &Policy::uniform(Space::Unrefined), &options);
+    assert_eq!(result, Err(SaError::Stopped(Stop::Deadline)));
 }

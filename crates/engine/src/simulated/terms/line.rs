@@ -24,6 +24,12 @@ const AROUND_A_MOVE: [&str; 5] = [
 /// Within this many steps of those lists, finished and unfinished jobs are told apart. Further
 /// off, that would add terms to learn and tell little.
 const NEAR: usize = 4;
+/// Where a route fans out to more steps than this, the jobs there say little of any one job's way,
+/// and are not counted.
+const WIDEST: usize = 40;
+/// A term that would read more places than this, over all its decisions, is not offered: it would
+/// slow every choice, and take seconds to set up.
+const MOST_PLACES: usize = 300_000;
 
 /// Which jobs a term counts.
 #[derive(Clone, Copy, Debug)]
@@ -54,7 +60,7 @@ pub(super) fn terms(line: &LineNet) -> Vec<Term> {
     }
     let mut terms = along(line, "a start or load", &starts, &AROUND_A_START);
     terms.extend(along(line, "a move", &moves, &AROUND_A_MOVE));
-    terms.extend(of_loads(line, &loads));
+    terms.extend(of_loads(line, &loads).into_iter().flatten());
     terms
 }
 
@@ -64,6 +70,9 @@ fn route(line: &LineNet, before: Vec<usize>, step: usize) -> Vec<Vec<usize>> {
         let mut next: Vec<_> = next.copied().collect();
         next.sort_unstable();
         next.dedup();
+        if next.len() > WIDEST {
+            next.clear();
+        }
         Some(next)
     });
     std::iter::once(before).chain(onward).take(AROUND_A_START.len()).collect()
@@ -72,10 +81,18 @@ fn route(line: &LineNet, before: Vec<usize>, step: usize) -> Vec<Vec<usize>> {
 /// The jobs at each of `positions`, and at its station.
 fn along(line: &LineNet, subject: &str, routes: &[Route], positions: &[&str]) -> Vec<Term> {
     let steps = line.line().steps();
+    let mut by_station = vec![Vec::new(); line.stations().len()];
+    for (index, step) in steps.iter().enumerate() {
+        by_station[step.station].push(index);
+    }
     let at_their_stations = |here: &[usize]| -> Vec<usize> {
-        let shares =
-            |other: &usize| here.iter().any(|&s| steps[s].station == steps[*other].station);
-        (0..steps.len()).filter(shares).collect()
+        let mut stations: Vec<_> = here.iter().map(|&step| steps[step].station).collect();
+        stations.sort_unstable();
+        stations.dedup();
+        let mut shared: Vec<_> =
+            stations.iter().flat_map(|&station| &by_station[station]).copied().collect();
+        shared.sort_unstable();
+        shared
     };
     let mut terms = Vec::new();
     for (position, location) in positions.iter().enumerate() {
@@ -83,15 +100,15 @@ fn along(line: &LineNet, subject: &str, routes: &[Route], positions: &[&str]) ->
             if position < NEAR { &[Jobs::Unfinished, Jobs::Finished][..] } else { &[Jobs::All] };
         for &jobs in kinds {
             let here = routes.iter().map(|(t, route)| (*t, route[position].clone()));
-            terms.push(term(line, subject, jobs, &format!("at {location}"), here.clone()));
+            terms.extend(term(line, subject, jobs, &format!("at {location}"), here.clone()));
             let wide = here.map(|(transition, here)| (transition, at_their_stations(&here)));
-            terms.push(term(line, subject, jobs, &format!("at the station of {location}"), wide));
+            terms.extend(term(line, subject, jobs, &format!("at the station of {location}"), wide));
         }
     }
     terms
 }
 
-fn of_loads(line: &LineNet, loads: &[(TransitionId, usize)]) -> [Term; 2] {
+fn of_loads(line: &LineNet, loads: &[(TransitionId, usize)]) -> [Option<Term>; 2] {
     let (steps, products) = (line.line().steps(), line.line().products());
     let all = loads.iter().map(|&(load, _)| (load, (0..steps.len()).collect()));
     let of_product = |step: usize| products[steps[step].product].steps.clone().collect();
@@ -108,12 +125,18 @@ fn term(
     jobs: Jobs,
     location: &str,
     steps: impl Iterator<Item = (TransitionId, Vec<usize>)>,
-) -> Term {
-    let counts = steps.map(|(transition, steps)| {
+) -> Option<Term> {
+    let (mut counts, mut size) = (Vec::new(), 0);
+    for (transition, steps) in steps {
         let places = steps.into_iter().flat_map(|step| jobs.places(&line.steps()[step]));
-        (transition, Count::new(format!("{}s {location}", jobs.noun()), places))
-    });
-    Term::new(subject, format!("{} {location}", jobs.noun()), 0.0, counts.collect())
+        let count = Count::new(format!("{}s {location}", jobs.noun()), places);
+        size += count.places.len();
+        if size > MOST_PLACES {
+            return None;
+        }
+        counts.push((transition, count));
+    }
+    Some(Term::new(subject, format!("{} {location}", jobs.noun()), 0.0, counts))
 }
 
 impl Jobs {

@@ -116,21 +116,35 @@ impl<'a> RankingActor<'a> {
         if self.unrecorded_visits < FISHER_GAP {
             return;
         }
-        // The covariance of the features is a sum over pairs of options.
+        // The covariance of the features is E[d dᵀ] − E[d] E[d]ᵀ, for their differences d from
+        // those of any one option. Taking the likeliest keeps d sparse, and the subtraction
+        // accurate.
         let visits = std::mem::take(&mut self.unrecorded_visits);
-        let mut gaps = Vec::with_capacity(terms + 2);
-        for (a, b) in (0..shares.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            let differences = counted(a).iter().zip(counted(b)).map(|(a, b)| a - b);
+        let base = (0..shares.len()).max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(0);
+        let (mut gaps, mut mean) = (Vec::with_capacity(terms + 2), vec![0.0; gradient.len()]);
+        for option in (0..shares.len()).filter(|&option| option != base) {
+            let differences = counted(option).iter().zip(counted(base)).map(|(a, b)| a - b);
             gaps.clear();
             gaps.extend(differences.enumerate().filter(|&(_, gap)| gap != 0.0));
-            gaps.extend(slots[a].map(|slot| (slot, 1.0)));
-            gaps.extend(slots[b].map(|slot| (slot, -1.0)));
+            gaps.extend(slots[option].map(|slot| (slot, 1.0)));
+            gaps.extend(slots[base].map(|slot| (slot, -1.0)));
+            add_outer_product(fisher, &gaps, visits * shares[option]);
             for &(index, gap) in &gaps {
-                let (row, weight) = (fisher.row_mut(index), visits * shares[a] * shares[b] * gap);
-                for &(other, gap) in &gaps {
-                    row[other] += weight * gap;
-                }
+                mean[index] += shares[option] * gap;
             }
+        }
+        gaps.clear();
+        gaps.extend(mean.into_iter().enumerate().filter(|&(_, gap)| gap != 0.0));
+        add_outer_product(fisher, &gaps, -visits);
+    }
+}
+
+/// Adds `weight` times v vᵀ, for the sparse vector v with these entries.
+fn add_outer_product(matrix: &mut Matrix, entries: &[(usize, f64)], weight: f64) {
+    for &(index, value) in entries {
+        let row = matrix.row_mut(index);
+        for &(column, other) in entries {
+            row[column] += weight * value * other;
         }
     }
 }

@@ -24,7 +24,7 @@ fn check_gradient(net: &Net) {
     let exact = exact(&policy).unwrap();
 
     let learner = SwitchLearner::fixed(policy.clone());
-    let mut sampler = Sampler::new(net, &policy, 1).unwrap();
+    let mut sampler = Sampler::new(net, &policy, 1, &Control::default()).unwrap();
     let rounds = std::iter::repeat_with(|| {
         let round = sampler.round(200_000, &Control::default(), |packed| learner.actor(packed));
         SwitchLearner::gather(round.unwrap())
