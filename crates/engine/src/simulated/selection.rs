@@ -28,7 +28,8 @@ pub(super) fn select(
     baselines: &mut Baselines,
     mut budget: Budget,
 ) -> Result<Selected, EngineError> {
-    let mut result = evaluator.measure(found, &budget.take(RESULT), PATIENCE);
+    let first_part = budget.take(RESULT);
+    let mut result = evaluator.measure(found, &first_part, PATIENCE);
     if budget.is_cancelled() {
         budget = budget.grace(evaluator.model.net());
         let part = budget.take(RESULT);
@@ -64,13 +65,23 @@ pub(super) fn select(
 
     let strongest =
         challengers.into_iter().reduce(|a, b| if b.1.is_ahead_of(&a.1) { b } else { a });
-    let Some((title, challenger)) = strongest else {
+    let Some((title, mut challenger)) = strongest else {
         return Ok(Selected { best: result, was_found: true, note: None });
     };
     if challenger.is_ahead_of(&result) {
         let is_clear = challenger.clearly_beats(&result) || result.run.is_unbounded;
         let outcome = if is_clear { "did better than" } else { "was not beaten by" };
         let note = format!("{title} {outcome} the search, and is delivered.");
+        // Whatever is delivered gets the patience that the search's result had.
+        if budget.is_elastic
+            && challenger.run.events < result.run.events / 2
+            && let Some(longer) =
+                unless_stopped(evaluator.measure(&challenger.plan, &first_part, PATIENCE))?
+            && longer.run.events > challenger.run.events
+        {
+            baselines.update(&longer);
+            challenger = longer;
+        }
         return Ok(Selected { best: challenger, was_found: false, note: Some(note) });
     }
     let mut note = None;
