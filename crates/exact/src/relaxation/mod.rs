@@ -9,7 +9,7 @@ mod sweep;
 
 use anderson::Anderson;
 use parsched_net::{Control, Stop};
-use sweep::Sweep;
+pub(crate) use sweep::Sweep;
 
 use crate::embedding::Embedding;
 use crate::progress::report_digits;
@@ -22,6 +22,9 @@ const MOST_SWEEPS: usize = 80;
 /// It has stalled if this many rounds do not halve the drift. More waits out a slow spell, and
 /// hands over to policy iteration later.
 const PATIENCE: usize = 10;
+/// If it stalls with this many sweeps before it has gained a digit, the chain mixes too slowly for
+/// sweeps. More wastes time on long queues, and less gives up on stiff lines.
+const SWEEPS_FOR_A_DIGIT: usize = 20;
 
 /// Values for the states of one end component: the best that the sweeps reach.
 pub(crate) fn relax(
@@ -41,7 +44,7 @@ pub(crate) fn relax(
     let mut point = vec![0.0; embedding.states()];
     let mut best = (f64::INFINITY, point.clone());
     let (mut sweeps, mut mixer) = (FEWEST_SWEEPS, Anderson::default());
-    let (mut milestone, mut idle) = (f64::INFINITY, 0);
+    let (mut milestone, mut idle, mut first_drift) = (f64::INFINITY, 0, None);
     // Drifts lie on either side of the gain, so the bounds are up to twice as far apart.
     let is_enough = |drift: f64, gain: f64| drift <= 0.45 * precision * gain.abs();
     while sweeps <= MOST_SWEEPS && time.is_normal() {
@@ -69,7 +72,10 @@ pub(crate) fn relax(
         }
         (milestone, idle) =
             if drift < 0.5 * milestone { (drift, 0) } else { (milestone, idle + 1) };
-        if idle == PATIENCE {
+        let first = *first_drift.get_or_insert(drift);
+        if idle == PATIENCE && sweeps >= SWEEPS_FOR_A_DIGIT && best.0 > 0.1 * first {
+            break;
+        } else if idle == PATIENCE {
             (sweeps, idle, mixer) = (2 * sweeps, 0, Anderson::default());
         }
         mixer.mix(&mut point, sweep.values());

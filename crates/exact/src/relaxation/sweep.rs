@@ -21,7 +21,7 @@ const WINDOW: usize = 4096;
 /// number is fixed so that threads do not change the result.
 const SPLIT: usize = 10_000;
 
-pub(super) struct Sweep {
+pub(crate) struct Sweep {
     parts: Vec<Part>,
     /// The value of every state.
     values: Vec<f64>,
@@ -58,7 +58,7 @@ struct Form {
 }
 
 impl Sweep {
-    pub(super) fn new(embedding: &Embedding, control: &Control) -> Result<Self, Stop> {
+    pub(crate) fn new(embedding: &Embedding, control: &Control) -> Result<Self, Stop> {
         let (states, count) = (embedding.states(), if embedding.states() < SPLIT { 1 } else { 2 });
         let part = |index| {
             Part::new(embedding, states * index / count..states * (index + 1) / count, control)
@@ -68,12 +68,12 @@ impl Sweep {
     }
 
     /// The values of the states.
-    pub(super) fn values(&mut self) -> &mut [f64] {
+    pub(crate) fn values(&mut self) -> &mut [f64] {
         &mut self.values
     }
 
     /// Returns the largest change of a value per unit of its state's time.
-    pub(super) fn run(&mut self, gain: f64) -> f64 {
+    pub(crate) fn run(&mut self, gain: f64) -> f64 {
         let values = &self.values;
         let run = |part: &mut Part| {
             part.values[..values.len()].copy_from_slice(values);

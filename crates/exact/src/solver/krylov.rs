@@ -20,6 +20,11 @@ pub(crate) struct Goal {
 }
 
 impl Goal {
+    /// The same, but not content with less than this reduction.
+    pub(super) fn at_least(self, reduction: f64) -> Self {
+        Self { reduction: self.reduction.min(reduction), ..self }
+    }
+
     /// The goal for a solution of this scale.
     pub(super) fn scaled(self, scale: f64) -> Self {
         Self { tolerance: self.tolerance * scale, ..self }

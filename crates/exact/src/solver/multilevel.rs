@@ -30,6 +30,9 @@ const SHRINKING_FOR_TWO_VISITS: f64 = 3.0;
 /// Groups make steps where the error is smooth, and so correct too little. This factor makes up
 /// for some of that; more overshoots the errors that groups do capture.
 const OVERCORRECTION: f64 = 1.3;
+/// A solve goes at least this far, since the set-up has cost more than that does. Visits, which
+/// start afresh, go to its square.
+const LEAST_REDUCTION: f64 = 1e-3;
 /// The work of building a level, in sweeps of the level above. It only weighs budgets of work.
 const SETUP_WORK: u64 = 25;
 
@@ -136,8 +139,14 @@ impl Hierarchy {
         };
         let mut mix = vec![0.0; chain.len()];
         let operator = Operator { apply, cost: self.cost };
-        let is_met =
-            bicgstab(operator, &residual, &mut mix, goal.scaled(norm(rewards)), steps, effort)?;
+        let is_met = bicgstab(
+            operator,
+            &residual,
+            &mut mix,
+            goal.at_least(LEAST_REDUCTION).scaled(norm(rewards)),
+            steps,
+            effort,
+        )?;
         let correction = self.cycle_values(0, chain, &mix, &control)?.0;
         if !norm(&correction).is_finite() {
             return Ok(false);
@@ -188,7 +197,7 @@ impl Hierarchy {
     ) -> Result<bool, Stop> {
         visits.copy_from_slice(&self.visits);
         let residual = chain.residual_of_flows(&vec![0.0; chain.len()], visits);
-        let goal = Goal { reduction: goal.reduction.powi(4), ..goal.scaled(norm(visits)) };
+        let goal = goal.at_least(LEAST_REDUCTION * LEAST_REDUCTION).scaled(norm(visits));
         let (correction, is_met) =
             self.flows(chain, &residual, &vec![1.0; chain.len()], goal, steps, effort)?;
         if !norm(&correction).is_finite() {

@@ -22,6 +22,7 @@ pub(super) fn values(
     effort: &mut Effort,
 ) -> Result<bool, Stop> {
     let (rewards, times) = (gather(chain, rewards), gather(chain, &chain.times));
+    effort.control.check()?;
     let total_time: f64 = times.iter().sum();
     let apply = |x: &[f64], out: &mut [f64]| {
         out.copy_from_slice(x);
