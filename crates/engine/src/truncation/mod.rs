@@ -7,13 +7,15 @@ mod stability;
 use cut::{Cut, HIGHEST};
 use parsched_net::Net;
 use parsched_policy::{Estimate, Policy};
-use parsched_reach::ReachError;
+use parsched_reach::{ReachError, View, explore};
 
 use crate::{EngineError, Evaluated, Model, OptimizeOptions, Optimized, Options, solved};
 
 /// Without a method or a limit, a cut net may have this many markings. Several are solved in
 /// turn, so this is less than for a bounded net.
 const AUTO_MAX_STATES: usize = 1_100_000;
+/// The markings built in search of a proof of unboundedness. More delay every bounded net.
+const PROOF_STATES: usize = 2000;
 /// The bounds of the reward are widened by this many times the estimated error of the cuts.
 const SAFETY: f64 = 20.0;
 /// The share of the time that a search gets. The rest goes on judging its result.
@@ -28,9 +30,14 @@ pub(crate) fn evaluate(
     options: &Options,
     solve: Solve<'_>,
 ) -> Result<Evaluated, EngineError> {
-    match solve(model, options) {
+    let (mut uncut, suspect) = (options.clone(), cut_for_some_policy(model, options));
+    if suspect.is_some() {
+        uncut.max_states.get_or_insert(AUTO_MAX_STATES);
+    }
+    match solve(model, &uncut) {
         Err(error) => {
-            let first = first_cut(model, &error, &[]).ok_or(error)?;
+            let suspect = suspect.filter(|_| error.is_too_large());
+            let first = first_cut(model, &error, &[]).or(suspect).ok_or(error)?;
             with_rising_cuts(model, &mut vec![first], options, solve)
         }
         evaluated => evaluated,
@@ -135,6 +142,20 @@ fn with_rising_cuts(
         if too_low.iter().any(|(cut, _)| cut.tokens >= HIGHEST) {
             return Err(too_large(net, cuts));
         }
+    }
+}
+
+/// A cut for a place that some policy can fill for ever. Whether a given policy does so shows only
+/// by passing the limit on markings, which is then worth lowering.
+fn cut_for_some_policy(model: &Model, options: &Options) -> Option<Cut> {
+    if model.line().is_some() || !model.net().has_decisions() {
+        return None;
+    }
+    let mut limits = options.for_reach(model).ok()?;
+    limits.max_states = PROOF_STATES;
+    match explore(model.net(), View::Collapsed, &limits) {
+        Err(error @ ReachError::Unbounded { .. }) => first_cut(model, &error.into(), &[]),
+        _ => None,
     }
 }
 

@@ -148,6 +148,10 @@ fn the_best_policy_of_an_open_queue_is_the_c_mu_rule() {
     let found = optimize(&model, &OptimizeOptions::default()).unwrap();
     assert!(found.reward.contains(truth) && found.optimum.unwrap().contains(truth), "{found:?}");
     assert_eq!((found.cuts.len(), found.plan.policy.rules()), (2, 0));
+    let saved = Candidate::Policy(found.plan.policy.clone().into());
+    let mut options = Options::default();
+    options.max_states = Some(50_000);
+    assert!(evaluate(&model, &saved, &options).unwrap().measures.reward.unwrap().contains(truth));
     let uniform = solve(&model).unwrap().measures.reward.unwrap();
     assert!(uniform.lower > truth && uniform.contains(found.baselines[0].reward.value));
 }
