@@ -53,9 +53,10 @@ pub(super) fn large(product: &Product) -> Result<()> {
     for (name, pointer, cap) in
         [("found", "/reward".to_owned(), &run.json["wip"])].into_iter().chain(baselines)
     {
-        let [value, upper] = ["value", "upper"].map(|key| run.number(&format!("{pointer}/{key}")));
+        let [value, lower, upper] =
+            ["value", "lower", "upper"].map(|key| run.number(&format!("{pointer}/{key}")));
         let cap = cap.as_u64().map_or("none".into(), |cap| cap.to_string());
-        println!("| {name} | {cap} | {value:.4} | {:.4} |", upper - value);
+        println!("| {name} | {cap} | {value:.4} | {:.4} |", (upper - lower) / 2.0);
     }
     Ok(())
 }

@@ -49,7 +49,8 @@ fn simulation_agrees_with_the_exact_solver() {
             (truth - estimate.value).abs() <= estimate.upper - estimate.lower,
             "{seed}: {truth}, {estimate:?}"
         );
-        let [exact, simulated] = [exact, simulated].map(|own| model.performance(&own).unwrap());
+        let [exact, simulated] =
+            [exact, simulated].map(|measures| model.performance(&measures).unwrap());
         assert!((exact.jobs / simulated.jobs - 1.0).abs() < 0.02, "{seed}");
         let mut stations = exact.stations.iter().zip(&simulated.stations);
         assert!(

@@ -41,7 +41,7 @@ fn a_random_walk_meets_only_real_conflicts() {
             sample
                 .conflicts
                 .iter()
-                .all(|own| all.conflicts.iter().any(|real| real.switch == own.switch))
+                .all(|met| all.conflicts.iter().any(|real| real.switch == met.switch))
         );
         met += sample.conflicts.len();
     }
