@@ -4,6 +4,7 @@ use parsched_net::packed::{PackedNet, Word};
 use parsched_net::{FiringError, Net, TransitionId};
 
 use crate::Action;
+use crate::locality::Locality;
 use crate::stubborn::Dependencies;
 
 /// The untimed transitions that the net's reward pays for. Two orders of decisions that end in
@@ -30,6 +31,8 @@ pub(crate) struct NetFacts {
     chance: Vec<bool>,
     /// Present where partial-order reduction is sound.
     pub(crate) dependencies: Option<Dependencies>,
+    /// Present where it is sound too, and cheap.
+    pub(crate) locality: Option<Locality>,
 }
 
 impl NetFacts {
@@ -44,6 +47,7 @@ impl NetFacts {
             packed: packed.clone(),
             paid: net.transition_ids().map(|id| paid.contains(&id)).collect(),
             chance,
+            locality: if is_order_free(net, paid) { Locality::new(packed) } else { None },
             dependencies: if is_order_free(net, paid) && Dependencies::suit(net) {
                 Some(Dependencies::new(net))
             } else {

@@ -37,6 +37,7 @@ mod action;
 mod cover;
 mod error;
 mod facts;
+mod locality;
 mod propositions;
 mod refiner;
 mod stubborn;

@@ -3,13 +3,17 @@
 use std::sync::Arc;
 
 use parsched_net::TransitionId;
-use parsched_net::packed::{PackedNet, Word};
+use parsched_net::packed::{MarkingTable, PackedNet, Word};
 
 use crate::cover::Cover;
 use crate::facts::NetFacts;
 use crate::stubborn::Enabling;
 use crate::unfolding::{Failure, OutcomeSet, Unfolding};
 use crate::{Action, Outcome, RefineError, paid_transitions};
+
+/// The local keys that are remembered before all are forgotten. More are found more often, and
+/// take longer to look up.
+const REMEMBERED: usize = 1 << 15;
 
 /// Refines the markings of one net, with a cache of fixed size. Clone it for each thread.
 #[derive(Clone, Debug)]
@@ -21,6 +25,10 @@ pub struct Refiner {
     options: Vec<Action>,
     /// The options that lead on, and what each reaches.
     candidates: Vec<(Action, OutcomeSet)>,
+    /// The [local keys](crate::locality) met so far; for each, a bit for each option that is kept.
+    keys: MarkingTable,
+    kept: Vec<u64>,
+    key: Vec<Word>,
 }
 
 impl Refiner {
@@ -35,7 +43,7 @@ impl Refiner {
     }
 
     fn select(&mut self, marking: &[Word]) -> Result<(), Failure> {
-        let Self { facts, unfolding, cover, enabled, options, candidates } = self;
+        let Self { facts, unfolding, enabled, options, .. } = self;
         let at = Enabling { packed: &facts.packed, marking, enabled };
         if let Some(dependencies) = &facts.dependencies
             && dependencies.first_stands_alone(at, &mut unfolding.closure)
@@ -43,6 +51,26 @@ impl Refiner {
             options.truncate(1);
             return Ok(());
         }
+        let Some(locality) = &facts.locality else { return self.compare_reaches(marking) };
+        locality.key(&facts.packed, marking, enabled, &mut self.key);
+        if let Some(known) = self.keys.find(&self.key) {
+            let mut kept = (0..).map(|position| self.kept[known as usize] >> position & 1 == 1);
+            options.retain(|_| kept.next() == Some(true));
+            return Ok(());
+        }
+        self.compare_reaches(marking)?;
+        if self.kept.len() == REMEMBERED {
+            self.keys.clear();
+            self.kept.clear();
+        }
+        let is_kept = |id: &TransitionId| self.options.contains(&Action::Fire(*id));
+        self.kept.push(self.enabled.iter().rfold(0, |bits, id| bits << 1 | u64::from(is_kept(id))));
+        self.keys.insert(&self.key);
+        Ok(())
+    }
+
+    fn compare_reaches(&mut self, marking: &[Word]) -> Result<(), Failure> {
+        let Self { facts, unfolding, cover, options, candidates, .. } = self;
         unfolding.trim();
         // With few options, asking for each one's reach is cheaper than asking for the whole.
         let whole = match facts.dependencies {
@@ -83,6 +111,9 @@ impl Refiner {
             enabled: Vec::new(),
             options: Vec::new(),
             candidates: Vec::new(),
+            keys: MarkingTable::new(packed.words() + 1),
+            kept: Vec::new(),
+            key: vec![0; packed.words() + 1],
         }
     }
 

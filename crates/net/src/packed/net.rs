@@ -99,6 +99,16 @@ impl PackedNet {
         (marking[field.word as usize] >> field.shift) as u32 & field.max
     }
 
+    /// A marking's words with all the bits of these places set, and no others.
+    pub fn mask(&self, places: impl IntoIterator<Item = PlaceId>) -> Vec<Word> {
+        let mut mask = vec![0; self.words()];
+        for place in places {
+            let field = self.0.packing.fields[place.index()];
+            mask[field.word as usize] |= Word::from(field.max) << field.shift;
+        }
+        mask
+    }
+
     /// Replaces `out` by the enabled untimed transitions of the highest priority, in the order of
     /// their ids. It is left empty at a tangible marking.
     #[inline]
