@@ -13,7 +13,8 @@ pub fn evaluate(
     candidate: &Candidate,
     options: &Options,
 ) -> Result<Evaluated, EngineError> {
-    let mut evaluated = measure(model, candidate, options)?;
+    // On one of the pool's own threads, a parallel step need not wait for two others to wake.
+    let mut evaluated = rayon::scope(|_| measure(model, candidate, options))?;
     evaluated.warnings.extend(model.starved_products(&evaluated.measures));
     Ok(evaluated)
 }

@@ -17,15 +17,19 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, E
         start.policy.check(model.with_cap(start.wip)?.net())?;
     }
     tracing::debug!(options.rules, ?options.wip, "optimising");
-    let mut optimized = by_method(
-        &options.run,
-        |first| truncation::optimize(&model, options, first),
-        |reason| {
-            let mut optimized = simulated::optimize(&model, options)?;
-            optimized.notes.splice(..0, reason);
-            Ok(optimized)
-        },
-    )?;
+    let search = || {
+        by_method(
+            &options.run,
+            |first| truncation::optimize(&model, options, first),
+            |reason| {
+                let mut optimized = simulated::optimize(&model, options)?;
+                optimized.notes.splice(..0, reason);
+                Ok(optimized)
+            },
+        )
+    };
+    // On one of the pool's own threads, a parallel step need not wait for two others to wake.
+    let mut optimized = rayon::scope(|_| search())?;
     optimized.warnings.extend(model.starved_products(&optimized.measures));
     Ok(optimized)
 }

@@ -13,22 +13,24 @@ fn compare(net: &Net, tolerance: f64) -> usize {
     let mut options = Options::default();
     options.precision = 1e-10;
     let mut policy = Policy::uniform_for(net);
-    for own in gradient(net, &policy, &options).unwrap() {
-        let total = (1..=own.switch.len()).sum::<usize>() as f64;
-        let shares = (1..=own.switch.len()).map(|weight| weight as f64 / total).collect();
-        policy.switches.insert(own.switch, Tree::Shares(shares));
+    for sensitivity in gradient(net, &policy, &options).unwrap() {
+        let total = (1..=sensitivity.switch.len()).sum::<usize>() as f64;
+        let shares = (1..=sensitivity.switch.len()).map(|weight| weight as f64 / total).collect();
+        policy.switches.insert(sensitivity.switch, Tree::Shares(shares));
     }
     let mut clear = 0;
-    for own in gradient(net, &policy, &options).unwrap() {
+    for sensitivity in gradient(net, &policy, &options).unwrap() {
         let moved = |step: f64| {
             let mut policy = policy.clone();
-            let Tree::Shares(shares) = &mut policy.switches[&own.switch] else { unreachable!() };
+            let Tree::Shares(shares) = &mut policy.switches[&sensitivity.switch] else {
+                unreachable!()
+            };
             (shares[0], shares[1]) = (shares[0] - step, shares[1] + step);
             reward(net, &policy, &options).unwrap().value
         };
         let difference = (moved(STEP) - moved(-STEP)) / (2.0 * STEP);
         assert_near(
-            own.slopes[1] - own.slopes[0],
+            sensitivity.slopes[1] - sensitivity.slopes[0],
             difference,
             tolerance * difference.abs().max(1.0),
         );

@@ -39,10 +39,10 @@ fn the_optimal_policy_attains_the_optimum_and_has_its_measures() {
         let best = optimum(&net, &options).unwrap();
         let afresh = evaluate(&net, &best.policy(), &options).unwrap();
         assert_near(afresh.reward.unwrap().value, best.reward().value, 1e-6);
-        let own = best.measures(&options).unwrap();
-        let pairs = own.mean_tokens.iter().zip(&afresh.mean_tokens);
+        let attained = best.measures(&options).unwrap();
+        let pairs = attained.mean_tokens.iter().zip(&afresh.mean_tokens);
         pairs
-            .chain(own.firing_rates.iter().zip(&afresh.firing_rates))
+            .chain(attained.firing_rates.iter().zip(&afresh.firing_rates))
             .for_each(|(a, b)| assert_near(*a, *b, 1e-7));
     }
 }
