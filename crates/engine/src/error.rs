@@ -132,7 +132,7 @@ impl From<ExactError> for EngineError {
 
 impl From<RefineError> for EngineError {
     fn from(error: RefineError) -> Self {
-        Self::Reach(error.into())
+        ReachError::from(error).into()
     }
 }
 

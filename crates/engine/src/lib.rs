@@ -37,7 +37,7 @@ pub use controller::{Controller, Decision};
 pub use error::EngineError;
 pub use evaluate::evaluate;
 pub use evaluated::{Candidate, Evaluated};
-pub use explain::{Conflict, Conflicts, Explained, Opening, conflicts, explain};
+pub use explain::{Conflict, Conflicts, Explained, Opening, conflicts, explain, explain_with};
 pub use model::{Model, Plan};
 pub use optimize::optimize;
 pub use optimized::{Baseline, Optimized};

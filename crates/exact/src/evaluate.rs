@@ -69,8 +69,11 @@ fn follow(
     options: &Options,
 ) -> Result<(Diagram, Arc<DecisionGraph>), ExactError> {
     policy.check(net)?;
-    let steering =
-        |packed: &PackedNet| Follower(Chooser::new(packed, policy).expect("it was checked"));
+    let steering = |packed: &PackedNet| {
+        let mut chooser = Chooser::new(packed, policy).expect("it was checked");
+        chooser.obey(&options.control);
+        Follower(chooser)
+    };
     let diagram = explore_steered(net, steering, &options.for_reach())?;
     let graph = DecisionGraph::new(&diagram, &options.control)?.without_choices();
     Ok((diagram, graph.into()))

@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 /// How often a wait looks at the flag and the deadline: too soon for a person to notice.
 const WAIT_BETWEEN_CHECKS: Duration = Duration::from_millis(50);
+/// About a millisecond's worth. Fewer spend more on reading the clock.
+const TESTS_BETWEEN_CHECKS: usize = 1 << 16;
 /// As much as a main thread has, since readers recurse.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -149,5 +151,33 @@ impl Control {
 impl fmt::Debug for Control {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Control").field("deadline", &self.deadline).finish_non_exhaustive()
+    }
+}
+
+/// Checks a [`Control`] from a hot loop whose every step looks at a whole net: the wider the net,
+/// the fewer steps lie between two looks at the clock.
+#[derive(Clone, Debug)]
+pub struct Poller {
+    control: Control,
+    interval: usize,
+    left: usize,
+}
+
+impl Poller {
+    /// For steps that each cost about as much as testing `transitions` transitions.
+    pub fn new(control: &Control, transitions: usize) -> Self {
+        let interval = TESTS_BETWEEN_CHECKS / transitions.max(1);
+        Self { control: control.clone(), interval, left: interval }
+    }
+
+    /// Counts a step, and fails if the work is found to have been stopped.
+    #[inline]
+    pub fn step(&mut self) -> Result<(), Stop> {
+        if self.left > 0 {
+            self.left -= 1;
+            return Ok(());
+        }
+        self.left = self.interval;
+        self.control.check()
     }
 }

@@ -41,7 +41,7 @@ pub mod syntax;
 mod transition;
 
 pub use builder::{InvalidNet, NetBuilder, NetFault, Subject};
-pub use control::{Control, Progress, Stop};
+pub use control::{Control, Poller, Progress, Stop};
 pub use count::Count;
 pub use expr::{BinaryOp, Expr, UnaryOp};
 pub use firing::FiringError;

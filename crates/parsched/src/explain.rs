@@ -78,7 +78,8 @@ pub fn explain(model: &Model, marking: &str, options: &Options) -> Result<Explan
     let net = supervised.net();
     let (start, warning) = read_marking(&supervised, marking)
         .map_err(|why| Error::about(model.name(), format_args!("--marking: {why}")))?;
-    let explained = parsched_engine::explain(net, &start).map_err(|why| model.error(why))?;
+    let explained =
+        parsched_engine::explain_with(net, &start, &run.control).map_err(|why| model.error(why))?;
     let name = |action: Action| words::action_name(net, action);
     let options = explained.options.iter().map(|option| ExplainedOption {
         transition: name(option.action),

@@ -91,8 +91,10 @@ impl Model {
                 Some(known) => known.clone().into(),
                 None => {
                     let control = run.control.for_share_of_time(SUPERVISOR_SHARE);
-                    let made =
-                        LineNet::synthesise(line, &control).map_err(|why| self.error(why))?;
+                    // Results show the bottleneck, whose linear program must not come after the deadline.
+                    let (made, _) =
+                        rayon::join(|| LineNet::synthesise(line, &control), || line.bottleneck());
+                    let made = made.map_err(|why| self.error(why))?;
                     // A later call may have the time for a better one.
                     if !made.supervisor().was_cut_short() {
                         supervised.get_or_init(|| made.clone());

@@ -101,17 +101,15 @@ fn unfold(
 ) -> Result<Option<Unfolded>, ReachError> {
     with_packed(net, |packed| {
         let mut refiner = Refiner::new(packed);
+        refiner.obey(control);
         let (mut markings, mut firings) = (IndexSet::from([start.clone()]), Vec::new());
-        for from in 0.. {
-            control.check()?;
-            if markings.len() > limit {
-                break;
-            }
+        for from in 0..=limit {
             let Some(marking) = markings.get_index(from).cloned() else {
                 return Ok(Some((markings, firings)));
             };
             let kept = refiner.refine(&packed.pack(&marking)?)?;
             for transition in net.enabled(&marking)? {
+                control.check()?;
                 let is_timed = net[transition].is_timed();
                 let is_drawn = !net[transition].is_decision() && kept.contains(&Action::Draw);
                 let is_kept = is_timed || is_drawn || kept.contains(&Action::Fire(transition));
@@ -123,6 +121,9 @@ fn unfold(
                 if !is_left_out {
                     let to = markings.insert_full(net.fire(&marking, transition)?).0;
                     firings.push(Firing { from, to, transition, is_kept });
+                }
+                if markings.len() > limit {
+                    return Ok(None);
                 }
             }
         }

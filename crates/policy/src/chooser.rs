@@ -74,6 +74,14 @@ impl Chooser {
         self.refiner.get_or_insert_with(|| self.tables.new_refiner()).limit_search(markings);
     }
 
+    /// Makes a choice that takes long to refine fail with [`RefineError::Stopped`] once `control`
+    /// says so.
+    pub fn obey(&mut self, control: &parsched_net::Control) {
+        if self.tables.space == Space::Refined {
+            self.refiner.get_or_insert_with(|| self.tables.new_refiner()).obey(control);
+        }
+    }
+
     /// Prepares `policy` for markings packed by `packed`, after [`Policy::check`].
     pub fn new(packed: &PackedNet, policy: &Policy) -> Result<Self, InvalidPolicy> {
         policy.check(packed.net())?;

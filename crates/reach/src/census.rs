@@ -41,8 +41,9 @@ pub struct SwitchCounts {
 /// Counts the markings of `net` without storing its edges.
 pub fn census(net: &Net, options: &Options) -> Result<Census, ReachError> {
     let exploration = Exploration { collapse: false, keep_edges: false, steered: false };
-    let explore =
-        |refined| exploration.run(net, |packed| AllOptions::new(packed, refined), options);
+    let explore = |refined| {
+        exploration.run(net, |packed| AllOptions::new(packed, refined, &options.control), options)
+    };
     let whole = explore(false)?;
     let unrefined = SwitchCounts::of(&whole);
     let mut census = Census {

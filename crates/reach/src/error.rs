@@ -52,7 +52,10 @@ pub enum ReachError {
 
 impl From<RefineError> for ReachError {
     fn from(error: RefineError) -> Self {
-        Self::Untimed { error, way: Vec::new() }
+        match error {
+            RefineError::Stopped(stop) => Self::Stopped(stop),
+            error => Self::Untimed { error, way: Vec::new() },
+        }
     }
 }
 

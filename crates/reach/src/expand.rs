@@ -1,13 +1,10 @@
 //! The successors of nodes: the part of exploration that runs in parallel.
 
 use parsched_net::packed::{PackedNet, Word};
-use parsched_net::{Control, TransitionId};
+use parsched_net::{Control, Poller, TransitionId};
 use parsched_refine::{Action, MAX_UNTIMED_RUN, RefineError};
 
 use crate::{Kind, Steering};
-
-/// Nodes between two looks at the clock. One node of a very wide net can take milliseconds.
-const POLL_INTERVAL: usize = 16;
 
 /// An option or a transition, with its probability or rate.
 pub(crate) type WeightedAction = (Action, f64);
@@ -54,7 +51,7 @@ pub(crate) struct Expander<S> {
     /// Whether to pass through markings with a single option.
     collapse: bool,
     enabled: Vec<TransitionId>,
-    control: Control,
+    poller: Poller,
 }
 
 impl<S: Steering> Expander<S> {
@@ -64,11 +61,10 @@ impl<S: Steering> Expander<S> {
             steering,
             collapse,
             enabled: Vec::new(),
-            control: control.clone(),
+            poller: Poller::new(control, packed.net().transitions().len()),
         }
     }
 
-    /// After a stop the result is cut short, and the caller must not use it.
     pub(crate) fn expand_all(&mut self, chunk: &Chunk) -> Successors {
         // Room for a few steps from each node saves most of the regrowing.
         let mut out = Successors::default();
@@ -76,9 +72,6 @@ impl<S: Steering> Expander<S> {
         out.steps.reserve(4 * chunk.markings.len() / self.packed.words());
         let (mut given, mut racing) = (&chunk.actions[..], Vec::new());
         for (index, marking) in chunk.markings.chunks_exact(self.packed.words()).enumerate() {
-            if index % POLL_INTERVAL == POLL_INTERVAL - 1 && self.control.check().is_err() {
-                break;
-            }
             let outcome = if chunk.kind == Kind::Choice {
                 let actions;
                 (actions, given) = given.split_at(chunk.sizes[index] as usize);
@@ -161,6 +154,7 @@ impl<S: Steering> Expander<S> {
                 out.firings.push(transition);
                 firings += 1;
             }
+            self.poller.step()?;
             match self.steering.steer(current)? {
                 [] => break (Kind::Tangible, 0),
                 [(Action::Draw, _)] => break (Kind::Draw, 0),

@@ -55,7 +55,11 @@ impl Default for Options {
 pub fn explore(net: &Net, view: View, options: &Options) -> Result<Diagram, ReachError> {
     let exploration =
         Exploration { collapse: view == View::Collapsed, keep_edges: true, steered: false };
-    exploration.run(net, |packed| AllOptions::new(packed, view != View::Whole), options)
+    exploration.run(
+        net,
+        |packed| AllOptions::new(packed, view != View::Whole, &options.control),
+        options,
+    )
 }
 
 /// Builds the collapsed diagram of the markings reached under a policy.
@@ -177,6 +181,9 @@ impl Exploration {
 
     /// Why `source` could not be expanded.
     fn explain(self, diagram: &Diagram, source: Node, error: RefineError) -> ReachError {
+        if let RefineError::Stopped(stop) = error {
+            return stop.into();
+        }
         if let Some(FiringError::Overflow(_)) = error.firing_error()
             && let Err(unbounded) = self.check_bounded(diagram, source)
         {

@@ -1,5 +1,6 @@
 //! Which options an exploration follows.
 
+use parsched_net::Control;
 use parsched_net::packed::{PackedNet, Word};
 use parsched_refine::{Action, RefineError, Refiner};
 
@@ -19,8 +20,10 @@ pub(crate) struct AllOptions {
 }
 
 impl AllOptions {
-    pub(crate) fn new(packed: &PackedNet, refined: bool) -> Self {
-        Self { refiner: Refiner::new(packed), refined, options: Vec::new() }
+    pub(crate) fn new(packed: &PackedNet, refined: bool, control: &Control) -> Self {
+        let mut refiner = Refiner::new(packed);
+        refiner.obey(control);
+        Self { refiner, refined, options: Vec::new() }
     }
 }
 

@@ -8,8 +8,9 @@ use parsched_net::{FiringError, Marking, Net, TransitionId};
 /// The most untimed firings in a row, and the most markings in one untimed reach.
 pub const MAX_UNTIMED_RUN: usize = 1 << 20;
 
-/// Markings that a diagnosis looks at.
+/// Markings that a diagnosis looks at; and for a wide net, those times its places and transitions.
 const DIAGNOSIS_BUDGET: usize = 20_000;
+const DIAGNOSIS_WORK: usize = 10_000_000;
 
 /// Why a marking could not be refined.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -39,6 +40,9 @@ pub enum RefineError {
          marking {0}: either time stops there, or its conflicts are too many to refine"
     )]
     TooLarge(String),
+    /// The work was cancelled, or ran out of time.
+    #[error(transparent)]
+    Stopped(#[from] parsched_net::Stop),
 }
 
 impl CausedByFiring for RefineError {
@@ -79,6 +83,8 @@ fn find_cycle(net: &Net, start: &Marking) -> Result<Option<RefineError>, FiringE
         Ok(enabled)
     };
     let mut path = vec![(start.clone(), untimed(start)?)];
+    let budget =
+        DIAGNOSIS_BUDGET.min(DIAGNOSIS_WORK / (net.places().len() + net.transitions().len()));
     let mut fired = Vec::new();
     let mut depth_of = HashMap::from([(start.clone(), 0)]);
     while let Some((marking, untried)) = path.last_mut() {
@@ -96,7 +102,7 @@ fn find_cycle(net: &Net, start: &Marking) -> Result<Option<RefineError>, FiringE
         if let Some(depth) = closed.or_else(pumped) {
             return Ok(Some(RefineError::cycle(net, &path[depth].0, &fired[depth..])));
         }
-        if depth_of.len() >= DIAGNOSIS_BUDGET {
+        if depth_of.len() >= budget {
             break;
         } else if seen.is_some() {
             fired.pop();

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use parsched_net::TransitionId;
 use parsched_net::packed::{MarkingTable, PackedNet, Word};
+use parsched_net::{Control, Poller, TransitionId};
 
 use crate::cover::Cover;
 use crate::facts::NetFacts;
@@ -123,6 +123,11 @@ impl Refiner {
         self.unfolding.limit = markings as u64;
     }
 
+    /// Makes a long search fail with [`RefineError::Stopped`] once `control` says so.
+    pub fn obey(&mut self, control: &Control) {
+        self.unfolding.poller = Poller::new(control, self.packed().net().transitions().len());
+    }
+
     /// The packing that markings must have.
     #[inline]
     pub fn packed(&self) -> &PackedNet {
@@ -168,6 +173,7 @@ impl Refiner {
     fn explain(&self, failure: Failure, marking: &[Word]) -> RefineError {
         match failure {
             Failure::Firing(error) => error.into(),
+            Failure::Stopped(stop) => stop.into(),
             Failure::OverLimit => {
                 RefineError::TooLarge(self.packed().net().describe(&self.packed().unpack(marking)))
             }

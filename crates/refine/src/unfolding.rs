@@ -1,7 +1,7 @@
 //! The untimed reach of markings, found by depth-first search and cached.
 
 use parsched_net::packed::{MarkingTable, Word};
-use parsched_net::{FiringError, TransitionId};
+use parsched_net::{Control, FiringError, Poller, Stop, TransitionId};
 
 use crate::facts::NetFacts;
 use crate::stubborn::{Closure, Enabling};
@@ -28,6 +28,7 @@ pub(crate) enum Failure {
     Endless,
     /// A search past the limit that the caller set.
     OverLimit,
+    Stopped(Stop),
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +53,7 @@ pub(crate) struct Unfolding {
     /// The effort that one call may take, and that at which the present one fails.
     pub(crate) limit: u64,
     last_effort: u64,
+    pub(crate) poller: Poller,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -91,6 +93,7 @@ impl Unfolding {
             effort: 0,
             limit: u64::MAX,
             last_effort: u64::MAX,
+            poller: Poller::new(&Control::default(), 1),
         }
     }
 
@@ -98,8 +101,8 @@ impl Unfolding {
     /// and begins a call.
     pub(crate) fn trim(&mut self) {
         if self.markings.len() > 8 * CACHED_MARKINGS || !self.frames.is_empty() {
-            *self =
-                Self { effort: self.effort, limit: self.limit, ..Self::new(self.current.len()) };
+            let (effort, limit, poller) = (self.effort, self.limit, self.poller.clone());
+            *self = Self { effort, limit, poller, ..Self::new(self.current.len()) };
         } else if self.markings.len() > CACHED_MARKINGS {
             self.markings.clear();
             self.reach.clear();
@@ -149,6 +152,7 @@ impl Unfolding {
             if self.effort > self.last_effort {
                 return Err(Failure::OverLimit);
             }
+            self.poller.step().map_err(Failure::Stopped)?;
             if let Some(transition) = next {
                 facts.packed.fire(&mut self.current, transition)?;
             }

@@ -39,19 +39,22 @@ impl EnabledSet {
                 waiting[arc.place.index()][1].push(id);
             }
         }
-        let may_enable = net.transitions().iter().map(|transition| {
-            let changes = transition.effect()?.into_iter();
-            let may_enable = changes.flat_map(|(p, by)| &waiting[p.index()][usize::from(by < 0)]);
-            let mut may_enable: Vec<_> = may_enable.copied().collect();
-            may_enable.sort_unstable();
-            may_enable.dedup();
-            Some(may_enable)
-        });
-        Some(Self {
-            may_enable: may_enable.collect::<Option<_>>()?,
-            enabled: Vec::new(),
-            options: Vec::new(),
-        })
+        let mut may_enable = Vec::new();
+        // Shared places list a decision many times over, so repeats are dropped before sorting.
+        let mut listed_for = vec![None; net.transitions().len()];
+        for fired in net.transition_ids() {
+            let mut decisions = Vec::new();
+            for (place, change) in net[fired].effect()? {
+                for &decision in &waiting[place.index()][usize::from(change < 0)] {
+                    if listed_for[decision.index()].replace(fired) != Some(fired) {
+                        decisions.push(decision);
+                    }
+                }
+            }
+            decisions.sort();
+            may_enable.push(decisions);
+        }
+        Some(Self { may_enable: may_enable.into(), enabled: Vec::new(), options: Vec::new() })
     }
 
     /// Starts at a tangible marking.

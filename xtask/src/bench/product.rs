@@ -57,13 +57,20 @@ impl Product {
 
     /// The middle one of three runs, by time.
     pub(super) fn median(&self, arguments: &[&str]) -> Result<Run> {
-        let mut runs = (0..3).map(|_| self.run(arguments)).collect::<Result<Vec<_>>>()?;
-        runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        Ok(runs.swap_remove(1))
+        Ok(Run::median(self.runs(3, arguments)?))
+    }
+
+    pub(super) fn runs(&self, count: usize, arguments: &[&str]) -> Result<Vec<Run>> {
+        (0..count).map(|_| self.run(arguments)).collect()
     }
 }
 
 impl Run {
+    pub(super) fn median(mut runs: Vec<Self>) -> Self {
+        runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        runs.swap_remove(runs.len() / 2)
+    }
+
     /// The number at a JSON pointer such as `/reward/value`.
     pub(super) fn number(&self, pointer: &str) -> f64 {
         self.json.pointer(pointer).and_then(Value::as_f64).unwrap_or(f64::NAN)

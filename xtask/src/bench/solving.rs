@@ -14,9 +14,13 @@ pub(super) fn optimum(product: &Product, storm: Option<&Storm>) -> Result<()> {
     heading(&[&["job"], &COLUMNS[..], &["reward", "Storm's"]].concat());
     for name in ["line-17", "line-18", "line-19", "line-20"] {
         let model = line(name);
-        let ours = product.median(&["evaluate", &model, "--policy", "optimal"])?;
+        // Storm's one run averages over the machine's changes of speed, so ours surround it.
+        let job = ["evaluate", &model, "--policy", "optimal"];
+        let mut runs = product.runs(10, &job)?;
         let theirs =
             storm.map(|storm| storm.solve(export(product, &[&model])?.as_ref())).transpose()?;
+        runs.extend(product.runs(11, &job)?);
+        let ours = Run::median(runs);
         let row = |job: &str, ours: &Run| {
             let value = theirs.as_ref().and_then(|solved| solved.value);
             let (reward, value) =

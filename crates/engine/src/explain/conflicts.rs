@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use parsched_net::packed::{PackedNet, with_packed};
-use parsched_net::{Marking, Net, PlaceId, TransitionId};
+use parsched_net::{Marking, Net, PlaceId, Poller, Stop, TransitionId};
 use parsched_policy::Switch;
 use parsched_reach::{Kind, ReachError, View, explore};
 use parsched_refine::{Action, RefineError, Refiner};
@@ -23,6 +23,9 @@ const STEPS_PER_WALK: u64 = 5000;
 /// The markings that refinement may look at in one step before the walk starts anew, and in all.
 const MOST_EFFORT: u64 = 1000;
 const TOTAL_EFFORT: u64 = 1_000_000;
+
+/// The share of the time that the walk may take. The rest goes on finding what is contested.
+const WALK_SHARE: f64 = 0.5;
 
 /// The refined switches of a model.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,17 +64,26 @@ pub fn conflicts(model: &Model, options: &Options) -> Result<Conflicts, EngineEr
         |options| Ok((enumerate(net, &options.for_reach(model)?)?, true)),
         |_| Ok((with_packed(net, |packed| walk(packed, options))?, false)),
     )?;
-    let conflicts = sightings.0.into_iter().map(|(switch, (count, mut examples))| {
-        let mut places = Vec::new();
-        for example in &examples {
-            places.extend(contested(net, example, &switch)?);
-        }
+    let mut conflicts = Vec::new();
+    for (switch, (count, mut examples)) in sightings.0 {
+        let places = examples.iter().map(|at| contested(net, at, &switch, &options.control));
+        let mut places = match places.collect::<Result<Vec<_>, _>>() {
+            // A sample stays a sample if it is smaller.
+            Err(EngineError::Stopped(Stop::Deadline)) if !complete && !conflicts.is_empty() => {
+                break;
+            }
+            places => places?.concat(),
+        };
         places.sort_unstable();
         places.dedup();
-        options.control.check()?;
-        Ok(Conflict { switch, contested: places, example: examples.swap_remove(0), count })
-    });
-    Ok(Conflicts { conflicts: conflicts.collect::<Result<_, EngineError>>()?, complete })
+        conflicts.push(Conflict {
+            switch,
+            contested: places,
+            example: examples.swap_remove(0),
+            count,
+        });
+    }
+    Ok(Conflicts { conflicts, complete })
 }
 
 impl Sightings {
@@ -99,6 +111,9 @@ fn enumerate(net: &Net, limits: &parsched_reach::Options) -> Result<Sightings, R
 /// Takes every refined option, chance and timed transition with equal probability.
 fn walk(packed: &PackedNet, options: &Options) -> Result<Sightings, ReachError> {
     let (net, mut refiner) = (packed.net(), Refiner::new(packed));
+    let control = options.control.for_share_of_time(WALK_SHARE);
+    let mut poller = Poller::new(&control, net.transitions().len());
+    refiner.obey(&control);
     let mut random = Xoshiro256PlusPlus::seed_from_u64(options.seed);
     let (mut marking, mut enabled) = (packed.initial(), Vec::<TransitionId>::new());
     let mut sightings = Sightings::default();
@@ -107,8 +122,14 @@ fn walk(packed: &PackedNet, options: &Options) -> Result<Sightings, ReachError> 
         if before > TOTAL_EFFORT {
             break;
         }
-        let switch = match refiner.refine(&marking) {
-            Err(RefineError::TooLarge(_)) if step > 1 => break,
+        let switch = match poller
+            .step()
+            .map_err(RefineError::from)
+            .and_then(|()| refiner.refine(&marking))
+        {
+            Err(RefineError::TooLarge(_) | RefineError::Stopped(Stop::Deadline)) if step > 1 => {
+                break;
+            }
             switch => switch?,
         };
         if switch.len() > 1 {
@@ -126,10 +147,6 @@ fn walk(packed: &PackedNet, options: &Options) -> Result<Sightings, ReachError> 
         let is_choking = refiner.effort() - before > MOST_EFFORT;
         if enabled.is_empty() || is_choking || step % STEPS_PER_WALK == 0 {
             marking = packed.initial();
-            match options.control.check() {
-                Err(parsched_net::Stop::Deadline) => break,
-                result => result?,
-            }
         } else {
             packed.fire(&mut marking, enabled[random.random_range(0..enabled.len())])?;
         }

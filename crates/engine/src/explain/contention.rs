@@ -1,8 +1,10 @@
 //! The places over which the options of a switch contend.
 
 use indexmap::IndexSet;
-use parsched_net::{FiringError, Marking, Net, PlaceId, TransitionId};
+use parsched_net::{Control, Marking, Net, PlaceId, TransitionId};
 use parsched_refine::Action;
+
+use crate::EngineError;
 
 /// The most markings looked at for one option.
 const MAX_MARKINGS: usize = 500;
@@ -12,12 +14,14 @@ pub(super) fn contested(
     net: &Net,
     marking: &Marking,
     switch: &[Action],
-) -> Result<Vec<PlaceId>, FiringError> {
+    control: &Control,
+) -> Result<Vec<PlaceId>, EngineError> {
     let mut places = Vec::new();
     for option in switch.iter().filter_map(|action| action.transition()) {
         let mut found = IndexSet::from([marking.clone()]);
         let mut next = 0;
         while let Some(at) = found.get_index(next).filter(|_| next < MAX_MARKINGS).cloned() {
+            control.check()?;
             let obstacles = obstacles(net, &at, option);
             if !obstacles.is_empty() {
                 places.extend(obstacles);

@@ -1,7 +1,7 @@
 //! Refinement at one marking, step by step.
 
 use parsched_net::packed::with_packed;
-use parsched_net::{Marking, Net, TransitionId};
+use parsched_net::{Control, Marking, Net, TransitionId};
 use parsched_refine::{Action, Outcome, RefineError, Refiner};
 
 use crate::EngineError;
@@ -34,11 +34,21 @@ pub struct Opening {
 
 /// Refines one marking of `net`, with the reasons.
 pub fn explain(net: &Net, marking: &Marking) -> Result<Explained, EngineError> {
+    explain_with(net, marking, &Control::default())
+}
+
+/// As [`explain`], until `control` stops it.
+pub fn explain_with(
+    net: &Net,
+    marking: &Marking,
+    control: &Control,
+) -> Result<Explained, EngineError> {
     if marking.len() != net.places().len() {
         return Err(EngineError::ImpossibleState("it is a marking of another net".into()));
     }
     let mut explained = with_packed(net, |packed| {
         let (mut refiner, start) = (Refiner::new(packed), packed.pack(marking)?);
+        refiner.obey(control);
         let outcomes = refiner.reach(&start)?;
         let kept = refiner.refine(&start)?.to_vec();
         let mut options = Vec::new();

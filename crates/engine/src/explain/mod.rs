@@ -5,4 +5,4 @@ mod contention;
 mod marking;
 
 pub use conflicts::{Conflict, Conflicts, conflicts};
-pub use marking::{Explained, Opening, explain};
+pub use marking::{Explained, Opening, explain, explain_with};

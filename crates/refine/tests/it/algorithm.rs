@@ -157,3 +157,23 @@ fn a_search_past_its_limit_fails_and_leaves_the_refiner_sound() {
     });
     assert_eq!(size, Ok(21 * 22 / 2));
 }
+
+#[test]
+fn a_long_search_obeys_its_control() {
+    // Twenty jobs that each go one of two ways have a million outcomes.
+    let mut net = NetBuilder::new("forks");
+    for job in 0..20 {
+        let from = net.place(Place::new(format!("job {job}")).tokens(1));
+        for way in ["left", "right"] {
+            let to = net.place(Place::new(format!("{way} {job}")));
+            net.transition(
+                Transition::decision(format!("{job} {way}")).input(from, 1).output(to, 1),
+            );
+        }
+    }
+    let packed = parsched_net::packed::PackedNet::new(&net.build().unwrap());
+    let mut refiner = Refiner::new(&packed);
+    refiner.obey(&parsched_net::Control::default().until(Some(std::time::Instant::now())));
+    assert_eq!(refiner.refine(&packed.initial()), Err(parsched_net::Stop::Deadline.into()));
+    assert!(refiner.effort() < 10_000);
+}
