@@ -72,7 +72,8 @@ pub(crate) fn optimize(
             (optimized.measures, optimized.cuts) = (judged.measures, judged.cuts);
             optimized.warnings.extend(judged.warnings);
         }
-        Err(error @ EngineError::Unstable { .. }) => return Err(error),
+        // The net is not to blame, since the optimal policy is stable. Simulation may still work.
+        Err(EngineError::Unstable { .. }) => return Err(too_large(model.net(), &cuts)),
         Err(why) => {
             optimized.warnings.push(format!(
                 "{} The cut suits the optimal policy, and may flatter this one: its check ended \

@@ -56,6 +56,20 @@ fn a_stable_open_queue_is_solved_and_its_cut_stands_beside_the_figure() {
 }
 
 #[test]
+fn chains_that_mix_slowly_or_have_no_cycle_are_solved_at_full_size() {
+    let desk = Desk::new();
+    let outbreak = desk.json("evaluate @faults/outbreak.ron");
+    assert_near(&outbreak["reward"]["value"], 901.01111, 1e-5);
+    let line = desk.json("evaluate @faults/three-by-300.csv");
+    let bounds = ["lower", "upper"].map(|end| line["reward"][end].as_f64().unwrap());
+    assert!(line["method"] == "exact" && warnings(&line) == "[]" && bounds[1] - bounds[0] < 1e-7);
+    // What goes through each station must be what leaves the line.
+    for station in line["line"]["stations"].as_object().unwrap().values() {
+        assert_near(&station["busy"], bounds[0], 1e-6);
+    }
+}
+
+#[test]
 fn warnings_about_a_file_reach_every_output() {
     let desk = Desk::new();
     for command in ["check", "states", "explain", "evaluate", "convert -o out.ron"] {
