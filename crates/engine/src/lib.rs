@@ -30,6 +30,7 @@ mod optimized;
 mod options;
 mod policy_file;
 mod simulated;
+mod size;
 mod solved;
 mod truncation;
 mod unlimited;
@@ -42,6 +43,7 @@ pub use explain::{Conflict, Conflicts, Explained, Opening, conflicts, explain, e
 pub use model::{Model, Plan};
 pub use optimize::optimize;
 pub use optimized::{Baseline, CapPoint, Optimized};
-pub use options::{Method, OptimizeOptions, Options, Wip};
+pub use options::{Method, OptimizeOptions, Options, Wait, Wip};
 pub use parsched_floor::{Activity, Bar, CycleTimes, Percentiles, Timeline};
 pub use policy_file::PolicyFile;
+pub use size::{Size, SizePoint};

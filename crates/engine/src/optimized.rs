@@ -5,7 +5,7 @@ use parsched_floor::CycleTimes;
 use parsched_net::{PlaceId, Stop};
 use parsched_policy::{Estimate, Measures, Paragraph};
 
-use crate::{Candidate, EngineError, Evaluated, Method, Model, Plan};
+use crate::{Candidate, EngineError, Evaluated, Method, Model, Plan, SizePoint, Wait};
 
 /// A line's baselines, beside the uniform policy.
 pub(crate) const RULES: [Rule; 3] = [Rule::Fbfs, Rule::Lbfs, Rule::Fifo];
@@ -39,8 +39,13 @@ pub struct Optimized {
     /// For a line, the percentiles of the cycle time. They are simulated even beside exact figures,
     /// and are missing if a short run cannot tell them.
     pub cycle_times: Option<CycleTimes>,
-    /// The best reward of any policy under the plan's cap. Simulation does not know it.
+    /// Whether policies that wait were allowed.
+    pub wait: Wait,
+    /// The best reward of any policy that `wait` allows. It is under the plan's cap, unless waiting
+    /// is allowed and the line needs no cap and was given none. `None` if it was not solved.
     pub optimum: Option<Estimate>,
+    /// The best reward of any policy that acts whenever it can, under the plan's cap.
+    pub optimum_never_waiting: Option<Estimate>,
     /// The real conflicts: all refined switches if exact, and those met if simulated.
     pub switches: usize,
     /// Their free variables.
@@ -49,6 +54,8 @@ pub struct Optimized {
     pub baselines: Vec<Baseline>,
     /// The best reward found with each number of rules, rising. Empty if simulated.
     pub trade_off: Vec<(usize, f64)>,
+    /// What each size of policy buys, from the smallest upward, and also beyond that of the plan.
+    pub sizes: Vec<SizePoint>,
     /// Where buffers are unlimited, the plan's policy under other caps, rising.
     pub cap_curve: Vec<CapPoint>,
     /// The events so far and the reward, along a simulated search. Empty if exact.
@@ -159,7 +166,10 @@ impl Optimized {
             period: None,
             cycle_times: None,
             cap_curve: Vec::new(),
+            wait: Wait::Never,
             optimum: None,
+            optimum_never_waiting: None,
+            sizes: Vec::new(),
             cuts: Vec::new(),
             switches: plan.policy.switches.len(),
             variables: plan.policy.variables(),

@@ -32,6 +32,17 @@ pub enum Wip {
     Cap(u32),
 }
 
+/// Whether a policy may let time pass although an action is possible.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Wait {
+    /// It may.
+    Allowed,
+    /// It acts whenever it can, as in the paper. A cap on jobs is still allowed.
+    Never,
+}
+
 /// The method and its budgets.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -45,6 +56,9 @@ pub struct Options {
     pub events: Option<u64>,
     /// The most markings to build: by default 30 million, or 6 million without a `method`.
     pub max_states: Option<usize>,
+    /// Which policies an optimum or a search ranges over. `None`, the default, allows waiting when
+    /// a line is optimised, and nowhere else.
+    pub wait: Option<Wait>,
     /// Progress, cancelling and the deadline.
     pub control: Control,
     /// The part of that fixed amount which one stage of a longer job may use; all by default. If
@@ -58,7 +72,7 @@ pub struct Options {
 pub struct OptimizeOptions {
     /// The method and its budgets.
     pub run: Options,
-    /// The most threshold rules; 16 by default.
+    /// The most rules, holds among them; 16 by default.
     pub rules: usize,
     /// The cap on jobs.
     pub wip: Wip,
@@ -69,6 +83,23 @@ pub struct OptimizeOptions {
 impl Default for OptimizeOptions {
     fn default() -> Self {
         Self { run: Options::default(), rules: 16, wip: Wip::Auto, start: None }
+    }
+}
+
+impl OptimizeOptions {
+    /// Which policies the result is compared with.
+    pub(crate) fn wait(&self, model: &Model) -> Wait {
+        self.run.wait.unwrap_or(if model.line().is_some() { Wait::Allowed } else { Wait::Never })
+    }
+
+    /// Whether the policy may have holds.
+    pub(crate) fn may_wait(&self, model: &Model) -> bool {
+        self.wait(model) == Wait::Allowed && self.rules > 0 && model.line().is_some()
+    }
+
+    /// Whether the policy is to be the paper's refined switches, and not a ranking for cards.
+    pub(crate) fn wants_switches(&self, model: &Model) -> bool {
+        model.line().is_none() || (self.rules == 0 && self.wip == Wip::None)
     }
 }
 

@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{EngineError, Model, Plan};
 
-/// A file is written in the lowest version that can hold it. Version 2 has FIFO, and lines of
-/// version 2.
+/// A file is written in the lowest version that can hold it. Version 2 has FIFO, holds,
+/// exceptions, and lines of version 2.
 const VERSIONS: RangeInclusive<u32> = 1..=2;
 
 /// A plan and its model, which is all that a [`Controller`](crate::Controller) needs.
@@ -117,7 +117,7 @@ impl PolicyFile {
         let choices = PolicyForm::new(&self.plan.policy, net).expect("the policy was checked");
         let line_version = line.map_or(1, |line| line.line().to_file().version());
         let stored = Stored {
-            version: if self.plan.is_fifo { 2 } else { line_version },
+            version: if self.plan.is_fifo { 2 } else { line_version.max(choices.version()) },
             fingerprint: self.fingerprint.clone(),
             wip: self.plan.wip,
             fifo: self.plan.is_fifo,

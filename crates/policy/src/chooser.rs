@@ -26,6 +26,7 @@ struct Tables {
     markings: FxHashMap<Vec<Word>, Vec<f64>>,
     switches: FxHashMap<Switch, Tree>,
     scores: Option<Scores>,
+    may_wait: bool,
     paid: Vec<TransitionId>,
     /// What the clones of a chooser copy their refiners from.
     blank_refiner: OnceLock<Refiner>,
@@ -33,7 +34,7 @@ struct Tables {
 
 impl Chooser {
     /// The options that the policy may take at `marking`, each with its probability, which is
-    /// above 0. Empty at a tangible marking.
+    /// above 0. Empty at a tangible marking, and where the policy waits.
     #[inline]
     pub fn choose(&mut self, marking: &[Word]) -> Result<&[(Action, f64)], RefineError> {
         let Self { tables, refiner, choice } = self;
@@ -45,7 +46,7 @@ impl Chooser {
         choice.clear();
         match options {
             [] => {}
-            [only] => choice.push((*only, 1.0)),
+            [only] if !tables.may_wait => choice.push((*only, 1.0)),
             _ => tables.choose(marking, options, choice)?,
         }
         Ok(choice)
@@ -61,7 +62,8 @@ impl Chooser {
     ) -> Result<&[(Action, f64)], RefineError> {
         self.choice.clear();
         match (options, self.tables.space) {
-            ([] | [_], _) => self.choice.extend(options.first().map(|&only| (only, 1.0))),
+            ([], _) => {}
+            ([only], _) if !self.tables.may_wait => self.choice.push((*only, 1.0)),
             (_, Space::Unrefined) => self.tables.choose(marking, options, &mut self.choice)?,
             (_, Space::Refined) => return self.choose(marking),
         }
@@ -94,6 +96,7 @@ impl Chooser {
             markings: markings.collect(),
             switches: policy.switches.clone().into_iter().collect(),
             scores: policy.ranking.as_ref().map(Scores::new),
+            may_wait: policy.may_wait(),
             paid: policy.paid.clone(),
             blank_refiner: OnceLock::new(),
         };
@@ -125,7 +128,10 @@ impl Tables {
             let pairs = options.iter().copied().zip(shares.iter().copied());
             choice.extend(pairs.filter(|&(_, share)| share > 0.0));
         } else if let Some(scores) = &self.scores {
-            choice.push((options[scores.best(options, tokens)], 1.0));
+            let (best, is_held) = scores.best(options, tokens);
+            if !(is_held && self.packed.can_time_pass(marking)?) {
+                choice.push((options[best], 1.0));
+            }
         } else {
             choice.extend(options.iter().map(|&action| (action, 1.0 / options.len() as f64)));
         }

@@ -4,7 +4,10 @@ use indexmap::IndexMap;
 use parsched_net::{Count, Marking, Net, PlaceId, TransitionId};
 use serde::{Deserialize, Serialize};
 
-use crate::{Action, InvalidPolicy, Policy, Ranking, Space, Term, Tree};
+use crate::{
+    Action, Condition, Effect, Exception, InvalidPolicy, Policy, Ranking, Space, Term, Threshold,
+    Tree,
+};
 
 /// The stored name of [`Action::Draw`]. No transition can have it, since names are never empty.
 const DRAW: &str = "";
@@ -58,6 +61,26 @@ struct RankingForm {
     points: Vec<(String, f64)>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     terms: Vec<TermForm>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    exceptions: Vec<ExceptionForm>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    waits_below_zero: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ExceptionForm {
+    actions: Vec<String>,
+    effect: Effect,
+    when: Vec<ConditionForm>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ConditionForm {
+    count: String,
+    places: Vec<String>,
+    is: Threshold,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -95,6 +118,12 @@ impl PolicyForm {
             switches: switches.collect(),
             ranking: policy.ranking.as_ref().map(|ranking| RankingForm::new(ranking, net)),
         })
+    }
+
+    /// The lowest version of a policy file that can hold it: 2 with exceptions or holds, else 1.
+    pub fn version(&self) -> u32 {
+        let is_new = |form: &RankingForm| form.waits_below_zero || !form.exceptions.is_empty();
+        1 + u32::from(self.ranking.as_ref().is_some_and(is_new))
     }
 
     /// Resolves the names in `net`, and checks the result.
@@ -189,7 +218,12 @@ impl RankingForm {
                 })
                 .collect(),
         });
-        Self { points: points.map(|(t, &p)| (t.name.clone(), p)).collect(), terms: terms.collect() }
+        Self {
+            points: points.map(|(t, &p)| (t.name.clone(), p)).collect(),
+            terms: terms.collect(),
+            exceptions: ranking.exceptions.iter().map(|e| ExceptionForm::new(e, net)).collect(),
+            waits_below_zero: ranking.waits_below_zero,
+        }
     }
 
     fn to_ranking(&self, net: &Net) -> Result<Ranking, InvalidPolicy> {
@@ -204,7 +238,34 @@ impl RankingForm {
             });
             Ok(Term::new(&term.subject, &term.unit, term.points, counts.collect::<Result<_, _>>()?))
         });
-        Ok(Ranking::new(points, terms.collect::<Result<_, _>>()?))
+        let exceptions = self.exceptions.iter().map(|form| form.to_exception(net));
+        Ok(Ranking {
+            points,
+            terms: terms.collect::<Result<_, _>>()?,
+            exceptions: exceptions.collect::<Result<_, _>>()?,
+            waits_below_zero: self.waits_below_zero,
+        })
+    }
+}
+
+impl ExceptionForm {
+    fn new(exception: &Exception, net: &Net) -> Self {
+        let when =
+            exception.conditions.iter().map(|Condition { count, threshold }| ConditionForm {
+                count: count.label.clone(),
+                places: place_names(count, net),
+                is: *threshold,
+            });
+        let actions = net.names(&exception.actions);
+        Self { actions, effect: exception.effect, when: when.collect() }
+    }
+
+    fn to_exception(&self, net: &Net) -> Result<Exception, InvalidPolicy> {
+        let actions = self.actions.iter().map(|name| transition(net, name));
+        let conditions = (self.when.iter())
+            .map(|form| Ok(Condition::new(count(net, &form.count, &form.places)?, form.is)));
+        let conditions = conditions.collect::<Result<_, _>>()?;
+        Ok(Exception::new(actions.collect::<Result<_, _>>()?, conditions, self.effect))
     }
 }
 

@@ -3,7 +3,8 @@
 //! At a vanishing marking a [`Policy`] looks at the options that its [`Space`] offers. That set is
 //! a *switch*. If the policy has a [`Tree`] for it, the tree's threshold rules lead to a share for
 //! each option. For any other switch its [`Ranking`] decides, or else all options are equally
-//! likely. So a policy answers at every marking.
+//! likely. So a policy answers at every marking. A ranking that stands alone may also *hold* an
+//! action, and so let time pass although something could be done.
 //!
 //! ```
 //! use parsched_net::packed::PackedNet;
@@ -28,6 +29,7 @@
 
 mod chooser;
 mod estimate;
+mod exception;
 mod file;
 #[doc(hidden)]
 pub mod matrix;
@@ -39,6 +41,7 @@ mod words;
 
 pub use chooser::Chooser;
 pub use estimate::{Doubt, Estimate, Measures};
+pub use exception::{Condition, Effect, Exception, Threshold};
 pub use file::PolicyForm;
 pub use parsched_refine::Action;
 pub use policy::{InvalidPolicy, Policy, Space, Switch};

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use parsched_net::{Count, Marking, Net, TransitionId};
 use serde::{Deserialize, Serialize};
 
-use crate::{Action, Ranking, Tree};
+use crate::{Action, Effect, Ranking, Tree};
 
 /// Two or more options, sorted, among which a policy chooses.
 pub type Switch = Vec<Action>;
@@ -60,10 +60,22 @@ impl Policy {
         Self { ranking: Some(ranking), ..Self::uniform(Space::Unrefined) }
     }
 
-    /// The number of rules: the splits of the trees and the terms of the ranking.
+    /// The number of rules: the splits of the trees, and the terms, exceptions and holds of the
+    /// ranking.
     pub fn rules(&self) -> usize {
-        let terms = self.ranking.as_ref().map_or(0, |ranking| ranking.terms.len());
-        terms + self.switches.values().map(Tree::rules).sum::<usize>()
+        let of_ranking = self.ranking.as_ref().map_or(0, Ranking::rules);
+        of_ranking + self.switches.values().map(Tree::rules).sum::<usize>()
+    }
+
+    /// Whether it may let time pass although an action is possible.
+    pub fn may_wait(&self) -> bool {
+        self.ranking.as_ref().is_some_and(Ranking::may_wait)
+    }
+
+    /// Its ranking, if that alone chooses, and among all possible actions.
+    pub fn sole_ranking(&self) -> Option<&Ranking> {
+        let has_more = !(self.switches.is_empty() && self.markings.is_empty());
+        self.ranking.as_ref().filter(|_| self.space == Space::Unrefined && !has_more)
     }
 
     /// The free variables of its static switches: each has one fewer than it has options.
@@ -100,9 +112,31 @@ impl Policy {
             ensure(ranking.points.len() == net.transitions().len(), "it ranks another net")?;
             let mut points = ranking.points.iter().chain(ranking.terms.iter().map(|t| &t.points));
             ensure(points.all(|points| points.is_finite()), "points must be finite numbers")?;
+            check_exceptions(ranking, net)?;
+            ensure(
+                !ranking.may_wait() || self.sole_ranking().is_some(),
+                "holds need `space: Unrefined`, and no `switches` or `markings`",
+            )?;
         }
         Ok(())
     }
+}
+
+fn check_exceptions(ranking: &Ranking, net: &Net) -> Result<(), InvalidPolicy> {
+    let is_decision =
+        |t: &TransitionId| net.transitions().get(t.index()).is_some_and(|t| t.is_decision());
+    for (number, exception) in (1..).zip(&ranking.exceptions) {
+        let check = || {
+            ensure(!exception.actions.is_empty(), "it needs at least one action")?;
+            ensure(exception.actions.iter().all(is_decision), "its actions must be decisions")?;
+            if let Effect::Points(points) = exception.effect {
+                ensure(points.is_finite(), "points must be finite numbers")?;
+            }
+            exception.conditions.iter().try_for_each(|test| check_count(&test.count, net))
+        };
+        check().map_err(|cause| InvalidPolicy(format!("exception {number}: {cause}")))?;
+    }
+    Ok(())
 }
 
 fn check_tree(tree: &Tree, options: usize, net: &Net) -> Result<(), InvalidPolicy> {

@@ -2,10 +2,13 @@
 
 use parsched_net::{Count, Net, PlaceId, TransitionId};
 
-use crate::Action;
+use crate::{Action, Effect, Exception};
 
 /// Gives each transition a score, and takes the option with the highest; of equals, the first.
 /// Leaving it to chance scores 0.
+///
+/// An option that is *held* is passed over, and if all are, time passes. But where no timed
+/// transition is enabled, holds are void for that one choice. So a ranking never stalls a net.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Ranking {
@@ -13,6 +16,11 @@ pub struct Ranking {
     pub points: Vec<f64>,
     /// The parts that depend on the marking. Each is one rule.
     pub terms: Vec<Term>,
+    /// Holds, and other fixed points for some markings. Of several points for one transition, the
+    /// first that apply count. Each is one rule.
+    pub exceptions: Vec<Exception>,
+    /// Whether a transition is held while its score is below 0. That is one rule.
+    pub waits_below_zero: bool,
 }
 
 /// One rule that spans switches, such as "2 points less for each job at its next station".
@@ -44,7 +52,7 @@ impl Term {
 impl Ranking {
     /// A ranking from its parts.
     pub fn new(points: Vec<f64>, terms: Vec<Term>) -> Self {
-        Self { points, terms }
+        Self { points, terms, exceptions: Vec::new(), waits_below_zero: false }
     }
 
     /// A fixed order, most preferred first. Transitions that it leaves out come last.
@@ -53,15 +61,32 @@ impl Ranking {
         for (below, transition) in order.iter().rev().enumerate() {
             points[transition.index()] = (below + 1) as f64;
         }
-        Self { points, terms: Vec::new() }
+        Self::new(points, Vec::new())
+    }
+
+    /// The number of its rules that can hold an action.
+    pub fn holds(&self) -> usize {
+        let holds = self.exceptions.iter().filter(|exception| exception.effect == Effect::Hold);
+        holds.count() + usize::from(self.waits_below_zero)
+    }
+
+    /// Whether it has any hold.
+    pub fn may_wait(&self) -> bool {
+        self.holds() > 0
+    }
+
+    pub(crate) fn rules(&self) -> usize {
+        self.terms.len() + self.exceptions.len() + usize::from(self.waits_below_zero)
     }
 }
 
 /// A ranking sorted by transition, for speed.
 #[derive(Debug)]
 pub(crate) struct Scores {
-    points: Vec<f64>,
+    ranking: Ranking,
     terms: Vec<Vec<(f64, Count)>>,
+    /// Positions among the ranking's.
+    exceptions: Vec<Vec<usize>>,
 }
 
 impl Scores {
@@ -72,23 +97,49 @@ impl Scores {
                 terms[transition.index()].push((term.points, count.clone()));
             }
         }
-        Self { points: ranking.points.clone(), terms }
-    }
-
-    /// The position of the best of `options`.
-    pub(crate) fn best(&self, options: &[Action], tokens: impl Fn(PlaceId) -> u32) -> usize {
-        let score = |transition: TransitionId| {
-            let terms = self.terms[transition.index()].iter();
-            let parts = terms.map(|(points, count)| points * count.evaluate(&tokens) as f64);
-            self.points[transition.index()] + parts.sum::<f64>()
-        };
-        let mut best = (0, f64::NEG_INFINITY);
-        for (position, action) in options.iter().enumerate() {
-            let score = action.transition().map_or(0.0, score);
-            if score > best.1 {
-                best = (position, score);
+        let mut exceptions = vec![Vec::new(); ranking.points.len()];
+        for (position, exception) in ranking.exceptions.iter().enumerate() {
+            for action in &exception.actions {
+                exceptions[action.index()].push(position);
             }
         }
-        best.0
+        let mut rest = Ranking::new(ranking.points.clone(), Vec::new());
+        rest.exceptions.clone_from(&ranking.exceptions);
+        rest.waits_below_zero = ranking.waits_below_zero;
+        Self { ranking: rest, terms, exceptions }
+    }
+
+    /// The position of the best of `options`, and whether it is held, as it is only if all are.
+    pub(crate) fn best(
+        &self,
+        options: &[Action],
+        tokens: impl Fn(PlaceId) -> u32,
+    ) -> (usize, bool) {
+        let mut best = (0, (false, f64::NEG_INFINITY));
+        for (position, action) in options.iter().enumerate() {
+            let standing = action.transition().map_or((true, 0.0), |t| self.standing(t, &tokens));
+            if standing > best.1 {
+                best = (position, standing);
+            }
+        }
+        (best.0, !best.1.0)
+    }
+
+    /// Whether a transition is free of holds, and its score.
+    fn standing(&self, transition: TransitionId, tokens: impl Fn(PlaceId) -> u32) -> (bool, f64) {
+        let (mut is_held, mut fixed) = (false, None);
+        for &position in &self.exceptions[transition.index()] {
+            let exception = &self.ranking.exceptions[position];
+            match exception.effect {
+                Effect::Hold => is_held = is_held || exception.applies(&tokens),
+                Effect::Points(points) => {
+                    fixed = fixed.or_else(|| exception.applies(&tokens).then_some(points));
+                }
+            }
+        }
+        let terms = self.terms[transition.index()].iter();
+        let parts = terms.map(|(points, count)| points * count.evaluate(&tokens) as f64);
+        let score = fixed.unwrap_or(self.ranking.points[transition.index()]) + parts.sum::<f64>();
+        (!(is_held || (self.ranking.waits_below_zero && score < 0.0)), score)
     }
 }

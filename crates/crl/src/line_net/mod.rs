@@ -1,6 +1,7 @@
 //! The supervised net of a line.
 
 mod build;
+mod contention;
 mod counts;
 mod dispatch;
 mod labels;

@@ -138,6 +138,18 @@ impl PackedNet {
         self.append_enabled(&self.0.timed, marking, out)
     }
 
+    /// Whether any timed transition is enabled, so that something will happen if nothing is done.
+    #[inline]
+    pub fn can_time_pass(&self, marking: &[Word]) -> Result<bool, FiringError> {
+        for table in &self.0.timed {
+            let passed = table.pass(marking);
+            if passed & !table.unsure != 0 || self.confirm(table, passed, marking)? != 0 {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     #[inline]
     fn append_enabled(
         &self,

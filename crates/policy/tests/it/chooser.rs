@@ -3,7 +3,7 @@ use parsched_policy::{Action, Chooser, Policy, Ranking, Space};
 use parsched_refine::{RefineError, Refiner};
 use parsched_testkit::{random_nets, reachable};
 
-use crate::{LEFT, RIGHT, SWEEP, elaborate, router, shorter_queue};
+use crate::{LEFT, RIGHT, SWEEP, elaborate, holding, router, shorter_queue};
 
 /// The choice in the router, as "option share" pairs.
 fn choice(policy: &Policy, tokens: [u32; 5]) -> Result<String, RefineError> {
@@ -80,4 +80,39 @@ fn a_uniform_policy_spreads_over_the_options_of_its_space() {
 #[test]
 fn rules_and_variables_are_counted() {
     assert_eq!((elaborate().rules(), elaborate().variables()), (3, 3));
+}
+
+#[test]
+fn a_held_action_waits_unless_nothing_else_can_happen() {
+    for (tokens, expected) in [
+        ([1, 1, 0, 0, 0], "go left 1.00"),
+        ([1, 3, 0, 0, 0], "go right 1.00"),
+        ([1, 3, 1, 0, 0], ""),
+        ([1, 3, 1, 1, 0], "sweep 1.00"),
+        // Nothing is being served, so the holds are void.
+        ([1, 0, 1, 0, 0], "go left 1.00"),
+        ([1, 0, 1, 1, 0], "sweep 1.00"),
+        // Of two exceptions for one action, the first counts.
+        ([1, 2, 0, 1, 0], "sweep 1.00"),
+        ([1, 1, 0, 1, 0], "go left 1.00"),
+    ] {
+        assert_eq!(choice(&holding(), tokens).unwrap(), expected, "{tokens:?}");
+    }
+}
+
+#[test]
+fn a_ranking_may_wait_below_zero_points() {
+    let mut ranking = shorter_queue();
+    ranking.waits_below_zero = true;
+    let policy = Policy::ranked(ranking);
+    assert_eq!(choice(&policy, [1, 1, 0, 0, 0]).unwrap(), "go right 1.00");
+    assert_eq!(choice(&policy, [1, 1, 1, 0, 0]).unwrap(), "");
+    assert_eq!((policy.rules(), policy.may_wait()), (2, true));
+}
+
+#[test]
+fn holds_are_refused_beside_switches() {
+    let mut policy = holding();
+    policy.space = Space::Refined;
+    assert!(policy.check(&router()).unwrap_err().to_string().starts_with("holds need"));
 }

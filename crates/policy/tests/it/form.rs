@@ -105,3 +105,11 @@ fn each_fault_of_a_policy_is_named() {
         assert_eq!(Chooser::new(&PackedNet::new(&net), &policy).unwrap_err(), error);
     }
 }
+
+#[test]
+fn holds_and_exceptions_are_stored_whole_in_version_2() {
+    let (net, policy) = (router(), crate::holding());
+    let form = PolicyForm::new(&policy, &net).unwrap();
+    assert_eq!(read(&write(&policy)).unwrap(), policy);
+    assert_eq!((form.version(), PolicyForm::new(&elaborate(), &net).unwrap().version()), (2, 1));
+}

@@ -6,7 +6,9 @@ mod numbers;
 mod words;
 
 use parsched_net::{Count, Net, PlaceId, Transition, TransitionId};
-use parsched_policy::{Action, Policy, Ranking, Space, Term, Tree};
+use parsched_policy::{
+    Action, Condition, Effect, Exception, Policy, Ranking, Space, Term, Threshold, Tree,
+};
 use parsched_testkit::sketch;
 
 const LEFT: TransitionId = TransitionId::new(0);
@@ -47,6 +49,26 @@ fn shorter_queue() -> Ranking {
     let counts = vec![(LEFT, on_left()), (RIGHT, on_right())];
     let term = Term::new("a move", "job in its queue", -2.0, counts);
     Ranking::new(vec![1.0, 0.0, 0.0, 0.0, 0.0, 0.0], vec![term])
+}
+
+/// Left before right, but for two exceptions. With 3 on the left or none, it holds the left; and
+/// it holds the right unless that is empty.
+fn holding() -> Policy {
+    let left = |threshold| Condition::new(on_left(), threshold);
+    let right = |threshold| Condition::new(on_right(), threshold);
+    let mut ranking = Ranking::new(vec![2.0, 1.0, 0.0, 0.0, 0.0, 0.0], Vec::new());
+    ranking.exceptions = vec![
+        Exception::new(vec![LEFT], vec![left(Threshold::AtLeast(3))], Effect::Hold),
+        Exception::new(vec![LEFT], vec![left(Threshold::AtMost(0))], Effect::Hold),
+        Exception::new(vec![RIGHT], vec![right(Threshold::AtLeast(1))], Effect::Hold),
+        Exception::new(
+            vec![SWEEP],
+            vec![left(Threshold::AtLeast(2)), right(Threshold::AtMost(0))],
+            Effect::Points(3.0),
+        ),
+        Exception::new(vec![SWEEP], vec![right(Threshold::AtMost(0))], Effect::Points(-1.0)),
+    ];
+    Policy::ranked(ranking)
 }
 
 /// A policy for the router that uses every part.
