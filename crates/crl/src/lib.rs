@@ -32,7 +32,7 @@ pub use line::{
     Station, StationSpec, Step, StepSpec, Time,
 };
 pub use line_net::{
-    Dispatch, ImpossibleState, Jobs, LineNet, LineState, Performance, ProductFlow, Role,
-    StationNodes, StationShares, StepNodes,
+    Dispatch, GeneralInterlock, ImpossibleState, Interlock, Interlocks, Jobs, LineNet, LineState,
+    Performance, ProductFlow, Role, StationNodes, StationShares, StepNodes,
 };
 pub use supervisor::{ForeignSupervisor, Inequality, StateCounts, Supervisor};

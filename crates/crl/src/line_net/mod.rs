@@ -4,6 +4,7 @@ mod build;
 mod contention;
 mod counts;
 mod dispatch;
+mod interlocks;
 mod labels;
 mod nodes;
 mod performance;
@@ -13,6 +14,7 @@ mod state;
 use std::sync::Arc;
 
 pub use dispatch::Dispatch;
+pub use interlocks::{GeneralInterlock, Interlock, Interlocks};
 use nodes::Nodes;
 pub use nodes::{Role, StationNodes, StepNodes};
 use parsched_net::{Control, MAX_TOKENS, Net, Place, PlaceId, Stop, TransitionId};
