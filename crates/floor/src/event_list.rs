@@ -31,10 +31,15 @@ impl<T: Copy + Default> EventList<T> {
         self.set(leaf, self.key(leaf));
     }
 
+    #[inline(always)]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.tree[1] == EMPTY
+    }
+
     /// The time of the earliest event.
     #[inline(always)]
     pub(crate) fn next_time(&self) -> Option<f64> {
-        (self.tree[1] != EMPTY).then(|| self.events[self.first_leaf()].0)
+        (!self.is_empty()).then(|| self.events[self.first_leaf()].0)
     }
 
     /// Takes out the earliest event. There must be one.

@@ -1,7 +1,7 @@
 //! One run of a line: next-event time advance.
 //!
 //! Time moves from one *instant* to the next. At each, every event that is due happens first, and
-//! then the policy acts until it can do no more.
+//! then the policy acts until it can do no more, or holds all that is left.
 
 use parsched_crl::Role;
 use rand::{Rng, SeedableRng};
@@ -178,7 +178,8 @@ impl Floor {
     ) -> Result<(), FloorError> {
         loop {
             let (list, stream) = (&mut self.actions, &mut self.policy_stream);
-            let Some(action) = rule.decide(compiled, &self.state, list, stream)? else {
+            let is_idle = self.events.is_empty();
+            let Some(action) = rule.decide(compiled, &self.state, is_idle, list, stream)? else {
                 return Ok(());
             };
             let firing = &compiled.firings[action];

@@ -140,10 +140,10 @@ struct Witness<'a, F> {
 impl<F: FnMut(&[usize], &[Vec<f64>])> Choose for Witness<'_, F> {
     fn choose(
         &mut self,
-        compiled: &CompiledLine,
+        _: &CompiledLine,
         state: &State,
         actions: &[usize],
-        stream: &mut Stream,
+        _: &mut Stream,
     ) -> Result<usize, FloorError> {
         let mut counts = vec![vec![0.0; self.trials.terms.len()]; actions.len()];
         for (&action, counts) in actions.iter().zip(&mut counts) {
@@ -152,7 +152,7 @@ impl<F: FnMut(&[usize], &[Vec<f64>])> Choose for Witness<'_, F> {
             }
         }
         (self.visit)(actions, &counts);
-        self.points.choose(compiled, state, actions, stream)
+        Ok(self.points.best_of(state, actions).0)
     }
 }
 

@@ -38,6 +38,8 @@ pub(crate) struct JumpChainCache {
     chooser: Chooser,
     watchdog: Watchdog,
     enabled_set: Option<EnabledSet>,
+    /// Whether decisions may be enabled where time passes.
+    may_wait: bool,
     markings: MarkingTable,
     nodes: Vec<Node>,
     edges: Vec<Edge>,
@@ -101,6 +103,7 @@ impl JumpChainCache {
             chooser: Chooser::new(packed, policy)?,
             watchdog: Watchdog::new(control),
             enabled_set: EnabledSet::new(packed.net()),
+            may_wait: policy.may_wait(),
             markings: MarkingTable::new(packed.words()),
             nodes: Vec::new(),
             edges: Vec::new(),
@@ -171,7 +174,7 @@ impl JumpChainCache {
     /// Makes the forced firings from `current`, and finds or adds the node where they end.
     /// `timed` is the firing that has led there from a tangible marking, if one has.
     fn fire_forced(&mut self, timed: Option<TransitionId>) -> Result<usize, SaError> {
-        let mut last = timed;
+        let mut last = timed.filter(|_| !self.may_wait);
         if timed.is_some() {
             self.watchdog.reset();
         }

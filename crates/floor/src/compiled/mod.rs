@@ -14,7 +14,7 @@ mod build;
 
 use indexmap::IndexSet;
 use parsched_crl::{Breakdowns, LineNet, Role};
-use parsched_net::{PlaceId, TransitionId};
+use parsched_net::{Count, PlaceId, TransitionId};
 
 use crate::sampler::Sampler;
 use crate::short_list::ShortList;
@@ -24,6 +24,10 @@ pub(crate) type Block = [i32; LANES];
 
 /// Places, each with its weight.
 pub(crate) type Sum = Vec<(PlaceId, i32)>;
+
+pub(crate) fn sum_of(count: &Count) -> Sum {
+    count.places.iter().map(|&place| (place, 1)).collect()
+}
 
 /// The gates, by what opens them.
 #[derive(Clone, Copy, Debug)]

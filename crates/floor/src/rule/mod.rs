@@ -1,5 +1,6 @@
 //! Policies, as the simulator applies them.
 
+mod exceptions;
 mod fifo;
 mod points;
 mod scores;
@@ -31,12 +32,13 @@ pub enum Rule<'a> {
 }
 
 /// The next action, if any gates are open. If the supervisor refuses it, the rule is asked again
-/// without it. `list` is room to work in.
+/// without it. `is_idle` if no event is pending, so that nothing may wait. `list` is room to work in.
 pub(crate) trait Decide {
     fn decide(
         &mut self,
         compiled: &CompiledLine,
         state: &State,
+        is_idle: bool,
         list: &mut Vec<usize>,
         stream: &mut Stream,
     ) -> Result<Option<usize>, FloorError>;
@@ -81,8 +83,7 @@ impl Rule<'_> {
                 if let Some((compiled, scores)) = Scores::compile(line, ranking) {
                     return Ok((compiled, CompiledRule::Scores(scores)));
                 }
-                let (compiled, readings) = Readings::compile(line, &ranking.terms);
-                let points = readings.points_of(&compiled, ranking);
+                let (compiled, points) = Points::compile(line, ranking);
                 return Ok((compiled, CompiledRule::Points(points)));
             }
             None if is_plain => CompiledRule::Uniform,
@@ -107,6 +108,7 @@ impl<Rule: Choose> Decide for Rule {
         &mut self,
         compiled: &CompiledLine,
         state: &State,
+        _: bool,
         list: &mut Vec<usize>,
         stream: &mut Stream,
     ) -> Result<Option<usize>, FloorError> {
@@ -124,14 +126,17 @@ impl Decide for CompiledRule {
         &mut self,
         compiled: &CompiledLine,
         state: &State,
+        is_idle: bool,
         list: &mut Vec<usize>,
         stream: &mut Stream,
     ) -> Result<Option<usize>, FloorError> {
         match self {
             Self::Scores(scores) => Ok(scores.best(state)),
             Self::Fifo(keys) => Ok(keys.first(compiled, state)),
-            Self::Points(points) => points.decide(compiled, state, list, stream),
-            Self::Switches(switches) => switches.as_mut().decide(compiled, state, list, stream),
+            Self::Points(points) => Ok(points.best(state, is_idle, list)),
+            Self::Switches(switches) => {
+                switches.as_mut().decide(compiled, state, is_idle, list, stream)
+            }
             Self::Uniform => {
                 state.list_actions(list);
                 let drawn = if list.len() > 1 { stream.random_range(0..list.len()) } else { 0 };

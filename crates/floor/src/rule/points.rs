@@ -1,12 +1,17 @@
-//! A ranking: each action has points that are linear in some counts, and the most points win.
+//! Any ranking: each action has points that are linear in some counts, or that an exception sets,
+//! and of those that are not held, the most points win.
+
+use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use parsched_crl::LineNet;
-use parsched_net::Count;
 use parsched_policy::{Ranking, Term};
 
-use super::Choose;
+use super::Decide;
+use super::exceptions::Exceptions;
+use super::scores::whole_sums;
 use crate::FloorError;
-use crate::compiled::CompiledLine;
+use crate::compiled::{CompiledLine, Sum, sum_of};
 use crate::sampler::Stream;
 use crate::state::State;
 
@@ -17,31 +22,35 @@ pub(crate) struct Readings(pub Vec<Vec<(usize, usize)>>);
 #[derive(Clone, Debug)]
 pub(crate) struct Points {
     /// For each action, its fixed points and its part of `terms`.
-    actions: Vec<(f64, std::ops::Range<usize>)>,
+    actions: Vec<(f64, Range<usize>)>,
     /// A sum, and the points for each unit of it.
     terms: Vec<(usize, f64)>,
+    exceptions: Exceptions,
+    /// An action is held below this score.
+    least: f64,
+    may_wait: bool,
 }
 
 impl Readings {
     pub(crate) fn compile(line: &LineNet, terms: &[Term]) -> (CompiledLine, Self) {
-        let counts = terms.iter().flat_map(|term| &term.counts);
-        let sum = |count: &Count| count.places.iter().map(|&place| (place, 1)).collect();
-        let counts: Vec<_> = counts.map(|(_, count)| sum(count)).collect();
-        let (compiled, sums) = CompiledLine::new(line, &counts);
-        let (mut readings, mut sums) = (vec![Vec::new(); compiled.actions], sums.into_iter());
+        let (compiled, positions) = CompiledLine::new(line, &Self::sums(terms));
+        let readings = Self::new(&compiled, terms, &positions);
+        (compiled, readings)
+    }
+
+    fn sums(terms: &[Term]) -> Vec<Sum> {
+        terms.iter().flat_map(|term| &term.counts).map(|(_, count)| sum_of(count)).collect()
+    }
+
+    /// `positions` are those of [`sums`](Self::sums).
+    fn new(compiled: &CompiledLine, terms: &[Term], positions: &[usize]) -> Self {
+        let (mut readings, mut positions) = (vec![Vec::new(); compiled.actions], positions.iter());
         for (index, term) in terms.iter().enumerate() {
-            for ((transition, _), sum) in term.counts.iter().zip(&mut sums) {
+            for ((transition, _), &sum) in term.counts.iter().zip(&mut positions) {
                 readings[compiled.action(*transition)].push((index, sum));
             }
         }
-        (compiled, Self(readings))
-    }
-
-    pub(crate) fn points_of(&self, compiled: &CompiledLine, ranking: &Ranking) -> Points {
-        let actions = compiled.firings[..compiled.actions].iter();
-        let fixed: Vec<_> = actions.map(|a| ranking.points[a.transition.index()]).collect();
-        let each: Vec<_> = ranking.terms.iter().map(|term| term.points).collect();
-        self.points(&fixed, &each)
+        Self(readings)
     }
 
     /// From the points of each action, and those for each unit of each term.
@@ -53,30 +62,94 @@ impl Readings {
             terms.extend(all.filter(|&(_, points)| points != 0.0));
             actions.push((fixed, start..terms.len()));
         }
-        Points { actions, terms }
+        let (exceptions, least) = (Exceptions::default(), f64::NEG_INFINITY);
+        Points { actions, terms, exceptions, least, may_wait: false }
     }
 }
 
-impl Choose for Points {
-    /// It adds in the order that [`parsched_policy::Chooser`] does, so that the two round alike.
-    #[inline]
-    fn choose(
+impl Points {
+    pub(crate) fn compile(line: &LineNet, ranking: &Ranking) -> (CompiledLine, Self) {
+        let whole = whole_sums(line, ranking).filter(|_| !ranking.terms.is_empty());
+        let is_whole = whole.is_some();
+        let mut sums = whole.unwrap_or_else(|| Readings::sums(&ranking.terms));
+        let read_by_terms = sums.len();
+        sums.extend(Exceptions::sums(&ranking.exceptions));
+        let (compiled, positions) = CompiledLine::new(line, &sums);
+        let (of_terms, of_tests) = positions.split_at(read_by_terms);
+
+        let actions = compiled.firings[..compiled.actions].iter();
+        let fixed: Vec<_> = actions.map(|a| ranking.points[a.transition.index()]).collect();
+        let mut points = if is_whole {
+            Readings(of_terms.iter().map(|&sum| vec![(0, sum)]).collect()).points(&fixed, &[1.0])
+        } else {
+            let each: Vec<_> = ranking.terms.iter().map(|term| term.points).collect();
+            Readings::new(&compiled, &ranking.terms, of_terms).points(&fixed, &each)
+        };
+        if ranking.waits_below_zero {
+            points = points.waiting_below(0.0);
+        }
+        points.exceptions = Exceptions::new(&compiled, &ranking.exceptions, of_tests);
+        points.may_wait = ranking.may_wait();
+        (compiled, points)
+    }
+
+    pub(crate) fn waiting_below(self, least: f64) -> Self {
+        Self { least, may_wait: true, ..self }
+    }
+
+    /// The action to take of those whose gates are open. `list` is room to work in.
+    #[inline(always)]
+    pub(crate) fn best(
+        &self,
+        state: &State,
+        is_idle: bool,
+        list: &mut Vec<usize>,
+    ) -> Option<usize> {
+        state.list_actions(list);
+        if list.is_empty() || (list.len() == 1 && !self.may_wait) {
+            return list.first().copied();
+        }
+        let (best, is_held) = self.best_of(state, list);
+        (is_idle || !is_held).then_some(best)
+    }
+
+    /// The best of `actions`, and whether it is held, as it is only if all are.
+    #[inline(always)]
+    pub(crate) fn best_of(&self, state: &State, actions: &[usize]) -> (usize, bool) {
+        let mut best = (actions[0], true, f64::NEG_INFINITY);
+        for &action in actions {
+            let (is_held, score) = self.standing(action, state);
+            let is_better = (best.1 & !is_held) | ((best.1 == is_held) & (score > best.2));
+            best = select_unpredictable(is_better, (action, is_held, score), best);
+        }
+        (best.0, best.1)
+    }
+
+    /// Whether `action` is held, and its score. It adds in the order that
+    /// [`parsched_policy::Chooser`] does, so that the two round alike.
+    #[inline(always)]
+    pub(crate) fn standing(&self, action: usize, state: &State) -> (bool, f64) {
+        let (fixed, terms) = &self.actions[action];
+        let mut added = 0.0;
+        for &(sum, points) in &self.terms[terms.clone()] {
+            added += points * f64::from(state.sum(sum));
+        }
+        let (is_held, instead) = self.exceptions.apply(action, state);
+        let score = instead.unwrap_or(*fixed) + added;
+        (is_held | (score < self.least), score)
+    }
+}
+
+impl Decide for Points {
+    #[inline(always)]
+    fn decide(
         &mut self,
         _: &CompiledLine,
         state: &State,
-        actions: &[usize],
+        is_idle: bool,
+        list: &mut Vec<usize>,
         _: &mut Stream,
-    ) -> Result<usize, FloorError> {
-        let mut best = (actions[0], f64::NEG_INFINITY);
-        for &action in actions {
-            let (fixed, terms) = &self.actions[action];
-            let mut added = 0.0;
-            for &(sum, points) in &self.terms[terms.clone()] {
-                added += points * f64::from(state.sum(sum));
-            }
-            let score = fixed + added;
-            best = std::hint::select_unpredictable(score > best.1, (action, score), best);
-        }
-        Ok(best.0)
+    ) -> Result<Option<usize>, FloorError> {
+        Ok(self.best(state, is_idle, list))
     }
 }

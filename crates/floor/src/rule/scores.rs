@@ -8,7 +8,7 @@ use parsched_net::PlaceId;
 use parsched_policy::Ranking;
 
 use crate::MAX_JOBS;
-use crate::compiled::CompiledLine;
+use crate::compiled::{CompiledLine, Sum};
 use crate::state::State;
 
 /// Terms that read more places than this would take longer to prepare than a short run takes.
@@ -24,35 +24,12 @@ const LARGEST: f64 = (i32::MAX / 2) as f64;
 pub(crate) struct Scores(Vec<(i64, usize)>);
 
 impl Scores {
-    /// `None` unless the points are whole numbers, and neither they nor the terms are too large.
+    /// `None` unless the ranking has [`whole_sums`], no exception and no hold.
     pub(super) fn compile(line: &LineNet, ranking: &Ranking) -> Option<(CompiledLine, Self)> {
-        let (net, terms) = (line.net(), &ranking.terms);
-        let size: usize = terms.iter().flat_map(|t| &t.counts).map(|c| c.1.places.len()).sum();
-        let mut points = ranking.points.iter().chain(terms.iter().map(|term| &term.points));
-        if size > MOST_PLACES || points.any(|x| x.fract() != 0.0 || x.abs() > LARGEST) {
+        if ranking.waits_below_zero || !ranking.exceptions.is_empty() {
             return None;
         }
-        let mut weights = vec![BTreeMap::new(); net.transitions().len()];
-        for term in terms {
-            for (action, count) in &term.counts {
-                for &place in &count.places {
-                    *weights[action.index()].entry(place).or_insert(0.0) += term.points;
-                }
-            }
-        }
-        // A place holds at most all the jobs, or else what it starts with.
-        let jobs = if line.is_bounded() { line.max_jobs() } else { MAX_JOBS };
-        let most = |(&place, weight): (&PlaceId, &f64)| {
-            weight.abs() * f64::from(jobs.max(net[place].initial))
-        };
-        let mut sums = Vec::new();
-        for action in net.transition_ids().filter(|&id| net[id].is_decision()) {
-            let weights = &weights[action.index()];
-            if weights.iter().map(most).sum::<f64>() > LARGEST {
-                return None;
-            }
-            sums.push(weights.iter().map(|(&place, &weight)| (place, weight as i32)).collect());
-        }
+        let sums = whole_sums(line, ranking)?;
         let (compiled, positions) = CompiledLine::new(line, &sums);
         let mut keys = Vec::new();
         for ((action, firing), sum) in (0_u32..).zip(&compiled.firings).zip(positions) {
@@ -82,4 +59,36 @@ impl Scores {
         }
         (best != i64::MIN).then_some(!(best as u32) as usize)
     }
+}
+
+/// What the terms give each action. `None` unless the points are whole numbers, and neither they nor
+/// the terms are too large.
+pub(super) fn whole_sums(line: &LineNet, ranking: &Ranking) -> Option<Vec<Sum>> {
+    let (net, terms) = (line.net(), &ranking.terms);
+    let size: usize = terms.iter().flat_map(|t| &t.counts).map(|c| c.1.places.len()).sum();
+    let mut points = ranking.points.iter().chain(terms.iter().map(|term| &term.points));
+    if size > MOST_PLACES || points.any(|x| x.fract() != 0.0 || x.abs() > LARGEST) {
+        return None;
+    }
+    let mut weights = vec![BTreeMap::new(); net.transitions().len()];
+    for term in terms {
+        for (action, count) in &term.counts {
+            for &place in &count.places {
+                *weights[action.index()].entry(place).or_insert(0.0) += term.points;
+            }
+        }
+    }
+    // A place holds at most all the jobs, or else what it starts with.
+    let jobs = if line.is_bounded() { line.max_jobs() } else { MAX_JOBS };
+    let most =
+        |(&place, weight): (&PlaceId, &f64)| weight.abs() * f64::from(jobs.max(net[place].initial));
+    let mut sums = Vec::new();
+    for action in net.transition_ids().filter(|&id| net[id].is_decision()) {
+        let weights = &weights[action.index()];
+        if weights.iter().map(most).sum::<f64>() > LARGEST {
+            return None;
+        }
+        sums.push(weights.iter().map(|(&place, &weight)| (place, weight as i32)).collect());
+    }
+    Some(sums)
 }

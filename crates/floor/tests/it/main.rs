@@ -2,6 +2,7 @@
 
 mod closed_forms;
 mod fifo;
+mod holds;
 mod periodic;
 mod random_lines;
 mod timeline;

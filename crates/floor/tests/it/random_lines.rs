@@ -6,14 +6,14 @@ use rand::{Rng, SeedableRng};
 
 use crate::{assert_near, budget, dispatch, performance};
 
-fn capped_if_needed(seed: u64, features: LineFeatures) -> LineNet {
+pub(crate) fn capped_if_needed(seed: u64, features: LineFeatures) -> LineNet {
     let line = LineNet::new(&random_line(seed, features));
     let needs_cap = !line.is_bounded() || seed.is_multiple_of(5);
     line.with_cap(needs_cap.then_some(2 + seed as u32 % 4))
 }
 
 /// One of each kind that the simulator applies in its own way.
-fn some_policy(line: &LineNet, seed: u64) -> Policy {
+pub(crate) fn some_policy(line: &LineNet, seed: u64) -> Policy {
     let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed);
     match seed % 4 {
         0 => dispatch(line, Dispatch::Fbfs),
@@ -73,7 +73,7 @@ fn the_simulator_agrees_with_the_exact_solution_of_the_net() {
 }
 
 /// What comes to each step goes on from it, and the servers' time adds up.
-fn assert_conserved(line: &LineNet, run: &Simulated) {
+pub(crate) fn assert_conserved(line: &LineNet, run: &Simulated) {
     let mut flows = vec![[0.0; 2]; line.steps().len()];
     for (id, &rate) in line.net().transition_ids().zip(&run.measures.firing_rates) {
         match line.role(id) {

@@ -66,6 +66,7 @@ pub fn optimize(net: &Net, options: &OptimizeOptions) -> Result<Optimized, SaErr
     let mut start = options.start.clone().unwrap_or_default();
     start.check(net)?;
     options.family.check(net)?;
+    options.family.check_start(&start)?;
     let space = match &options.family {
         Family::Switches { space, .. } | Family::Markings { space } => *space,
         Family::Ranking { .. } => Space::Unrefined,

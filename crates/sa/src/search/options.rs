@@ -45,6 +45,7 @@ pub struct OptimizeOptions {
     /// The most rules: splits of switches, or terms of a ranking.
     pub rules: usize,
     /// Where to start; uniform by default. Its ranking stays as the choice at switches never met.
+    /// It must have no holds and, for [`Family::Ranking`], no exceptions.
     pub start: Option<Policy>,
     /// Stops the search early, and hears of its progress. The search paces itself by its deadline.
     pub control: Control,
@@ -76,6 +77,17 @@ impl Default for Family {
 }
 
 impl Family {
+    pub(super) fn check_start(&self, start: &Policy) -> Result<(), SaError> {
+        let has_exceptions = start.ranking.as_ref().is_some_and(|r| !r.exceptions.is_empty());
+        if start.may_wait() {
+            Err(SaError::Options("the search never waits, so it cannot start from holds"))
+        } else if has_exceptions && matches!(self, Self::Ranking { .. }) {
+            Err(SaError::Options("the search for a ranking cannot start from exceptions"))
+        } else {
+            Ok(())
+        }
+    }
+
     pub(super) fn check(&self, net: &Net) -> Result<(), SaError> {
         match self {
             Self::Switches { counts, .. } => {

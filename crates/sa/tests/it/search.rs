@@ -181,3 +181,20 @@ fn what_does_not_fit_the_net_is_refused() {
     let foreign = search(Family::Switches { space: Space::Refined, counts }, 1, 100);
     assert!(matches!(optimize(example().net(), &foreign), Err(SaError::Options(_))));
 }
+
+#[test]
+fn a_start_that_the_family_cannot_hold_is_refused() {
+    use parsched_policy::{Effect, Exception, Ranking};
+
+    let line = crate::example();
+    let order = line.order(parsched_crl::Dispatch::Lbfs);
+    let ranked = Family::Ranking { terms: Vec::new() };
+    for (effect, family) in [(Effect::Hold, Family::default()), (Effect::Points(9.0), ranked)] {
+        let mut ranking = Ranking::from_order(line.net(), &order);
+        ranking.exceptions.push(Exception::new(vec![order[0]], Vec::new(), effect));
+        let mut options = crate::search(family, 1, 1000);
+        options.start = Some(parsched_policy::Policy::ranked(ranking));
+        let error = optimize(line.net(), &options).unwrap_err();
+        assert!(error.to_string().contains("cannot start from"), "{error}");
+    }
+}
