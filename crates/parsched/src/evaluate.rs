@@ -30,7 +30,7 @@ pub enum Candidate {
     Fbfs,
     /// Last buffer first served, on a line.
     Lbfs,
-    /// The best of all policies.
+    /// The best of all policies that [`Options::wait`] allows.
     Optimal,
     /// One that was optimised, for this model or for one that differs only in its rates.
     Saved(Policy),
@@ -79,6 +79,11 @@ pub fn evaluate(
     candidate: &Candidate,
     options: &Options,
 ) -> Result<Evaluation, Error> {
+    if options.wait.is_some() && !matches!(candidate, Candidate::Optimal) {
+        return Err(Error::usage(
+            "--wait goes with --policy optimal only: any other policy waits as its own rules say",
+        ));
+    }
     let run = options.start(options.method)?;
     let mut supervised = match candidate {
         Candidate::Saved(policy) => policy.fit(model, &run)?,

@@ -87,7 +87,7 @@ pub use parsched_crl::{
     Bottleneck, Breakdowns, Line, LineBuilder, LineFile, Product, ProductSpec, Station,
     StationSpec, Step, StepSpec, Time,
 };
-pub use parsched_engine::{Method, Wip};
+pub use parsched_engine::{Method, Size, SizePoint, Wait, Wip};
 /// Nets, for building one in code.
 pub use parsched_net as net;
 pub use parsched_net::{Control, Progress, Stop};

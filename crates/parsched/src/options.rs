@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use parsched_engine::{Method, Wip};
+use parsched_engine::{Method, Wait, Wip};
 use parsched_net::{Control, MAX_TOKENS};
 
 use crate::error::Error;
@@ -17,7 +17,10 @@ pub struct Options {
     /// The cap on jobs in a line. With [`Wip::Auto`], `optimize` chooses it, `evaluate` takes that
     /// of a saved policy, and otherwise there is none.
     pub wip: Wip,
-    /// For `optimize`: the most threshold rules.
+    /// For `optimize`, and `evaluate` of the optimum: whether a policy may wait although it could
+    /// act. `None` allows it when a line is optimised, and nowhere else.
+    pub wait: Option<Wait>,
+    /// For `optimize`: the most rules, holds among them.
     pub rules: usize,
     /// For `optimize`: a policy to go on from.
     pub from: Option<Policy>,
@@ -42,6 +45,7 @@ impl Default for Options {
         Self {
             method: None,
             wip: Wip::Auto,
+            wait: None,
             rules: parsched_engine::OptimizeOptions::default().rules,
             from: None,
             count: false,
@@ -74,6 +78,7 @@ impl Options {
         let deadline = [end_of_call, self.control.deadline()].into_iter().flatten().min();
         let mut run = parsched_engine::Options::default();
         run.method = method;
+        run.wait = self.wait;
         run.seed = self.seed;
         run.events = self.events;
         run.max_states = self.max_states;

@@ -7,7 +7,9 @@ mod text;
 use std::fmt;
 
 use indexmap::IndexMap;
-use parsched_engine::{Candidate, EngineError, Method, OptimizeOptions, Optimized, PolicyFile};
+use parsched_engine::{
+    Candidate, EngineError, Method, OptimizeOptions, Optimized, PolicyFile, Size, SizePoint, Wait,
+};
 use parsched_net::{Control, Net, Stop};
 use parsched_policy::Estimate;
 use parsched_report::number::{counted, short};
@@ -42,16 +44,22 @@ pub struct Optimization {
     pub period: Option<f64>,
     /// The tokens at which each unbounded place was cut. With any, the bounds are no proof.
     pub cuts: IndexMap<String, u32>,
-    /// The best reward of any policy under its cap. Simulation does not know it.
+    /// Whether policies that wait were allowed.
+    pub wait: Wait,
+    /// The best reward of any policy that `wait` allows; `None` where that was not solved.
     pub optimum: Option<Estimate>,
     /// By how many percent the reward falls short of that, if the bounds pin it down.
     pub gap_percent: Option<f64>,
+    /// The best reward of any policy that acts whenever it can, under the policy's cap.
+    pub optimum_never_waiting: Option<Estimate>,
     /// The real conflicts: all of them if exact, and those met if simulated.
     pub switches: usize,
     /// Their free variables.
     pub variables: usize,
-    /// The policy's threshold rules.
+    /// The policy's rules, holds among them.
     pub rules: usize,
+    /// How much a person must apply to follow it, beside a line's interlocks.
+    pub size: Size,
     /// Its cap on jobs.
     pub wip: Option<u32>,
     /// The rewards of well-known policies: `uniform`; for a line also `fifo`, `fbfs` and `lbfs`; and
@@ -67,6 +75,8 @@ pub struct Optimization {
     pub gain_percent: IndexMap<String, Option<f64>>,
     /// The best reward found with each number of rules. Empty if simulated.
     pub trade_off: Vec<TradeOff>,
+    /// What each size of policy buys, from the smallest upward.
+    pub sizes: Vec<SizePoint>,
     /// Where buffers are unlimited: the line under each of several caps, in rising order.
     pub cap_curve: Vec<CapPoint>,
     /// The policy, to save or to run.
@@ -97,7 +107,7 @@ struct Details {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct TradeOff {
-    /// The number of threshold rules.
+    /// The number of rules.
     pub rules: usize,
     /// The reward.
     pub reward: f64,
@@ -189,11 +199,15 @@ impl Optimization {
             inconclusive: optimized.inconclusive,
             period: optimized.period,
             cuts: words::cuts(file.model().net(), &optimized.cuts),
+            wait: optimized.wait,
             optimum: optimized.optimum,
+            optimum_never_waiting: optimized.optimum_never_waiting,
             gap_percent: summary.gap_of(summary.reward).and_then(Difference::percent),
             switches: optimized.switches,
             variables: optimized.variables,
             rules: optimized.plan.policy.rules(),
+            size: optimized.plan.size(file.model()),
+            sizes: optimized.sizes.clone(),
             wip: optimized.plan.wip,
             baselines: baselines.iter().map(|b| (b.name.clone(), b.reward)).collect(),
             baseline_wip: baselines.iter().map(|b| (b.name.clone(), b.wip)).collect(),

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use parsched::{Candidate, Controller, Model, Policy, ReportOptions, Wip};
 
-use crate::cli::shared::ModelArguments;
+use crate::cli::shared::{ModelArguments, WaitName};
 use crate::cli::{self, arguments};
 use crate::failure::Failure;
 use crate::files::{self, Output};
@@ -27,6 +27,7 @@ pub(crate) fn optimize(args: &arguments::Optimize, terminal: &Terminal) -> Resul
     options.method = args.method.method();
     options.rules = args.rules;
     options.wip = args.wip;
+    options.wait = args.wait.map(WaitName::wait);
     options.from = from;
     let result = parsched::optimize(&model, &options)?;
 
@@ -56,6 +57,7 @@ pub(crate) fn evaluate(args: &arguments::Evaluate, terminal: &Terminal) -> Resul
     let mut options = terminal.interruptible_options();
     options.method = args.method.method();
     options.wip = args.wip.unwrap_or(Wip::Auto);
+    options.wait = args.wait.map(WaitName::wait);
     let result = parsched::evaluate(&model, &candidate, &options)?;
     terminal.warn(&result.warnings);
     terminal.answer(&result)

@@ -6,7 +6,7 @@ use clap::Args;
 use clap::builder::RangedU64ValueParser;
 use parsched::{Options, Wip};
 
-use super::shared::{CapArgument, MethodName, ModelArguments, cap};
+use super::shared::{CapArgument, MethodName, ModelArguments, WaitName, cap};
 
 const OPTIMIZE_EXAMPLES: &str = "Examples:
   parsched optimize line.csv -o policy.ron --report report.html
@@ -24,12 +24,15 @@ pub(crate) struct Optimize {
     /// How to search
     #[arg(long, value_enum, default_value_t)]
     pub(crate) method: MethodName,
-    /// The most threshold rules
+    /// The most rules, holds among them
     #[arg(long, value_name = "N", default_value_t = Options::default().rules, value_parser = RangedU64ValueParser::<usize>::new().range(..=Options::MAX_RULES as u64))]
     pub(crate) rules: usize,
     /// The cap on jobs in the line
     #[arg(long, value_name = "auto|none|N", default_value = "auto", value_parser = wip)]
     pub(crate) wip: Wip,
+    /// Whether a policy may wait although it could act [default: allowed for a line, never for a net]
+    #[arg(long, value_enum, value_name = "allowed|never", hide_possible_values = true)]
+    pub(crate) wait: Option<WaitName>,
     /// Write a self-contained page with the policy and its evidence
     #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
@@ -42,7 +45,7 @@ pub(crate) struct Optimize {
 
 const EVALUATE_EXAMPLES: &str = "Examples:
   parsched evaluate line.csv --policy policy.ron
-  parsched evaluate line.csv --policy optimal
+  parsched evaluate line.csv --policy optimal --wait allowed
   parsched evaluate line.csv --policy fifo --wip 8     # CONWIP
   parsched evaluate large.csv --policy lbfs --wip 21 --events 5e7
   parsched evaluate net.pnml --reward 'X(ship)'";
@@ -59,6 +62,9 @@ pub(crate) struct Evaluate {
     /// The cap on jobs in the line [default: that of a saved policy; else none, unless jobs would pile up]
     #[arg(long, value_name = "none|N", value_parser = cap)]
     pub(crate) wip: Option<Wip>,
+    /// With `--policy optimal`: whether it may wait although it could act [default: never]
+    #[arg(long, value_enum, value_name = "allowed|never", hide_possible_values = true)]
+    pub(crate) wait: Option<WaitName>,
     #[command(flatten)]
     pub(crate) model: ModelArguments,
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{ArgAction, Args, ValueEnum};
-use parsched::{LoadOptions, Method, Options, Wip};
+use parsched::{LoadOptions, Method, Options, Wait, Wip};
 
 /// Longer than any run, and short enough to add to the clock.
 const MAX_SECONDS: f64 = 1e9;
@@ -92,6 +92,21 @@ impl MethodName {
             Self::Auto => None,
             Self::Exact => Some(Method::Exact),
             Self::Simulate => Some(Method::Simulate),
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum WaitName {
+    Allowed,
+    Never,
+}
+
+impl WaitName {
+    pub(crate) fn wait(self) -> Wait {
+        match self {
+            Self::Allowed => Wait::Allowed,
+            Self::Never => Wait::Never,
         }
     }
 }
