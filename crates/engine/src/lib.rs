@@ -18,6 +18,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cards;
 mod controller;
 mod error;
 mod evaluate;
@@ -35,6 +36,10 @@ mod solved;
 mod truncation;
 mod unlimited;
 
+pub use cards::{
+    Card, CardException, CardSection, Cards, Numbered, PointsColumn, PointsTable, Restriction,
+    SectionBody,
+};
 pub use controller::{Controller, Decision};
 pub use error::EngineError;
 pub use evaluate::{evaluate, timeline};

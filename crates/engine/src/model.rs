@@ -4,7 +4,10 @@ use parsched_crl::{Dispatch, LineNet, Performance};
 use parsched_net::{Count, Expr, Net};
 use parsched_policy::{Measures, Paragraph, Policy, Ranking, Space};
 
-use crate::{Candidate, EngineError};
+use crate::{Candidate, EngineError, cards};
+
+/// The words of a policy that makes no choice.
+pub(crate) const AT_RANDOM: &str = "In any conflict, choose at random.";
 
 /// A supervised line or a plain net. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -46,24 +49,26 @@ impl Plan {
         if self.is_fifo { Candidate::Fifo } else { Candidate::Policy(self.policy.clone().into()) }
     }
 
-    /// Its choices on `model` in plain words. The cap is not among them.
+    /// All of it in plain words: for a line, its [cards](Self::cards) if it has any.
     pub fn describe(&self, model: &Model) -> Vec<Paragraph> {
-        if !self.is_fifo {
-            return model.describe(&self.policy);
+        if let Some(cards) = self.cards(model) {
+            return cards.paragraphs();
         }
-        let below = [
-            "move finished jobs on before starting or loading any",
-            "among moves, and among starts and loads, take the job that has waited longest",
-            match self.wip {
-                Some(_) => "a new job has waited since its place under the cap came free",
-                None => "a new job has waited since the one before it was loaded",
-            },
-            "of equals, move to the station with the fewest jobs, start rather than load, and load \
-             the product with the fewest jobs",
-            "of those still equal, take the one with the fewest steps to go",
-        ];
-        let below = below.map(|text| Paragraph::new(text, Vec::new()));
-        vec![Paragraph::new("First in, first out", below.into())]
+        let sentence = |text: &str| Paragraph::new(text, Vec::new());
+        let mut paragraphs = Vec::new();
+        if let Some(line) = model.line() {
+            paragraphs.push(sentence(
+                "This policy has the paper's form, not that of cards: it is told conflict by \
+                 conflict, and it takes refinement, as in `decide`, to find the conflict at hand.",
+            ));
+            paragraphs.extend(cards::limits(&line.with_cap(self.wip)));
+        }
+        let choices = model.describe(&self.policy);
+        if choices.is_empty() {
+            paragraphs.push(sentence(AT_RANDOM));
+        }
+        paragraphs.extend(choices);
+        paragraphs
     }
 
     /// A policy of the net that does the same. FIFO has one only where nothing conflicts.
@@ -110,7 +115,8 @@ impl Model {
         }
     }
 
-    /// A policy for this model in plain words; for a line, station by station.
+    /// A policy for this model in plain words, conflict by conflict. It leaves out a line's
+    /// interlocks and cap, which [`Plan::describe`] has.
     pub fn describe(&self, policy: &Policy) -> Vec<Paragraph> {
         parsched_policy::describe(policy, self.net(), |transition| {
             let line = self.line()?;

@@ -3,8 +3,9 @@
 use parsched_crl::Dispatch;
 use parsched_floor::CycleTimes;
 use parsched_net::{PlaceId, Stop};
-use parsched_policy::{Estimate, Measures, Paragraph};
+use parsched_policy::{Estimate, Measures, Paragraph, Space};
 
+use crate::model::AT_RANDOM;
 use crate::{Candidate, EngineError, Evaluated, Method, Model, Plan, SizePoint, Wait};
 
 /// A line's baselines, beside the uniform policy.
@@ -142,18 +143,18 @@ impl Optimized {
     /// The policy in plain words, without a default order that no reachable conflict needs.
     pub fn describe(&self, model: &Model) -> Vec<Paragraph> {
         let mut plan = self.plan.clone();
-        let is_complete = !self.trade_off.is_empty() && plan.policy.switches.len() == self.switches;
-        if is_complete || !model.may_conflict() {
+        let switches = plan.policy.switches.len();
+        let is_complete = self.method == Method::Exact && switches == self.switches;
+        if is_complete && plan.policy.space == Space::Refined {
             plan.policy.ranking = None;
         }
-        let paragraphs = plan.describe(model);
-        if !paragraphs.is_empty() {
-            paragraphs
-        } else if self.switches == 0 && (self.method == Method::Exact || !model.may_conflict()) {
-            vec![Paragraph::new("No actions conflict: take each at once.", Vec::new())]
-        } else {
-            vec![Paragraph::new("In any conflict, choose at random.", Vec::new())]
+        let mut paragraphs = plan.describe(model);
+        if let Some(last) = paragraphs.last_mut().filter(|last| last.text == AT_RANDOM)
+            && is_complete
+        {
+            last.text = "No actions conflict: take each at once.".into();
         }
+        paragraphs
     }
 
     /// A result with no evidence but the plan's own measures, which must have a reward.

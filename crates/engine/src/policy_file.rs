@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use parsched_crl::{Line, LineFile, LineNet, Supervisor};
 use parsched_net::file::NetFile;
-use parsched_policy::PolicyForm;
+use parsched_policy::{Paragraph, PolicyForm};
 use parsched_text::{Fault, Faults, RonNode, one_line};
 use serde::{Deserialize, Serialize};
 
@@ -113,6 +113,11 @@ impl PolicyFile {
 
     /// The file's text. It opens with the policy in plain words, as a comment.
     pub fn to_ron(&self) -> String {
+        self.to_ron_under(&self.plan.describe(&self.model))
+    }
+
+    /// The same, with `words` as the comment: those of [`Optimized::describe`](crate::Optimized::describe), for one.
+    pub fn to_ron_under(&self, words: &[Paragraph]) -> String {
         let (line, net) = (self.model.line(), self.model.net());
         let choices = PolicyForm::new(&self.plan.policy, net).expect("the policy was checked");
         let line_version = line.map_or(1, |line| line.line().to_file().version());
@@ -126,9 +131,7 @@ impl PolicyFile {
             supervisor: line.map(|line| line.supervisor().clone()),
             net: line.is_none().then(|| net.into()),
         };
-        let cap = self.plan.wip.map(|cap| format!("Keep at most {cap} jobs in the line."));
-        let words = self.plan.describe(&self.model);
-        let words = cap.into_iter().chain(words.iter().flat_map(|paragraph| paragraph.lines()));
+        let words = words.iter().flat_map(Paragraph::lines);
         let comment: String = words.map(|line| format!("// {}\n", one_line(&line))).collect();
         format!("{comment}Policy{}", parsched_text::to_ron(&stored))
     }

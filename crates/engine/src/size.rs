@@ -1,22 +1,25 @@
 //! How much a person must apply to follow a plan.
 
+use parsched_crl::LineNet;
 use parsched_net::TransitionId;
 use parsched_policy::{Effect, Estimate, Ranking};
 use serde::Serialize;
 
-use crate::{Model, Plan};
+use crate::{Model, Plan, cards};
 
-/// The size of a plan. It leaves out a line's interlocks, which every plan has alike. Sizes are
-/// ordered by their fields in turn.
+/// The size of a plan, or of one card. It leaves out a line's interlocks, which every plan has
+/// alike. A test or a number that two stations need counts twice. Sizes are ordered by their fields
+/// in turn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[non_exhaustive]
 pub struct Size {
     /// Holds, exceptions, terms and threshold rules.
     pub rules: usize,
-    /// The thresholds, the cap, the place of each exception in the order and, where there are terms,
-    /// all the points. A plain order has none: it is a list.
+    /// The thresholds, the cap, the place of each exception in the order and, where points are added
+    /// up, all the points. A plain order has none: it is a list.
     pub numbers: usize,
-    /// The comparisons of a count with a threshold, the cap among them.
+    /// The counts to make: one for each threshold, the cap among them, and one for each action that
+    /// a term concerns.
     pub tests: usize,
     /// The rules that can make an action wait.
     pub holds: usize,
@@ -43,69 +46,107 @@ pub struct SizePoint {
     pub is_delivered: bool,
 }
 
-/// Numbers, in all and by the station that needs them.
+/// The size of each station's part. A net is one station.
 struct Tally<'a> {
-    model: &'a Model,
-    total: usize,
-    by_station: Vec<usize>,
+    line: Option<&'a LineNet>,
+    stations: Vec<Size>,
 }
 
 impl Plan {
     /// How many rules, tests and numbers it has on `model`.
     pub fn size(&self, model: &Model) -> Size {
-        let stations = model.line().map_or(1, |line| line.stations().len());
-        let mut tally = Tally { model, total: 0, by_station: vec![0; stations] };
-        let mut size = Size { rules: self.policy.rules(), ..Size::default() };
-        if let Some(line) = model.line().filter(|_| self.wip.is_some()) {
-            size.tests += 1;
-            tally.add(1, line.steps().iter().flat_map(|step| step.loads.iter().copied()));
+        let holds = self.policy.ranking.as_ref().map_or(0, Ranking::holds);
+        let mut size = Size { rules: self.policy.rules(), holds, ..Size::default() };
+        for station in self.size_by_station(model) {
+            size.numbers += station.numbers;
+            size.tests += station.tests;
+            size.most_numbers = size.most_numbers.max(station.numbers);
+        }
+        size
+    }
+
+    pub(crate) fn size_by_station(&self, model: &Model) -> Vec<Size> {
+        let line = model.line();
+        let stations = vec![Size::default(); line.map_or(1, |line| line.stations().len())];
+        let mut tally = Tally { line, stations };
+        if let Some(line) = line.filter(|_| self.wip.is_some()) {
+            let loads: Vec<_> = line.steps().iter().flat_map(|step| step.loads.clone()).collect();
+            tally.add(&loads, |size, _| size.add(0, 1, 1));
         }
         for (switch, tree) in &self.policy.switches {
-            size.tests += tree.rules();
             let drawn = tree.leaves().into_iter().flatten().filter(|&&s| s > 0.0 && s < 1.0);
-            tally.add(tree.rules() + drawn.count(), switch.iter().filter_map(|a| a.transition()));
+            let (rules, drawn) = (tree.rules(), drawn.count());
+            // A switch is told once, whichever stations it spans.
+            let first = switch.iter().find_map(|action| action.transition());
+            tally.add(first.as_slice(), |size, _| size.add(rules, rules, rules + drawn));
         }
         if let Some(ranking) = &self.policy.ranking {
-            size.holds = ranking.holds();
-            size.tests += ranking.exceptions.iter().map(|e| e.conditions.len()).sum::<usize>();
-            tally.add_ranking(ranking);
+            tally.add_rules(ranking);
+            if cards::has_points(ranking) {
+                let at_once = line.map(|line| cards::at_once(&line.with_cap(self.wip), ranking));
+                let (net, at_once) = (model.net(), at_once.unwrap_or_default());
+                let mut scored: Vec<_> = net.transition_ids().collect();
+                scored.retain(|id| net[*id].is_decision() && at_once.binary_search(id).is_err());
+                tally.add_points(ranking, &scored);
+            }
         }
-        let most_numbers = tally.by_station.into_iter().max().unwrap_or(0);
-        Size { numbers: tally.total, most_numbers, ..size }
+        for size in &mut tally.stations {
+            size.most_numbers = size.numbers;
+        }
+        tally.stations
+    }
+}
+
+impl Size {
+    fn add(&mut self, rules: usize, tests: usize, numbers: usize) {
+        self.rules += rules;
+        self.tests += tests;
+        self.numbers += numbers;
     }
 }
 
 impl Tally<'_> {
-    /// Numbers that each station of `actions` needs.
-    fn add(&mut self, numbers: usize, actions: impl Iterator<Item = TransitionId>) {
-        let station = |action| self.model.line().map_or(0, |line| line.station_of(action));
-        let mut stations: Vec<_> = actions.map(station).collect();
-        stations.sort_unstable();
-        stations.dedup();
-        for station in stations {
-            self.by_station[station] += numbers;
+    /// Calls `add` for each station of `actions`, with those that are there.
+    fn add(&mut self, actions: &[TransitionId], add: impl Fn(&mut Size, &[TransitionId])) {
+        match self.line {
+            Some(line) => {
+                for (station, here) in cards::by_station(line, actions) {
+                    add(&mut self.stations[station], &here);
+                }
+            }
+            None if actions.is_empty() => {}
+            None => add(&mut self.stations[0], actions),
         }
-        self.total += numbers;
     }
 
-    fn add_ranking(&mut self, ranking: &Ranking) {
+    fn add_rules(&mut self, ranking: &Ranking) {
+        let line = self.line;
+        let entries = |here: &[TransitionId]| here.chunk_by(|&a, &b| are_one(line, a, b)).count();
         for exception in &ranking.exceptions {
-            let numbers =
-                exception.conditions.len() + usize::from(exception.effect != Effect::Hold);
-            self.add(numbers, exception.actions.iter().copied());
+            let (tests, is_hold) = (exception.conditions.len(), exception.effect == Effect::Hold);
+            self.add(&exception.actions, |size, here| {
+                size.add(1, tests, tests + if is_hold { 0 } else { entries(here) });
+                size.holds += usize::from(is_hold);
+            });
         }
         for term in &ranking.terms {
             let counted = term.counts.iter().filter(|(_, count)| !count.places.is_empty());
-            self.add(1, counted.map(|&(action, _)| action));
-        }
-        if !ranking.terms.is_empty() {
-            let (net, line) = (self.model.net(), self.model.line());
-            let at_once = line.map(|line| line.uncontested()).unwrap_or_default();
-            for action in net.transition_ids().filter(|&id| net[id].is_decision()) {
-                if at_once.binary_search(&action).is_err() {
-                    self.add(1, [action].into_iter());
-                }
-            }
+            let actions: Vec<_> = counted.map(|&(action, _)| action).collect();
+            self.add(&actions, |size, here| size.add(1, entries(here), 1));
         }
     }
+
+    fn add_points(&mut self, ranking: &Ranking, scored: &[TransitionId]) {
+        let (line, points) = (self.line, |action: TransitionId| ranking.points[action.index()]);
+        let holds = usize::from(ranking.waits_below_zero);
+        self.add(scored, |size, here| {
+            let columns = here.chunk_by(|&a, &b| are_one(line, a, b) && points(a) == points(b));
+            size.add(holds, 0, columns.count());
+            size.holds += holds;
+        });
+    }
+}
+
+fn are_one(line: Option<&LineNet>, a: TransitionId, b: TransitionId) -> bool {
+    line.is_some_and(|line| cards::are_one(line, a, b))
 }

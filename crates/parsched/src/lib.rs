@@ -35,6 +35,7 @@
 //! | `explain` | [`conflicts()`] | [`Conflicts`] |
 //! | `explain --marking` | [`explain()`] | [`Explanation`] |
 //! | `convert` | [`convert()`] | [`Conversion`] |
+//! | `cards` | [`cards()`] | [`Description`] |
 //! | `decide` | [`Controller`] | [`Decision`] |
 //!
 //! A result serialises to the command's JSON, and displays as its text. [`Options`] and
@@ -43,6 +44,7 @@
 //!
 //! Work runs on the current [rayon](https://docs.rs/rayon) pool, whose size never changes a result.
 
+mod cards;
 mod check;
 mod conflicts;
 mod controller;
@@ -66,6 +68,7 @@ mod states;
 mod times;
 mod words;
 
+pub use cards::{Description, cards};
 pub use check::{Check, SupervisorCheck, SupervisorCounts, check};
 pub use conflicts::{Conflict, Conflicts, conflicts};
 pub use controller::{
@@ -87,11 +90,14 @@ pub use parsched_crl::{
     Bottleneck, Breakdowns, Line, LineBuilder, LineFile, Product, ProductSpec, Station,
     StationSpec, Step, StepSpec, Time,
 };
-pub use parsched_engine::{Method, Size, SizePoint, Wait, Wip};
+pub use parsched_engine::{
+    Card, CardException, CardSection, Cards, Method, Numbered, PointsColumn, PointsTable,
+    Restriction, SectionBody, Size, SizePoint, Wait, Wip,
+};
 /// Nets, for building one in code.
 pub use parsched_net as net;
 pub use parsched_net::{Control, Progress, Stop};
-pub use parsched_policy::Estimate;
+pub use parsched_policy::{Estimate, Paragraph};
 pub use parsched_text::{Fault, Faults, MAX_FILE_BYTES};
 pub use pictures::draw_states;
 pub use policy::{Policy, load_policy};

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use parsched_policy::Paragraph;
 use parsched_text::one_line;
 use unicode_width::UnicodeWidthStr;
 
@@ -21,6 +22,13 @@ impl Page {
                 self.0.push('\n');
             }
             self.line(line.as_ref());
+        }
+    }
+
+    /// A block for each.
+    pub(crate) fn paragraphs(&mut self, paragraphs: &[Paragraph]) {
+        for paragraph in paragraphs {
+            self.block(paragraph.lines());
         }
     }
 

@@ -1,10 +1,10 @@
 //! A policy that can be saved, evaluated and run.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use parsched_crl::LineNet;
-use parsched_engine::PolicyFile;
+use parsched_engine::{Cards, Optimized, PolicyFile};
 use parsched_policy::Paragraph;
 use parsched_text::RonNode;
 use serde::{Serialize, Serializer};
@@ -21,8 +21,26 @@ use crate::page::Page;
 pub struct Policy {
     name: String,
     file: Arc<PolicyFile>,
-    words: Arc<[String]>,
+    /// Made on first use: that takes long on a large line, and a controller never needs it.
+    wording: Arc<OnceLock<Wording>>,
     warnings: Vec<String>,
+}
+
+#[derive(Debug)]
+struct Wording {
+    cards: Option<Cards>,
+    paragraphs: Vec<Paragraph>,
+    lines: Vec<String>,
+}
+
+impl Wording {
+    /// `describe` is for a policy without cards.
+    fn new(file: &PolicyFile, describe: impl FnOnce() -> Vec<Paragraph>) -> Self {
+        let cards = file.plan().cards(file.model());
+        let paragraphs = cards.as_ref().map_or_else(describe, Cards::paragraphs);
+        let lines = paragraphs.iter().flat_map(Paragraph::lines).collect();
+        Self { cards, paragraphs, lines }
+    }
 }
 
 /// Reads what [`Policy::to_ron`] wrote, in this release or an earlier one.
@@ -37,24 +55,38 @@ pub fn load_policy(name: &str, bytes: &[u8]) -> Result<Policy, Error> {
         }
         PolicyFile::from_ron(&text).map_err(|faults| file.refusal(faults))
     })?;
-    let paragraphs = stored.plan().describe(stored.model());
-    Ok(Policy { warnings, ..Policy::new(name, stored, &paragraphs) })
+    Ok(Policy { name: name.to_owned(), file: Arc::new(stored), wording: Arc::default(), warnings })
 }
 
 impl Policy {
-    pub(crate) fn new(name: &str, file: PolicyFile, paragraphs: &[Paragraph]) -> Self {
-        let words = paragraphs.iter().flat_map(Paragraph::lines).collect();
-        Self { name: name.to_owned(), file: Arc::new(file), words, warnings: Vec::new() }
+    /// The policy of `result`, whose plan `file` holds.
+    pub(crate) fn found(name: &str, file: PolicyFile, result: &Optimized) -> Self {
+        let wording = Arc::new(Wording::new(&file, || result.describe(file.model())).into());
+        Self { name: name.to_owned(), file: Arc::new(file), wording, warnings: Vec::new() }
     }
 
     /// The text of its file.
     pub fn to_ron(&self) -> String {
-        self.file.to_ron()
+        self.file.to_ron_under(self.paragraphs())
     }
 
-    /// Its choices in plain words, as indented lines.
+    /// All of it in plain words, as indented lines.
     pub fn words(&self) -> &[String] {
-        &self.words
+        &self.wording().lines
+    }
+
+    /// Its cards; `None` for a net, or a policy in the paper's form.
+    pub fn cards(&self) -> Option<&Cards> {
+        self.wording().cards.as_ref()
+    }
+
+    pub(crate) fn paragraphs(&self) -> &[Paragraph] {
+        &self.wording().paragraphs
+    }
+
+    fn wording(&self) -> &Wording {
+        let file = &self.file;
+        self.wording.get_or_init(|| Wording::new(file, || file.plan().describe(file.model())))
     }
 
     /// Its cap on jobs in the line.
@@ -102,7 +134,7 @@ impl Serialize for Policy {
 impl fmt::Display for Policy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut page = Page::default();
-        page.block(self.words());
+        page.paragraphs(self.paragraphs());
         page.fmt(f)
     }
 }

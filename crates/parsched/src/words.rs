@@ -1,10 +1,13 @@
 //! The names and sentences that several results share.
 
+use std::path::Path;
+
 use indexmap::IndexMap;
 use parsched_crl::{Line, LineNet};
 use parsched_engine::{Method, Model};
 use parsched_net::syntax::print_reward;
 use parsched_net::{Marking, Net, PlaceId, Stop, TransitionId};
+pub(crate) use parsched_policy::listed;
 use parsched_policy::{Action, Estimate};
 use parsched_report::number::{Shown, short, significant};
 use serde::{Serialize, Serializer};
@@ -74,14 +77,9 @@ pub(crate) fn headline(model: &Model, evidence: Evidence, reward: Estimate) -> [
     }
 }
 
-/// "a, b and c".
-pub(crate) fn listed(items: &[String], conjunction: &str) -> String {
-    match items {
-        [earlier @ .., last] if !earlier.is_empty() => {
-            format!("{} {conjunction} {last}", earlier.join(", "))
-        }
-        _ => items.concat(),
-    }
+/// A file's name without its folders.
+pub(crate) fn title(name: &str) -> String {
+    Path::new(name).file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 pub(crate) fn cuts(net: &Net, cuts: &[(PlaceId, u32)]) -> IndexMap<String, u32> {

@@ -48,4 +48,4 @@ pub use policy::{InvalidPolicy, Policy, Space, Switch};
 pub use ranking::{Ranking, Term};
 pub use simplex::project;
 pub use tree::Tree;
-pub use words::{Paragraph, describe};
+pub use words::{Paragraph, describe, listed, singular};

@@ -1,9 +1,20 @@
 //! A policy in plain words.
 
 use indexmap::IndexMap;
-use parsched_net::{Net, TransitionId};
+use parsched_net::{Count, Net, TransitionId};
 
-use crate::{Action, Policy, Ranking, Space, Tree};
+use crate::{Action, Condition, Effect, Exception, Policy, Ranking, Space, Threshold, Tree};
+
+/// How the labels of counts begin, with the singular of each. The first that fits is taken.
+const SINGULARS: [(&str, &str); 7] = [
+    ("jobs that have ", "job that has "),
+    ("jobs ", "job "),
+    ("unfinished jobs ", "unfinished job "),
+    ("finished jobs ", "finished job "),
+    ("servers ", "server "),
+    ("releases ", "release "),
+    ("tokens ", "token "),
+];
 
 /// A line of text with the lines that stand under it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,6 +39,30 @@ impl Paragraph {
     }
 }
 
+impl Condition {
+    /// To go after "if" or "while": "there are 3 or more jobs at WS1".
+    pub fn words(&self) -> String {
+        condition(&self.count, self.threshold)
+    }
+}
+
+fn condition(count: &Count, threshold: Threshold) -> String {
+    let plural = &count.label;
+    match (threshold, singular(plural)) {
+        (Threshold::AtMost(0), _) => format!("there are no {plural}"),
+        (Threshold::AtMost(1), Some(one)) => format!("there is at most 1 {one}"),
+        (Threshold::AtMost(1), None) => format!("there are fewer than 2 {plural}"),
+        (Threshold::AtMost(most), _) => format!("there are at most {most} {plural}"),
+        (Threshold::AtLeast(1), Some(one)) => format!("there is any {one}"),
+        (Threshold::AtLeast(least), _) => format!("there are {least} or more {plural}"),
+    }
+}
+
+/// The singular of a count's label, unless that begins with unusual words.
+pub fn singular(label: &str) -> Option<String> {
+    SINGULARS.iter().find_map(|(many, one)| Some(format!("{one}{}", label.strip_prefix(many)?)))
+}
+
 /// Describes a policy that fits `net`. `location` names where a transition acts, such as its
 /// station; switches are grouped by the locations of their options.
 pub fn describe(
@@ -49,7 +84,7 @@ pub fn describe(
             if locations.is_empty() {
                 Paragraph::new("Conflicts", switches)
             } else {
-                Paragraph::new(format!("At {}", list(&locations, "and")), switches)
+                Paragraph::new(format!("At {}", listed(&locations, "and")), switches)
             }
         })
         .collect();
@@ -75,9 +110,12 @@ fn describe_switch(switch: &[Action], tree: &Tree, net: &Net) -> Paragraph {
     {
         let mut others = options.clone();
         let first = others.remove(position);
-        return Paragraph::new(format!("{first} rather than {}", list(&others, "or")), Vec::new());
+        return Paragraph::new(
+            format!("{first} rather than {}", listed(&others, "or")),
+            Vec::new(),
+        );
     }
-    branch(format!("{}?", list(&options, "or")), tree, &options)
+    branch(format!("{}?", listed(&options, "or")), tree, &options)
 }
 
 /// `lead`, with a leaf after it on the same line or with a rule's branches below it.
@@ -89,16 +127,14 @@ fn branch(lead: String, tree: &Tree, options: &[String]) -> Paragraph {
     let mut rest = tree;
     while let Tree::Split { count, at_most, then, otherwise } = rest {
         // Going on with the larger branch keeps the nesting shallow.
-        let (condition, first, second) = match (then.rules() <= otherwise.rules(), at_most) {
-            (true, 0) => ("no".to_owned(), then, otherwise),
-            // The label is a plural.
-            (true, 1) => ("fewer than 2".to_owned(), then, otherwise),
-            (true, _) => (format!("at most {at_most}"), then, otherwise),
-            (false, 0) => ("any".to_owned(), otherwise, then),
-            (false, _) => (format!("at least {}", u64::from(*at_most) + 1), otherwise, then),
+        let (threshold, first, second) = match at_most.checked_add(1) {
+            Some(least) if then.rules() > otherwise.rules() => {
+                (Threshold::AtLeast(least), otherwise, then)
+            }
+            _ => (Threshold::AtMost(*at_most), then, otherwise),
         };
         let opening = if below.is_empty() { "if" } else { "else if" };
-        let lead = format!("{opening} there are {condition} {}:", count.label);
+        let lead = format!("{opening} {}:", condition(count, threshold));
         below.push(branch(lead, first, options));
         rest = second;
     }
@@ -112,7 +148,7 @@ fn leaf(shares: &[f64], options: &[String]) -> String {
         return only.clone();
     }
     let parts = taken.iter().map(|(option, share)| format!("{option} ({:.1}%)", *share * 100.0));
-    format!("at random, {}", list(&parts.collect::<Vec<_>>(), "or"))
+    format!("at random, {}", listed(&parts.collect::<Vec<_>>(), "or"))
 }
 
 fn describe_ranking(
@@ -124,9 +160,10 @@ fn describe_ranking(
     let points = |transition: TransitionId| ranking.points[transition.index()];
     let mut order: Vec<_> = net.transition_ids().filter(|&t| net[t].is_decision()).collect();
     order.sort_by(|&a, &b| points(b).total_cmp(&points(a)));
-    if ranking.terms.is_empty() {
+    if ranking.rules() == ranking.holds() && !ranking.waits_below_zero {
         let order: Vec<_> = order.iter().map(|&transition| net[transition].words()).collect();
-        return vec![line(format!("take the first possible of: {}", order.join("; ")))];
+        let first = line(format!("take the first possible of: {}", order.join("; ")));
+        return std::iter::once(first).chain(describe_holds(ranking, net)).collect();
     }
     let mut by_location = IndexMap::<Option<String>, Vec<String>>::new();
     for transition in order {
@@ -144,14 +181,42 @@ fn describe_ranking(
         let verb = if term.points < 0.0 { "loses" } else { "gains" };
         line(format!("{} {verb} {} for each {}", term.subject, term.points.abs(), term.unit))
     });
-    vec![
+    let exceptions = ranking.exceptions.iter().filter_map(|exception| {
+        let Effect::Points(points) = exception.effect else { return None };
+        Some(line(format!("{points} for {}", describe_exception(exception, net))))
+    });
+    let mut paragraphs = vec![
         Paragraph::new("take the action with the most points. Each begins with:", fixed.collect()),
+        Paragraph::new("or with the first of these that applies to it:", exceptions.collect()),
         Paragraph::new("and then:", terms.collect()),
-    ]
+    ];
+    paragraphs.retain(|paragraph| !paragraph.below.is_empty());
+    paragraphs.extend(describe_holds(ranking, net));
+    paragraphs
+}
+
+fn describe_holds(ranking: &Ranking, net: &Net) -> Option<Paragraph> {
+    let holds = ranking.exceptions.iter().filter(|exception| exception.effect == Effect::Hold);
+    let holds = holds.map(|hold| describe_exception(hold, net));
+    let below_zero = ranking.waits_below_zero.then(|| "any action with fewer than 0 points".into());
+    let holds = holds.chain(below_zero).map(|text| Paragraph::new(text, Vec::new()));
+    let heading = "but hold these back, unless all possible actions are held and no timed \
+                   transition is enabled:";
+    ranking.may_wait().then(|| Paragraph::new(heading, holds.collect()))
+}
+
+/// Its actions, and when it applies.
+fn describe_exception(exception: &Exception, net: &Net) -> String {
+    let actions: Vec<_> = exception.actions.iter().map(|&id| net[id].words().to_owned()).collect();
+    let conditions: Vec<_> = exception.conditions.iter().map(Condition::words).collect();
+    match conditions.is_empty() {
+        true => format!("{}, always", listed(&actions, "or")),
+        false => format!("{}, while {}", listed(&actions, "or"), conditions.join(", and ")),
+    }
 }
 
 /// "a, b or c".
-fn list(items: &[String], conjunction: &str) -> String {
+pub fn listed(items: &[String], conjunction: &str) -> String {
     match items {
         [rest @ .., last] if !rest.is_empty() => {
             format!("{} {conjunction} {last}", rest.join(", "))

@@ -1,7 +1,7 @@
 //! Gaps and gains, with no more claimed than the bounds or the intervals support.
 
 use crate::number::{MISSING, Shown, percent, signed_percent};
-use crate::{Baseline, CapPoint, Estimate, Method, Report};
+use crate::{Baseline, CapPoint, Estimate, Method, Report, SizePoint};
 
 /// Bounds support a percentage if they pin it to half a unit of its last digit shown: this many
 /// points, or this share of it.
@@ -68,6 +68,19 @@ impl Report {
         Some(within_bounds(reward, self.optimum?, |reward, optimum| self.gap(reward, optimum)))
     }
 
+    /// How the policy does against an exact `reference` that it may beat: "does 1.20% better".
+    pub fn against(&self, reference: Estimate) -> String {
+        let mut exact = Baseline::new("", reference);
+        exact.method = Some(Method::Exact);
+        match self.gain_over(&exact) {
+            Difference::Percent(gain) if gain.abs() < SUPPORTED => "does as well".into(),
+            Difference::Percent(gain) if gain > 0.0 => format!("does {} better", percent(gain)),
+            Difference::Percent(gain) => format!("does {} worse", percent(-gain)),
+            gain @ Difference::Between(..) => format!("gains {} over it", gain.signed()),
+            _ => "cannot be told from it".into(),
+        }
+    }
+
     /// How the reward of a baseline was found.
     pub fn method_of(&self, baseline: &Baseline) -> Method {
         baseline.method.unwrap_or(self.method)
@@ -82,6 +95,11 @@ impl Report {
     /// The same for a point of the cap curve.
     pub fn range_at(&self, point: &CapPoint) -> String {
         self.range(point.reward, point.method, point.inconclusive)
+    }
+
+    /// The same for the policy of one size.
+    pub fn range_of_size(&self, point: &SizePoint) -> String {
+        self.range(point.reward, self.method, point.inconclusive)
     }
 
     fn range(&self, reward: Estimate, method: Method, inconclusive: bool) -> String {

@@ -17,10 +17,11 @@
 //! ```
 //!
 //! Programs can read the page's figures. An element with a `data-figure` holds the unrounded number
-//! in `data-value`. The figures are `reward`, `optimum`, `gap`, `gain` (over the best baseline),
-//! `common-gain` (over each [common](Baseline::is_common) one), `rules`, `wip`, `baseline`,
-//! `period`, `cap-reward`, `cycle-time`, `percentile`, `scrap` and `down`. Gaps, gains and down time
-//! are in percent. Estimates also have `data-lower` and `data-upper`. A gap or a gain that the bounds
+//! in `data-value`. The figures are `reward`, `optimum`, `optimum-never-waiting`, `gap`, `gain` (over
+//! the best baseline), `common-gain` (over each [common](Baseline::is_common) one), `rules`, `wip`,
+//! `baseline`, `period`, `size-reward`, `cap-reward`, `cycle-time`, `percentile`, `scrap` and `down`.
+//! Gaps, gains and down time are in percent.
+//! Estimates also have `data-lower` and `data-upper`. A gap or a gain that the bounds
 //! or the intervals do not support has `data-unsupported`, and reads otherwise.
 
 mod data;
@@ -29,11 +30,14 @@ pub mod number;
 mod view;
 
 pub use data::Report;
+pub use data::card::{Card, CardBody, Cards};
 pub use data::flow::{ProductResult, StationTime};
 pub use data::line::{Line, Outcome, Product, Station, Step};
 pub use data::net::{Measure, NetSummary};
 pub use data::policy::{Outline, Supervisor};
-pub use data::results::{Baseline, CapPoint, Checkpoint, Estimate, Method, Reduction, TradeOff};
+pub use data::results::{
+    Baseline, CapPoint, Checkpoint, Estimate, Method, Reduction, SizePoint, TradeOff,
+};
 pub use data::timeline::{Activity, Bar, Timeline};
 pub use difference::Difference;
-pub use view::render;
+pub use view::{render, render_cards};

@@ -39,6 +39,8 @@ pub struct Decision {
     pub marking: Marking,
     /// Whether chance must draw at that marking. Ask again once it has.
     pub awaits_chance: bool,
+    /// The actions that are possible at that marking, but that the policy holds.
+    pub held: Vec<TransitionId>,
 }
 
 impl Controller {
@@ -109,7 +111,7 @@ impl Controller {
             for &action in &actions {
                 marking = self.model().net().fire(&marking, action)?;
             }
-            return Ok(Decision { actions, marking, awaits_chance: false });
+            return Ok(Decision { actions, marking, awaits_chance: false, held: Vec::new() });
         }
         loop {
             let result = self.follow(marking);
@@ -133,12 +135,25 @@ impl Controller {
             let action = drawn.or(options.last()).map(|&(action, _)| action);
             let Some(Action::Fire(transition)) = action else {
                 let marking = self.packed.unpack(&marking);
-                return Ok(Decision { actions, marking, awaits_chance: action.is_some() });
+                let awaits_chance = action.is_some();
+                let held = if awaits_chance { Vec::new() } else { self.held(&marking)? };
+                return Ok(Decision { actions, marking, awaits_chance, held });
             };
             self.packed.fire(&mut marking, transition)?;
             actions.push(transition);
         }
         Err(RefineError::endless(self.packed.net(), start))
+    }
+
+    /// At a marking where the policy takes no action.
+    fn held(&self, marking: &Marking) -> Result<Vec<TransitionId>, FiringError> {
+        let net = self.model().net();
+        if !self.file.plan().policy.may_wait() {
+            return Ok(Vec::new());
+        }
+        let mut enabled = net.enabled(marking)?;
+        enabled.retain(|&id| net[id].is_decision());
+        Ok(enabled)
     }
 }
 

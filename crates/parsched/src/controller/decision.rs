@@ -17,7 +17,10 @@ use crate::words;
 pub struct Decision<'a> {
     /// To be taken in this order. Empty if there is nothing to do but wait.
     pub actions: Vec<Action<'a>>,
-    /// The state after them, in the form of the one asked about.
+    /// The actions that are then still possible, but that the policy holds.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub held: Vec<Action<'a>>,
+    /// The state after `actions`, in the form of the one asked about.
     pub after: After<'a>,
     /// Whether chance must now draw. Ask again once it has.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -114,11 +117,12 @@ impl<'a> Decision<'a> {
         decision: &parsched_engine::Decision,
     ) -> Self {
         let actions = decision.actions.iter().map(|&id| Action::new(model, id)).collect();
+        let held = decision.held.iter().map(|&id| Action::new(model, id)).collect();
         let after = match (asked, model.line()) {
             (Resolved::Jobs(_, queues), Some(line)) => After::jobs(line, decision, queues),
             _ => After::Marking { marking: words::tokens(model.net(), &decision.marking) },
         };
-        Self { actions, after, awaits_chance: decision.awaits_chance }
+        Self { actions, held, after, awaits_chance: decision.awaits_chance }
     }
 }
 

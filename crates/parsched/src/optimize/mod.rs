@@ -1,5 +1,6 @@
 //! The search for a short policy, and its evidence.
 
+mod claims;
 mod line_report;
 mod report;
 mod text;
@@ -8,7 +9,8 @@ use std::fmt;
 
 use indexmap::IndexMap;
 use parsched_engine::{
-    Candidate, EngineError, Method, OptimizeOptions, Optimized, PolicyFile, Size, SizePoint, Wait,
+    Candidate, Cards, EngineError, Method, OptimizeOptions, Optimized, PolicyFile, Size, SizePoint,
+    Wait,
 };
 use parsched_net::{Control, Net, Stop};
 use parsched_policy::Estimate;
@@ -23,7 +25,7 @@ use crate::load::deciding;
 use crate::model::Model;
 use crate::options::Options;
 use crate::policy::Policy;
-use crate::{times, words};
+use crate::{cards, times, words};
 
 /// The conflicts that an error lists, and the markings built to find them.
 const LISTED_CONFLICTS: usize = 20;
@@ -81,6 +83,8 @@ pub struct Optimization {
     pub cap_curve: Vec<CapPoint>,
     /// The policy, to save or to run.
     pub policy: Policy,
+    /// Its cards; `None` for a net, or a policy in the paper's form.
+    pub cards: Option<Cards>,
     /// Why the search was cut short, if it was. The figures hold all the same.
     #[serde(serialize_with = "words::stop_name")]
     pub stopped: Option<Stop>,
@@ -174,13 +178,18 @@ impl Optimization {
     fn new(
         model: &Model,
         file: PolicyFile,
-        optimized: Optimized,
+        mut optimized: Optimized,
         mut run: parsched_engine::Options,
     ) -> Self {
         // The result must not keep the caller's observer alive.
         run.control = Control::default();
-        let summary = report::summary(model.name(), file.model(), &optimized);
-        let paragraphs = optimized.describe(file.model());
+        let policy = Policy::found(&format!("the policy for {}", model.name()), file, &optimized);
+        let file = policy.file();
+        let cards = policy.cards().map(cards::for_report);
+        optimized.warnings.extend(cards.as_ref().and_then(|c| cards::overlong(model.name(), c)));
+        optimized.notes.extend(claims::plain_note(&optimized));
+        let mut summary = report::summary(model.name(), &policy, &optimized);
+        summary.cards = cards;
         let (reward, baselines) = (optimized.reward, &optimized.baselines);
         let trade_off =
             optimized.trade_off.iter().map(|&(rules, reward)| TradeOff { rules, reward });
@@ -227,7 +236,8 @@ impl Optimization {
                 &optimized.measures,
                 optimized.cycle_times.as_ref(),
             ),
-            policy: Policy::new(&format!("the policy for {}", model.name()), file, &paragraphs),
+            cards: policy.cards().cloned(),
+            policy,
             details: Box::new(Details { optimized, summary, run }),
         }
     }

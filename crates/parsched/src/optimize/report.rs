@@ -1,24 +1,22 @@
 //! From an optimiser's result to the data of a report.
 
-use std::path::Path;
-
-use parsched_engine::{Baseline, Method, Model, Optimized, Options};
+use parsched_engine::{Baseline, Method, Model, Optimized, Options, SizePoint};
 use parsched_policy::Paragraph;
 use parsched_report as page;
 use parsched_report::Report;
-use parsched_report::number::counted;
 
-use super::line_report;
+use super::{claims, line_report};
 use crate::conflicts::Conflicts;
 use crate::figures::Figures;
+use crate::policy::Policy;
 use crate::words::{self, for_report};
 
 /// A state space past this size is not built just to say what refinement removed.
 const CENSUS_LIMIT: usize = 5_000_000;
 
-/// The answer and the policy. `model` is under the result's cap.
-pub(super) fn summary(name: &str, model: &Model, result: &Optimized) -> Report {
-    let title = Path::new(name).file_name().unwrap_or_default().to_string_lossy();
+/// The answer, and the policy unless it has cards.
+pub(super) fn summary(name: &str, policy: &Policy, result: &Optimized) -> Report {
+    let (model, title) = (policy.file().model(), words::title(name));
     let mut report = Report::new(title, method(result.method), for_report(result.reward));
     report.objective = words::objective(model);
     report.minimize = model.net().reward().is_some_and(|reward| reward.minimize);
@@ -26,7 +24,11 @@ pub(super) fn summary(name: &str, model: &Model, result: &Optimized) -> Report {
     report.period = result.period;
     report.is_cut = !result.cuts.is_empty();
     report.optimum = result.optimum.map(for_report);
-    report.optimum_note = optimum_note(model, result);
+    report.optimum_name = claims::optimum_name(result.wait).into();
+    report.optimum_never_waiting = claims::other_optimum(result).map(for_report);
+    report.optimum_note = claims::optimum_note(model, result);
+    report.effort = vec![["Policy".into(), claims::form(model, result, policy.cards())]];
+    report.effort.extend(claims::effort(model, result, policy.cards()));
     report.rules = Some(result.plan.policy.rules());
     report.wip = result.plan.wip;
     report.warnings = result.warnings.clone();
@@ -34,9 +36,14 @@ pub(super) fn summary(name: &str, model: &Model, result: &Optimized) -> Report {
     report.notes.extend(result.stopped.filter(|_| result.method == Method::Exact).map(|stop| {
         format!("The search was cut short ({stop}); this is the best policy found by then.")
     }));
-    report.policy = result.describe(model).into_iter().map(outline).collect();
-    report.trade_off =
-        result.trade_off.iter().map(|&(n, reward)| page::TradeOff::new(n, reward)).collect();
+    if policy.cards().is_none() {
+        let (notes, groups): (Vec<_>, Vec<_>) =
+            policy.paragraphs().iter().partition(|paragraph| paragraph.below.is_empty());
+        let notes: Vec<_> = notes.iter().map(|note| note.text.as_str()).collect();
+        report.policy_note = notes.join(" ");
+        report.policy = groups.into_iter().map(outline).collect();
+    }
+    report.sizes = result.sizes.iter().map(size).collect();
     for point in &result.cap_curve {
         let reward = for_report(point.reward);
         let mut shown =
@@ -58,6 +65,20 @@ pub(super) fn summary(name: &str, model: &Model, result: &Optimized) -> Report {
             .push(format!("A cap on jobs does not help {}.", words::listed(&unhelped, "or")));
     }
     report
+}
+
+fn size(point: &SizePoint) -> page::SizePoint {
+    let mut shown = page::SizePoint::default();
+    shown.rules = point.size.rules;
+    shown.holds = point.size.holds;
+    shown.tests = point.size.tests;
+    shown.numbers = point.size.numbers;
+    shown.most_numbers = point.size.most_numbers;
+    shown.wip = point.wip;
+    shown.reward = for_report(point.reward);
+    shown.inconclusive = point.inconclusive;
+    shown.is_delivered = point.is_delivered;
+    shown
 }
 
 /// Such a rule is shown once, under its best cap.
@@ -101,12 +122,13 @@ pub(super) fn complete(
         }
         None => report.net = Some(net_summary(model, result, options)),
     }
-    report.policy_note = match result.plan.policy.switches.is_empty() {
-        true => String::new(),
-        false => "An action that takes nothing from another is taken at once. Only these \
-                  conflicts need a choice."
-            .into(),
-    };
+    if report.cards.is_some() {
+        report.policy_note =
+            "The cards are the whole policy. Each prints on a page of its own.".into();
+    } else if !result.plan.policy.switches.is_empty() {
+        report.policy_note += " An action that takes nothing from another is taken at once. Only \
+                               these conflicts need a choice.";
+    }
     let trace = result.trace.iter();
     report.convergence =
         trace.map(|&(n, reward)| page::Checkpoint::new(n, for_report(reward))).collect();
@@ -115,28 +137,8 @@ pub(super) fn complete(
     report.version = env!("CARGO_PKG_VERSION").into();
 }
 
-fn optimum_note(model: &Model, result: &Optimized) -> String {
-    let (Some(line), Some(_)) = (model.line(), result.optimum) else {
-        return result
-            .optimum
-            .map_or(String::new(), |_| "The optimum is over all policies.".into());
-    };
-    let cap = result
-        .plan
-        .wip
-        .map_or(String::new(), |cap| format!(" and the cap of {}", counted(cap as usize, "job")));
-    let mut note =
-        format!("The optimum is over all policies that act whenever the supervisor{cap} allow");
-    note += if cap.is_empty() { "s." } else { "." };
-    if line.line().has_phases() {
-        note +=
-            " It reads the phases of a service, which nobody can observe, so it is an upper bound.";
-    }
-    note
-}
-
-fn outline(paragraph: Paragraph) -> page::Outline {
-    page::Outline::new(paragraph.text, paragraph.below.into_iter().map(outline).collect())
+fn outline(paragraph: &Paragraph) -> page::Outline {
+    page::Outline::new(&paragraph.text, paragraph.below.iter().map(outline).collect())
 }
 
 fn net_summary(model: &Model, result: &Optimized, options: &Options) -> page::NetSummary {

@@ -1,8 +1,8 @@
 //! An optimiser's result as plain text.
 
-use parsched_engine::{Model, Optimized};
-use parsched_report::number::{Shown, counted, significant};
-use parsched_report::{Baseline, Difference, Estimate, Method, Report};
+use parsched_engine::Optimized;
+use parsched_report::number::{Shown, significant};
+use parsched_report::{Baseline, Difference, Method, Report, SizePoint};
 
 use crate::figures::Figures;
 use crate::page::Page;
@@ -29,22 +29,17 @@ pub(super) fn page(
         head.push(["Gain".into(), gains.join("; ")]);
     }
     head.extend(gap(summary).map(|gap| ["Gap".into(), gap]));
-    head.push(["Policy".into(), size(model, result)]);
+    if let Some(never) = summary.optimum_never_waiting {
+        let (value, against) = (Shown::new(never).value, summary.against(never));
+        let text = format!("the optimum that never waits is {value}, and this policy {against}");
+        head.push([String::new(), text]);
+    }
+    head.extend(summary.effort.iter().cloned());
 
     let mut page = Page::default();
     page.table(2, head);
-    page.block(policy.words());
-    if result.trade_off.len() > 1 {
-        let rows = result.trade_off.iter().map(|&(rules, value)| {
-            let gap = summary.gap_of(Estimate::new(value, value, value));
-            [
-                rules.to_string(),
-                significant(value, 6),
-                gap.unwrap_or(Difference::Undefined).unsigned(),
-            ]
-        });
-        page.headed(0, ["Rules", "Reward", "Gap"], rows);
-    }
+    page.paragraphs(policy.paragraphs());
+    sizes(&mut page, summary, model.line().is_some());
     cap_curve(&mut page, summary);
     let baselines = summary.baselines.iter().map(|baseline| {
         let (value, range) = (Shown::new(baseline.reward).value, summary.range_of(baseline));
@@ -58,12 +53,53 @@ pub(super) fn page(
 }
 
 fn gap(summary: &Report) -> Option<String> {
-    let Shown { value, range, .. } = Shown::new(summary.optimum?);
+    let name = &summary.optimum_name;
+    let Some(optimum) = summary.optimum else {
+        let unknown = format!("unknown: the {name} was not solved");
+        return summary.optimum_never_waiting.map(|_| unknown);
+    };
+    let Shown { value, range, .. } = Shown::new(optimum);
     Some(match summary.gap_of(summary.reward)? {
-        gap @ Difference::Percent(_) => format!("{} from the optimum, {value}", gap.unsigned()),
-        gap @ Difference::Between(..) => format!("{} from the optimum, {range}", gap.unsigned()),
-        _ => format!("no percentage, since the optimum may be 0: {range}"),
+        gap @ Difference::Percent(_) => format!("{} from the {name}, {value}", gap.unsigned()),
+        gap @ Difference::Between(..) => format!("{} from the {name}, {range}", gap.unsigned()),
+        _ => format!("no percentage, since the {name} may be 0: {range}"),
     })
+}
+
+fn sizes(page: &mut Page, summary: &Report, is_line: bool) {
+    if summary.sizes.len() < 2 {
+        return;
+    }
+    let any = |has: fn(&SizePoint) -> bool| summary.sizes.iter().any(has);
+    let (has_holds, has_caps) = (any(|point| point.holds > 0), any(|point| point.wip.is_some()));
+    let shown = |is_shown: bool, text: String| if is_shown { text } else { String::new() };
+    let rows = summary.sizes.iter().map(|point| {
+        [
+            point.rules.to_string(),
+            shown(has_holds, point.holds.to_string()),
+            point.tests.to_string(),
+            point.numbers.to_string(),
+            shown(is_line, point.most_numbers.to_string()),
+            shown(has_caps, point.wip.map_or("none".into(), |cap| cap.to_string())),
+            Shown::new(point.reward).value,
+            shown(summary.method != Method::Exact, summary.range_of_size(point)),
+            summary.gap_of(point.reward).map_or(String::new(), Difference::unsigned),
+            shown(point.is_delivered, "delivered".into()),
+        ]
+    });
+    let headings = [
+        "Rules",
+        "Holds",
+        "Tests",
+        "Numbers",
+        "Most at a station",
+        "Cap",
+        "Reward",
+        "Range",
+        "Gap",
+        "",
+    ];
+    page.headed(0, headings, rows);
 }
 
 /// Where the curve is long, it shows the chosen cap and an even spread of the others.
@@ -99,25 +135,4 @@ fn gain(summary: &Report, baseline: &Baseline) -> String {
         }
         gain => format!("{} over {over}", gain.signed()),
     }
-}
-
-/// "3 threshold rules for 2 conflicts; no cap on jobs".
-fn size(model: &Model, result: &Optimized) -> String {
-    let policy = &result.plan.policy;
-    let has_terms = policy.ranking.as_ref().is_some_and(|ranking| !ranking.terms.is_empty());
-    let mut size = match result.plan.is_fifo {
-        true => "FIFO".to_owned(),
-        false => counted(policy.rules(), if has_terms { "rule" } else { "threshold rule" }),
-    };
-    if !policy.switches.is_empty() {
-        size += &format!(" for {}", counted(result.switches, "conflict"));
-    }
-    match result.plan.wip {
-        Some(cap) => {
-            size += &format!("; keep at most {} in the line", counted(cap as usize, "job"))
-        }
-        None if model.line().is_some() => size += "; no cap on jobs",
-        None => {}
-    }
-    size
 }

@@ -6,10 +6,27 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::{Desk, FIXTURES};
+use crate::{Desk, FIXTURES, value};
 
 /// Keys that keep only their type: sentences, and how much of its budget a simulation spent.
-const FREE: [&str; 4] = ["notes", "warnings", "error", "events"];
+const FREE: [&str; 5] = ["policy", "notes", "warnings", "error", "events"];
+
+/// The pin of a line's default search, which may find another policy, and one that waits.
+const SEARCH: &str = "optimize @lines/line-07.csv";
+/// The keys that follow from the policy found, and from the optimum that it is held against.
+const OF_THE_POLICY: [&str; 9] = [
+    "reward",
+    "optimum",
+    "gap_percent",
+    "rules",
+    "wip",
+    "trade_off",
+    "mean_tokens",
+    "firing_rates",
+    "line",
+];
+/// The share of the reward that a shorter policy may give up.
+const FOR_BREVITY: f64 = 2e-4;
 
 /// How far a number may move, as a share of its size or of 1: past the solver's precision if it
 /// is exact, and past the noise of these budgets if it is simulated.
@@ -48,6 +65,31 @@ fn differences(pinned: &Value, found: &Value, tolerance: f64, at: &str, list: &m
     }
 }
 
+/// Whether `found` has all the keys of `pinned`, with values of the same types.
+fn has_the_shape(pinned: &Value, found: &Value) -> bool {
+    match (pinned, found) {
+        (Value::Object(pinned), Value::Object(found)) => pinned
+            .iter()
+            .all(|(key, pinned)| found.get(key).is_some_and(|found| has_the_shape(pinned, found))),
+        (Value::Array(pinned), Value::Array(found)) => {
+            !found.is_empty() && found.iter().all(|found| has_the_shape(&pinned[0], found))
+        }
+        (Value::Number(a), Value::Number(b)) => a.is_f64() == b.is_f64(),
+        _ => std::mem::discriminant(pinned) == std::mem::discriminant(found),
+    }
+}
+
+/// Checks what a search may change, and leaves in `pinned` what it must keep.
+fn allow_another_policy(pinned: &mut Value, found: &Value) {
+    assert!(value(&found["reward"]) >= value(&pinned["reward"]) * (1.0 - FOR_BREVITY));
+    pinned["optimum_never_waiting"] = pinned["optimum"].clone();
+    for key in OF_THE_POLICY {
+        let old = pinned.as_object_mut().unwrap().remove(key).unwrap();
+        let is_cap = key == "wip" && found[key].is_u64();
+        assert!(is_cap || found.get(key).is_some_and(|new| has_the_shape(&old, new)), "{key}");
+    }
+}
+
 #[test]
 fn every_command_keeps_its_keys_and_its_values() {
     let (desk, mut list, mut commands) = (Desk::new(), Vec::new(), Vec::new());
@@ -56,12 +98,15 @@ fn every_command_keeps_its_keys_and_its_values() {
         if path.extension().unwrap() != "json" {
             continue;
         }
-        let pin: Value = fs::read_to_string(&path).unwrap().parse().unwrap();
-        let command = pin["command"].as_str().unwrap();
+        let mut pin: Value = fs::read_to_string(&path).unwrap().parse().unwrap();
+        let command = &pin["command"].as_str().unwrap().to_owned();
         let found = match pin.get("input") {
             Some(input) => desk.replies(command, input.to_string().as_bytes()).remove(0),
             None => desk.json(command),
         };
+        if command == SEARCH {
+            allow_another_policy(&mut pin["output"], &found);
+        }
         let tolerance = if pin["output"]["method"] == "simulate" { SIMULATED } else { EXACT };
         differences(&pin["output"], &found, tolerance, &format!("{command}: "), &mut list);
         commands.push(command.split(' ').next().unwrap().to_owned());
@@ -85,6 +130,8 @@ fn stored_policies_take_the_same_actions() {
         ("v1-regular/policy", "v1-regular/decide-policy"),
         ("v2/policy", "v2/decide-policy"),
         ("v2/fifo-policy", "v2/decide-fifo-policy"),
+        ("v2/holds-policy", "v2/decide-holds-policy"),
+        ("v2/points-policy", "v2/decide-points-policy"),
     ] {
         let table = fs::read_to_string(format!("{FIXTURES}{table}.tsv")).unwrap();
         let (states, pinned): (Vec<_>, Vec<_>) =

@@ -1,5 +1,6 @@
 //! What a report says. Nothing here knows how it was computed or how it is shown.
 
+pub(crate) mod card;
 pub(crate) mod flow;
 pub(crate) mod line;
 pub(crate) mod net;
@@ -7,11 +8,12 @@ pub(crate) mod policy;
 pub(crate) mod results;
 pub(crate) mod timeline;
 
+use card::Cards;
 use flow::{ProductResult, StationTime};
 use line::Line;
 use net::NetSummary;
 use policy::{Outline, Supervisor};
-use results::{Baseline, CapPoint, Checkpoint, Estimate, Method, Reduction, TradeOff};
+use results::{Baseline, CapPoint, Checkpoint, Estimate, Method, Reduction, SizePoint, TradeOff};
 use timeline::Timeline;
 
 /// Everything on the page. Start from [`Report::new`] and set what you have.
@@ -37,10 +39,16 @@ pub struct Report {
     pub is_cut: bool,
     /// The best reward of any policy.
     pub optimum: Option<Estimate>,
+    /// What to call it, to go after "the"; just "optimum" if empty.
+    pub optimum_name: String,
+    /// The best reward of any policy that never waits, to show beside `optimum` or for want of it.
+    pub optimum_never_waiting: Option<Estimate>,
     /// A sentence on what the optimum is the optimum of.
     pub optimum_note: String,
-    /// The number of threshold rules in the policy.
+    /// The number of rules in the policy.
     pub rules: Option<usize>,
+    /// What kind of policy it is, and how much a person must apply: labels, each with its text.
+    pub effort: Vec<[String; 2]>,
     /// The policy's cap on jobs in the line.
     pub wip: Option<u32>,
     /// What the reader must not miss.
@@ -55,10 +63,14 @@ pub struct Report {
     pub policy_note: String,
     /// The policy in groups: each outline's text is a heading, such as "At WS1".
     pub policy: Vec<Outline>,
+    /// The policy as cards, in place of `policy`.
+    pub cards: Option<Cards>,
     /// What keeps the line free of deadlock.
     pub supervisor: Option<Supervisor>,
-    /// The reward by number of rules, in rising order of rules.
+    /// The reward by number of rules, in rising order of rules. It is shown only without `sizes`.
     pub trade_off: Vec<TradeOff>,
+    /// What each size of policy buys, from the smallest upward.
+    pub sizes: Vec<SizePoint>,
     /// The line under each of several caps on jobs, in rising order of caps.
     pub cap_curve: Vec<CapPoint>,
     /// Other policies to compare with.

@@ -75,6 +75,30 @@ impl TradeOff {
     }
 }
 
+/// The best policy found of one size.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct SizePoint {
+    /// Its rules.
+    pub rules: usize,
+    /// Those of them that are holds.
+    pub holds: usize,
+    /// The counts that a person must make.
+    pub tests: usize,
+    /// The thresholds and points to apply.
+    pub numbers: usize,
+    /// The most of those at one station.
+    pub most_numbers: usize,
+    /// Its cap on jobs.
+    pub wip: Option<u32>,
+    /// Its long-run reward, found by the report's method.
+    pub reward: Estimate,
+    /// Whether its simulation was too short to tell.
+    pub inconclusive: bool,
+    /// Whether it is the report's policy.
+    pub is_delivered: bool,
+}
+
 /// How a line does under one cap on jobs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

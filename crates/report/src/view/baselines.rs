@@ -40,6 +40,8 @@ impl<'a> Comparison<'a> {
         };
         let mut rows = Vec::from_iter(report.optimum.map(|best| row("Optimum", "optimum", best)));
         let fixed = rows.len();
+        let never = report.optimum_never_waiting;
+        rows.extend(never.map(|best| row("Optimum that never waits", "optimum", best)));
         let mut ours = row("This policy", "policy", report.reward);
         if report.period.is_some() {
             ours.range = "periodic run".into();

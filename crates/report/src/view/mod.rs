@@ -4,6 +4,7 @@
 mod answer;
 mod baselines;
 mod caps;
+mod cards;
 mod gantt;
 mod line;
 mod lists;
@@ -15,6 +16,7 @@ mod search;
 mod tables;
 
 use askama::Template;
+pub use cards::render_cards;
 use parsched_draw::Diagram;
 
 use crate::number::{self, MISSING};
@@ -28,14 +30,19 @@ pub fn render(report: &Report) -> String {
         line: report.line.as_ref().map(line::LineView::new),
         picture: report.net.as_ref().and_then(|net| net.diagram.as_ref()).map(Picture::new),
         policy: report.policy.iter().map(lists::Group::new).collect(),
-        trade_off: search::trade_off(report),
+        cards: report.cards.as_ref().map(|cards| cards::CardsView { title: &report.title, cards }),
+        trade_off: search::trade_off(report).filter(|_| report.sizes.is_empty()),
         caps: caps::CapCurve::new(report),
         gantt: gantt::Gantt::new(report),
         comparison: baselines::Comparison::new(report),
         convergence: search::convergence(report),
     };
+    without_hidden(&page.to_string())
+}
+
+fn without_hidden(html: &str) -> String {
     let shown = |hidden: char| if hidden.is_ascii_whitespace() { hidden } else { '\u{fffd}' };
-    parsched_text::replace_hidden(&page.to_string(), shown)
+    parsched_text::replace_hidden(html, shown)
 }
 
 #[derive(Template)]
@@ -46,6 +53,7 @@ struct Page<'a> {
     line: Option<line::LineView<'a>>,
     picture: Option<Picture>,
     policy: Vec<lists::Group<'a>>,
+    cards: Option<cards::CardsView<'a>>,
     trade_off: Option<plot::Plot>,
     caps: Option<caps::CapCurve<'a>>,
     gantt: Option<gantt::Gantt<'a>>,
@@ -69,6 +77,10 @@ impl Picture {
 impl Report {
     fn is_exact(&self) -> bool {
         self.method == Method::Exact
+    }
+
+    fn name_of_optimum(&self) -> &str {
+        if self.optimum_name.is_empty() { "optimum" } else { &self.optimum_name }
     }
 
     fn quantity(&self) -> &'static str {

@@ -102,6 +102,16 @@ pub(crate) fn explain(args: &arguments::Explain, terminal: &Terminal) -> Result<
     terminal.answer(&result)
 }
 
+pub(crate) fn cards(args: &arguments::Cards, terminal: &Terminal) -> Result<(), Failure> {
+    let result = parsched::cards(&read_policy(&args.policy, terminal)?);
+    if let Some(path) = &args.output {
+        let page = result.to_html()?;
+        Output::new(path, &[&args.policy])?.write(&page)?;
+    }
+    terminal.warn(&result.warnings);
+    terminal.answer(&result)
+}
+
 pub(crate) fn decide(args: &arguments::Decide, terminal: &Terminal) -> Result<(), Failure> {
     let mut controller =
         Controller::new(&read_policy(&args.policy, terminal)?, &terminal.options());

@@ -33,6 +33,7 @@ fn run(cli: &Cli, terminal: &Terminal) -> Result<(), Failure> {
         Command::Check(args) => commands::check(args, terminal),
         Command::States(args) => commands::states(args, terminal),
         Command::Explain(args) => commands::explain(args, terminal),
+        Command::Cards(args) => commands::cards(args, terminal),
         Command::Decide(args) => commands::decide(args, terminal),
         Command::Convert(args) => commands::convert(args, terminal),
         Command::Completions { shell } => terminal.write(&cli::completions(*shell)),

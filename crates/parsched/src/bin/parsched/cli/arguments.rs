@@ -124,6 +124,20 @@ pub(crate) struct Explain {
     pub(crate) model: ModelArguments,
 }
 
+const CARDS_EXAMPLES: &str = "Examples:
+  parsched cards policy.ron
+  parsched cards policy.ron -o cards.html";
+
+#[derive(Args)]
+#[command(after_help = CARDS_EXAMPLES)]
+pub(crate) struct Cards {
+    /// A policy that `optimize -o` saved, edited or not
+    pub(crate) policy: PathBuf,
+    /// Write a page that prints each station's card on a sheet of its own
+    #[arg(short, long, value_name = "FILE.html")]
+    pub(crate) output: Option<PathBuf>,
+}
+
 const DECIDE_EXAMPLES: &str = r#"Each line of input is a state. What it leaves out is empty:
   {"jobs": {"stage 1": {"done": 1}, "stage 3": {"waiting": 1, "in_service": 0}}}
   {"marking": {"p1": 1, "p7": 1}, "id": 17}

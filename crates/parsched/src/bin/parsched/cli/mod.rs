@@ -37,6 +37,8 @@ pub(crate) enum Command {
     States(arguments::States),
     /// Show the real conflicts, or refinement at one marking
     Explain(arguments::Explain),
+    /// Show a saved policy in words, or write its cards as a page to print
+    Cards(arguments::Cards),
     /// Run a policy: states in, actions out, as JSON Lines
     Decide(arguments::Decide),
     /// Write a model in another format, or as a picture
