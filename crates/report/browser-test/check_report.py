@@ -11,6 +11,7 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import re
 import shutil
 import sys
 from collections.abc import Iterator
@@ -23,6 +24,7 @@ from playwright.sync_api import Browser, Dialog, Page, Route, sync_playwright
 
 WIDTHS = {"desktop": 1280, "phone": 360}
 BROWSER_NAMES = ("chromium", "chromium-browser", "google-chrome")
+PAPERS = ("A4", "Letter")
 ESTIMATE_KEYS = ("value", "lower", "upper")
 GANTT_BARS = """[...document.querySelectorAll('.gantt .rows > div')].map(row =>
     [...row.children].map(bar => ({
@@ -100,6 +102,8 @@ def visit(
     overflow = page.evaluate("document.documentElement.scrollWidth - window.innerWidth")
     if overflow > 0:
         faults.append(f"the page is {overflow} px wider than the window")
+    if device == "desktop":
+        faults.extend(card_faults(page, result))
     page.close()
     return faults
 
@@ -140,6 +144,36 @@ def gantt_faults(page: Page) -> Iterator[str]:
             yield f"bars overlap in row {number} of the Gantt chart"
 
 
+def card_faults(page: Page, result: Result) -> Iterator[str]:
+    """Each printed card says what the JSON's text does, and fills one page. It drops the rest."""
+    cards = result["cards"] or {"instructions": [], "general_interlocks": [], "stations": []}
+    page.emulate_media(media="print")
+    printed = [squeezed(text) for text in page.locator(".station").all_inner_texts()]
+    if len(printed) != len(cards["stations"]):
+        yield f"{len(printed)} cards are printed, of {len(cards['stations'])}"
+    if not printed:
+        return
+    blocks = re.split(r"\n(?! )", "\n".join(result["policy"]))[-len(printed) :]
+    for card, block, text in zip(cards["stations"], blocks, printed):
+        lines = [line for line in block.splitlines()[1:] if "General interlock" not in line]
+        for position in card["general_interlocks"]:
+            lines += cards["general_interlocks"][position]
+        for line in [card["station"], card["room"], *lines, *cards["instructions"]]:
+            if squeezed(line) not in text:
+                yield f"the card of {card['station']} lacks {line.strip()!r}"
+
+    page.evaluate("document.body.replaceChildren(...document.querySelectorAll('.station'))")
+    for paper in PAPERS:
+        pages = len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper)))
+        if pages != len(printed):
+            yield f"{len(printed)} cards take {pages} pages of {paper}"
+
+
+def squeezed(text: str) -> str:
+    """Without what only lays it out."""
+    return re.sub(r"[\s|]", "", text)
+
+
 def expected_figures(result: Result, sign: int) -> dict[str, list[Figure]]:
     def numbers(estimate: dict[str, float]) -> Figure:
         return tuple(estimate[key] for key in ESTIMATE_KEYS)
@@ -154,6 +188,13 @@ def expected_figures(result: Result, sign: int) -> dict[str, list[Figure]]:
         ]
 
     optimum = [] if result["optimum"] is None else [numbers(result["optimum"])]
+    # The optimum that never waits is shown where it differs from the other, or that is unknown.
+    never = result["optimum_never_waiting"] if result["wait"] == "allowed" else None
+    if never is not None and optimum:
+        value, lower, upper = optimum[0]
+        if max(lower - never["upper"], never["lower"] - upper) <= 1e-6 * abs(value):
+            never = None
+    sizes = result["sizes"] if len(result["sizes"]) > 1 else []
     # A rule is shown once if no cap helps it, or if it already has its best cap.
     caps = result["baseline_wip"]
     shown = {
@@ -168,6 +209,8 @@ def expected_figures(result: Result, sign: int) -> dict[str, list[Figure]]:
     return {
         "reward": [numbers(result["reward"])],
         "optimum": optimum,
+        "optimum-never-waiting": [] if never is None else [numbers(never)],
+        "size-reward": [numbers(point["reward"]) for point in sizes],
         "gap": [(max(0.0, -advantage),) for advantage in advantages(optimum)],
         "baseline": baselines,
         "gain": [(advantage,) for advantage in sorted(advantages(baselines))[:1]],

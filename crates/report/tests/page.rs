@@ -2,9 +2,9 @@
 
 use parsched_draw::{Diagram, Node, Shape};
 use parsched_report::{
-    Activity, Bar, Baseline, CapPoint, Checkpoint, Difference, Estimate, Line, Measure, Method,
-    NetSummary, Outcome, Outline, Product, ProductResult, Reduction, Report, Station, StationTime,
-    Step, Supervisor, Timeline, TradeOff, render,
+    Activity, Bar, Baseline, CapPoint, Card, CardBody, Cards, Checkpoint, Difference, Estimate,
+    Line, Measure, Method, NetSummary, Outcome, Outline, Product, ProductResult, Reduction, Report,
+    SizePoint, Station, StationTime, Step, Supervisor, Timeline, TradeOff, render, render_cards,
 };
 
 fn exactly(value: f64) -> Estimate {
@@ -19,6 +19,17 @@ fn net_with_picture(text: &str, nodes: usize) -> NetSummary {
     let mut net = NetSummary::default();
     net.diagram = Some(diagram);
     net
+}
+
+/// One card, with `rows` in each kind of section.
+fn cards(text: &str, rows: usize) -> Cards {
+    let bodies = [
+        CardBody::Lines(vec![text.into(); rows]),
+        CardBody::Numbered(vec![[text.into(), text.into()]; rows]),
+        CardBody::Table(vec![vec![text.into(); 2]; rows]),
+    ];
+    let sections = bodies.map(|body| (text.to_owned(), body));
+    Cards::new(vec![text.into()], vec![Card::new(text, text, sections.into())])
 }
 
 /// Every section, with `text` wherever text can stand and `x` wherever a number can.
@@ -64,9 +75,12 @@ fn full(text: &str, x: f64) -> Report {
     report.convergence =
         vec![Checkpoint::new(0, exactly(-x)), Checkpoint::new(u64::MAX, exactly(x))];
     report.refinement = vec![Reduction::new(text, Some(0), Some(0))];
+    report.cards = Some(cards(text, 2));
+    report.effort = vec![[text.into(), text.into()]];
+    report.optimum_never_waiting = Some(exactly(1.5 * x));
     report.seed = Some(7);
-    let Report { optimum_note, policy_note, command, version, .. } = &mut report;
-    for field in [optimum_note, policy_note, command, version] {
+    let Report { optimum_name, optimum_note, policy_note, command, version, .. } = &mut report;
+    for field in [optimum_name, optimum_note, policy_note, command, version] {
         text.clone_into(field);
     }
     report
@@ -243,6 +257,45 @@ fn a_gantt_chart_without_room_is_cut_and_says_so() {
     let page = with_run(&[1, 10_000, 3], bars);
     assert!(page.contains("at most 32 servers") && rows(&page).ends_with("S1 S2 S2 S2"));
     assert!(page.contains("picked to show a breakdown") && page.contains("down for 5"));
+}
+
+#[test]
+fn a_longer_card_gets_smaller_type_until_it_is_too_long() {
+    let size = |rows| -> f64 {
+        between(&render_cards("a", &cards("a", rows)), "--type: ", "pt")[0].parse().unwrap()
+    };
+    assert!(size(2) > size(10) && size(10) > size(14) && size(100) >= 7.0);
+    assert_eq!([14, 100].map(|rows| cards("a", rows).overlong("a").count()), [0, 1]);
+    assert!(!render_cards("<script>", &cards("<script>", 2)).contains("<script"));
+}
+
+#[test]
+fn sizes_replace_the_trade_off_and_mark_the_delivered_one() {
+    let mut report = full("a", 0.25);
+    for (reward, is_delivered) in [(0.2, false), (0.25, true), (0.26, false)] {
+        let mut point = SizePoint::default();
+        (point.reward, point.is_delivered) = (Estimate::new(reward, 0.1, 0.3), is_delivered);
+        report.sizes.push(point);
+    }
+    let page = render(&report);
+    assert_eq!(figures(&page, "size-reward"), [0.2, 0.25, 0.26]);
+    assert_eq!(
+        figures(between(&page, "<tr class=\"delivered\">", "<tr")[0], "size-reward"),
+        [0.25]
+    );
+    assert!(!page.contains("id=\"trade-off\""));
+}
+
+#[test]
+fn the_optimum_that_never_waits_gives_no_gap_and_may_be_beaten() {
+    let mut report = Report::new("a", Method::Exact, exactly(0.51));
+    report.optimum_never_waiting = Some(exactly(0.5));
+    let page = render(&report);
+    assert_eq!(
+        (figures(&page, "optimum-never-waiting"), figures(&page, "gap")),
+        (vec![0.5], vec![])
+    );
+    assert!(page.contains("This policy does 2.00% better; the best with waiting is unknown"));
 }
 
 #[test]

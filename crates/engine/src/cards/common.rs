@@ -22,8 +22,8 @@ pub(super) fn instructions(line: &LineNet, choice: Choice<'_>, cards: &Cards) ->
                 .push(format!("{take} the possible action with the lowest number on any card."));
         }
         Choice::Points(_) if has_choice => sentences.push(format!(
-            "{take} the possible action with the most points on any card: add up its column. Of \
-             equals, take the one with the lowest tie number."
+            "{take} the possible action with the most points on any card: its base, and the \
+             points for each thing that its column counts. Of equals, take the one with the lowest tie number."
         )),
         _ => {}
     }

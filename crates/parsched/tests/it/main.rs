@@ -1,6 +1,7 @@
 //! Tests of the command, run as a user would.
 
 mod bad_input;
+mod cards;
 mod controller;
 mod decide;
 mod faults;

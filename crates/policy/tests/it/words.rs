@@ -1,7 +1,7 @@
 use parsched_net::TransitionId;
 use parsched_policy::{Paragraph, Policy, Ranking, Space, Tree, describe};
 
-use crate::{LEFT, RIGHT, SWEEP, elaborate, on_left, on_right, router, sides};
+use crate::{LEFT, RIGHT, SWEEP, elaborate, holding, on_left, on_right, router, sides};
 
 fn words(policy: &Policy, site: impl Fn(TransitionId) -> Option<String>) -> String {
     let paragraphs = describe(policy, &router(), site);
@@ -34,4 +34,9 @@ fn a_fixed_order_is_one_line() {
         words(&policy, |_| None),
         "Whenever several actions are possible\n  take the first possible of: go right; sweep; go left"
     );
+}
+
+#[test]
+fn holds_and_exceptions_are_put_in_words() {
+    insta::assert_snapshot!(words(&holding(), |_| None));
 }

@@ -10,14 +10,14 @@ const PAGE_WIDTH: f64 = 515.0;
 const PAGE_HEIGHT: f64 = 710.0;
 /// The mean width of a letter in a wide font, with the room lost at line ends, in ems. A larger
 /// guess gives smaller type than needed, and a smaller one risks a second page.
-const LETTER: f64 = 0.58;
+const LETTER: f64 = 0.56;
 /// Wide scripts take an em for each letter.
 const FIRST_WIDE_LETTER: char = '\u{1100}';
-/// As in the style sheet, in ems: a line, the space around an item, a heading, and the card's title.
+/// As in the style sheet, in ems: a line, the space around an item, a heading, and the margins of a card.
 const LINE: f64 = 1.3;
-const ITEM: f64 = 0.5;
-const HEADING: f64 = 2.5;
-const TITLE: f64 = 3.0;
+const ITEM: f64 = 0.42;
+const HEADING: f64 = 2.4;
+const MARGINS: f64 = 1.5;
 /// The instructions have smaller type.
 const INSTRUCTIONS: f64 = 0.8;
 /// In points. Smaller type cannot be read on the floor.
@@ -60,8 +60,8 @@ impl Cards {
 
     /// In ems, on a page that is `width` ems wide.
     fn height(&self, card: &Card, title: &str, width: f64) -> f64 {
-        let name = format!("{} {} {title}", card.station, card.room);
-        let mut height = TITLE + 2.0 * item(&name, width / 1.4);
+        let caption = format!("{} · {title}, card 10 of 10", card.room);
+        let mut height = MARGINS + 2.0 * item(&card.station, width / 2.0) + item(&caption, width);
         for (_, body) in &card.sections {
             height += HEADING;
             height += match body {

@@ -10,6 +10,7 @@ use super::shared::{CapArgument, MethodName, ModelArguments, WaitName, cap};
 
 const OPTIMIZE_EXAMPLES: &str = "Examples:
   parsched optimize line.csv -o policy.ron --report report.html
+  parsched optimize line.csv --wait never              # no holds
   parsched optimize line.csv --rules 0 --wip none      # the paper's static policy
   parsched optimize large.csv --seconds 120 -o policy.ron
   parsched optimize large.csv --from policy.ron -o policy.ron
@@ -18,7 +19,7 @@ const OPTIMIZE_EXAMPLES: &str = "Examples:
 #[derive(Args)]
 #[command(after_help = OPTIMIZE_EXAMPLES)]
 pub(crate) struct Optimize {
-    /// Save the policy, for `decide`, `evaluate --policy` and `--from`
+    /// Save the policy, for `cards`, `decide`, `evaluate --policy` and `--from`
     #[arg(short, long, value_name = "POLICY.ron")]
     pub(crate) output: Option<PathBuf>,
     /// How to search
@@ -33,7 +34,7 @@ pub(crate) struct Optimize {
     /// Whether a policy may wait although it could act [default: allowed for a line, never for a net]
     #[arg(long, value_enum, value_name = "allowed|never", hide_possible_values = true)]
     pub(crate) wait: Option<WaitName>,
-    /// Write a self-contained page with the policy and its evidence
+    /// Write a self-contained page with the policy, its cards to print, and its evidence
     #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
     /// Go on from a saved policy
@@ -146,6 +147,7 @@ their jobs, with the step to which chance has sent each and, for FIFO, how long 
   {"jobs": {"test": {"waiting": [{"waited": 4}], "done": [{"bound_for": "mend", "waited": 1.5}]}}}
 For FIFO, "released" lists how long each new job has waited to be loaded.
 A line with a mix also needs "turn", from 1. Each line of output has "actions" or "error".
+Where the policy then waits although it could act, "held" lists the actions that it holds.
 
 Example:
   echo '{"jobs": {}}' | parsched decide policy.ron"#;
