@@ -114,7 +114,7 @@ fn a_bad_edit_is_refused_with_its_line() {
     // The third item is on the line of the fault, or on the one after the start of its exception.
     for (old, new, opens_exception, cause) in [
         ("Points(5.5)", "Wait", None, "Wait"),
-        ("AtLeast(2)", "AtLeast(-2)", None, "integer"),
+        ("AtLeast(2)", "AtLeast(-2)", None, "out of bounds"),
         ("is: AtMost(0)", "at_most: 0", None, "at_most"),
         (r#"["p26"]"#, r#"["p99"]"#, Some(r#"["t12"]"#), "no place `p99`"),
         (r#"["t12"]"#, r#"["t13"]"#, Some(r#"["t12"]"#), "must be decisions"),

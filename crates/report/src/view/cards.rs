@@ -20,6 +20,9 @@ const HEADING: f64 = 2.4;
 const MARGINS: f64 = 1.5;
 /// The instructions have smaller type.
 const INSTRUCTIONS: f64 = 0.8;
+/// A column of a numbered list has at least this many rows, and this much room for its numbers.
+const COLUMN_ROWS: usize = 15;
+const NUMBER: f64 = 5.0;
 /// In points. Smaller type cannot be read on the floor.
 const TYPE_SIZES: [f64; 9] = [14.0, 13.0, 12.0, 11.0, 10.0, 9.0, 8.0, 7.5, 7.0];
 
@@ -45,6 +48,10 @@ impl CardsView<'_> {
     fn type_size(&self, card: &Card) -> f64 {
         self.cards.type_size(card, self.title).unwrap_or(TYPE_SIZES[TYPE_SIZES.len() - 1])
     }
+
+    fn columns(&self, card: &Card, rows: &[[String; 2]]) -> usize {
+        columns(rows, PAGE_WIDTH / self.type_size(card))
+    }
 }
 
 impl Cards {
@@ -66,7 +73,11 @@ impl Cards {
             height += HEADING;
             height += match body {
                 CardBody::Lines(lines) => lines.iter().map(|line| item(line, width)).sum::<f64>(),
-                CardBody::Numbered(rows) => rows.iter().map(|row| item(&row[1], width - 4.0)).sum(),
+                CardBody::Numbered(rows) => {
+                    let columns = columns(rows, width) as f64;
+                    let heights = rows.iter().map(|row| item(&row[1], width - NUMBER));
+                    heights.sum::<f64>() / columns + LINE
+                }
                 CardBody::Table(rows) => rows.iter().map(|row| table_row(row, width)).sum(),
             };
         }
@@ -80,7 +91,16 @@ fn table_row(cells: &[String], width: f64) -> f64 {
     cells.iter().map(|cell| item(cell, column)).fold(0.0, f64::max)
 }
 
+/// As many as a long list fills, and as leave each row one line.
+fn columns(rows: &[[String; 2]], width: f64) -> usize {
+    let widest = rows.iter().map(|row| length(&row[1])).fold(0.0, f64::max);
+    (rows.len() / COLUMN_ROWS).min((width / (widest + NUMBER)) as usize).max(1)
+}
+
 fn item(text: &str, width: f64) -> f64 {
-    let letter = |letter: char| if letter < FIRST_WIDE_LETTER { LETTER } else { 1.0 };
-    ITEM + LINE * (text.chars().map(letter).sum::<f64>() / width).ceil().max(1.0)
+    ITEM + LINE * (length(text) / width).ceil().max(1.0)
+}
+
+fn length(text: &str) -> f64 {
+    text.chars().map(|letter| if letter < FIRST_WIDE_LETTER { LETTER } else { 1.0 }).sum()
 }
