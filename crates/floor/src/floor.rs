@@ -140,17 +140,7 @@ impl Floor {
             self.act(compiled, rule, observer)?;
         }
         while done < events {
-            let Some(next) = self.events.next_time() else { return Err(FloorError::Deadlock) };
-            self.now = if next > self.now { next } else { self.now };
-            self.instant += 1;
-            loop {
-                let event = self.events.pop();
-                self.happen(compiled, event, observer);
-                done += 1;
-                if self.events.next_time().is_none_or(|next| next > self.now + self.tolerance) {
-                    break;
-                }
-            }
+            done += self.next_instant(compiled, observer)?;
             self.act(compiled, rule, observer)?;
             if self.now > self.horizon {
                 self.set_back();
@@ -162,6 +152,28 @@ impl Floor {
         Ok(done)
     }
 
+    /// Lets the events of the next instant happen, and returns how many they were.
+    #[inline(always)]
+    pub(crate) fn next_instant(
+        &mut self,
+        compiled: &CompiledLine,
+        observer: &mut impl Observer,
+    ) -> Result<u64, FloorError> {
+        let mut done = 0;
+        let Some(next) = self.events.next_time() else { return Err(FloorError::Deadlock) };
+        self.now = if next > self.now { next } else { self.now };
+        self.instant += 1;
+        loop {
+            let event = self.events.pop();
+            self.happen(compiled, event, observer);
+            done += 1;
+            if self.events.next_time().is_none_or(|next| next > self.now + self.tolerance) {
+                break;
+            }
+        }
+        Ok(done)
+    }
+
     #[cold]
     fn set_back(&mut self) {
         let now = std::mem::take(&mut self.now);
@@ -169,8 +181,9 @@ impl Floor {
         self.events.edit(|time, _| *time = (*time - now).max(0.0));
     }
 
+    /// Lets `rule` act until it is done with this instant.
     #[inline(always)]
-    fn act(
+    pub(crate) fn act(
         &mut self,
         compiled: &CompiledLine,
         rule: &mut impl Decide,
@@ -182,27 +195,39 @@ impl Floor {
             let Some(action) = rule.decide(compiled, &self.state, is_idle, list, stream)? else {
                 return Ok(());
             };
-            let firing = &compiled.firings[action];
-            if !self.state.fire(firing) {
-                self.state.set_aside_refused(compiled, &mut self.actions);
-                continue;
-            }
-            let job = self.state.dequeue(firing).unwrap_or_else(|| {
-                self.loaded += 1;
-                Job { number: self.loaded, loaded_at: self.time(), queued_at: 0 }
-            });
-            self.state.enqueue(compiled, firing, job, self.instant);
-            observer.fired(action, &job, self.time(), &self.state);
-            if let Whereabouts::Server(_) = firing.to {
-                let (Role::Load { step } | Role::Start { step } | Role::Move { to: step, .. }) =
-                    firing.role
-                else {
-                    unreachable!("no other action begins a service");
-                };
-                let work = compiled.services[step].sampler.draw(&mut self.streams[step][0]);
-                self.work(compiled, step, job, work);
-            }
+            self.take(compiled, action, observer);
         }
+    }
+
+    /// Takes an action whose gates are open, unless the supervisor refuses it.
+    #[inline(always)]
+    pub(crate) fn take(
+        &mut self,
+        compiled: &CompiledLine,
+        action: usize,
+        observer: &mut impl Observer,
+    ) -> bool {
+        let firing = &compiled.firings[action];
+        if !self.state.fire(firing) {
+            self.state.set_aside_refused(compiled, &mut self.actions);
+            return false;
+        }
+        let job = self.state.dequeue(firing).unwrap_or_else(|| {
+            self.loaded += 1;
+            Job { number: self.loaded, loaded_at: self.time(), queued_at: 0 }
+        });
+        self.state.enqueue(compiled, firing, job, self.instant);
+        observer.fired(action, &job, self.time(), &self.state);
+        if let Whereabouts::Server(_) = firing.to {
+            let (Role::Load { step } | Role::Start { step } | Role::Move { to: step, .. }) =
+                firing.role
+            else {
+                unreachable!("no other action begins a service");
+            };
+            let work = compiled.services[step].sampler.draw(&mut self.streams[step][0]);
+            self.work(compiled, step, job, work);
+        }
+        true
     }
 
     /// Schedules the end of `work`, or the failure that comes first. The time to a failure has no

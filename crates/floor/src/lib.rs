@@ -2,7 +2,8 @@
 //!
 //! It does what a walk of the line's net cannot: constant and other times that have no phases,
 //! FIFO, and percentiles of the cycle time. [`simulate()`] measures a [`Rule`], [`timeline()`] shows
-//! a short run of it, and [`Trials`] makes the many short runs that tune a ranking. The same seed
+//! a short run of it. For a search, [`Trials`] makes the many short runs that tune points,
+//! [`Deviations`] tells where another choice would pay, and [`Runs`] compares policies. The same seed
 //! and event budget give the same result on any number of threads.
 //!
 //! ```
@@ -22,10 +23,15 @@
 //! under a ten-billionth of the longest mean time.
 
 mod compiled;
+mod contested;
+mod deviations;
+mod earnings;
 mod error;
 mod event_list;
 mod floor;
+mod period;
 mod rule;
+mod runs;
 mod sampler;
 mod short_list;
 mod simulate;
@@ -33,8 +39,11 @@ mod state;
 mod timeline;
 mod trials;
 
+pub use contested::{alike, contested};
+pub use deviations::{Advantage, Deviation, Deviations};
 pub use error::FloorError;
 pub use rule::{Fifo, Rule};
+pub use runs::Runs;
 pub use simulate::{CycleTimes, Options, Percentiles, Simulated, least_events, simulate};
 pub use timeline::{Activity, Bar, Timeline, timeline};
 pub use trials::{Path, Trials};

@@ -1,26 +1,31 @@
 //! Short runs of many rankings with the same terms, as a search needs them.
 
-use parsched_crl::{LineNet, Role};
+use parsched_crl::LineNet;
 use parsched_net::{Control, TransitionId};
 use parsched_policy::{InvalidPolicy, Policy, Ranking, Term};
 
-use crate::FloorError;
-use crate::compiled::{CompiledLine, Whereabouts};
-use crate::floor::{Floor, Observer, POLL};
-use crate::rule::{Choose, Points, Readings};
+use crate::compiled::CompiledLine;
+use crate::contested::{contested, first_alike};
+use crate::earnings::{credits, earn};
+use crate::floor::Floor;
+use crate::rule::{Decide, Points, Readings};
 use crate::sampler::Stream;
-use crate::state::{Job, State};
+use crate::state::State;
+use crate::{FloorError, MAX_JOBS};
 
 /// A line, prepared for rankings that differ only in their points.
 ///
-/// Points are given as one list: those of each of [`actions`](Self::actions), and then those of
-/// each term.
+/// Points are given as one list: those of each of the [`options`](Self::options), and then those of
+/// each term. The [uncontested](LineNet::uncontested) actions have none: they are taken at once.
 #[derive(Debug)]
 pub struct Trials {
     compiled: CompiledLine,
     readings: Readings,
     terms: Vec<Term>,
-    /// What each firing earns; see [`run`](Self::run).
+    /// For each action, its position among the options, unless it is uncontested.
+    options: Vec<Option<usize>>,
+    contested: Vec<TransitionId>,
+    may_wait: bool,
     credits: Vec<f64>,
 }
 
@@ -36,35 +41,63 @@ impl Path {
 }
 
 impl Trials {
-    /// The points of `terms` are ignored.
+    /// The points of `terms` are ignored, and so is what they count for uncontested actions.
     ///
     /// # Errors
     /// A term is not one of this line's net.
-    pub fn new(line: &LineNet, terms: Vec<Term>) -> Result<Self, InvalidPolicy> {
+    pub fn new(
+        line: &LineNet,
+        mut terms: Vec<Term>,
+        may_wait: bool,
+    ) -> Result<Self, InvalidPolicy> {
         let points = vec![0.0; line.net().transitions().len()];
         Policy::ranked(Ranking::new(points, terms.clone())).check(line.net())?;
+        let contested = contested(line);
+        let option = |action| contested.binary_search(&first_alike(line, action)).ok();
+        for term in &mut terms {
+            term.counts.retain(|&(action, _)| option(action).is_some());
+        }
         let (compiled, readings) = Readings::compile(line, &terms);
-        Ok(Self { credits: credits(&compiled), compiled, readings, terms })
+        let actions = compiled.firings[..compiled.actions].iter();
+        let options = actions.map(|action| option(action.transition)).collect();
+        let credits = credits(&compiled);
+        Ok(Self { compiled, readings, terms, options, contested, may_wait, credits })
     }
 
-    /// The decisions, in the net's order.
-    pub fn actions(&self) -> impl ExactSizeIterator<Item = TransitionId> {
-        self.compiled.firings[..self.compiled.actions].iter().map(|action| action.transition)
+    /// The [`contested`] decisions.
+    pub fn actions(&self) -> &[TransitionId] {
+        &self.contested
+    }
+
+    /// How many options have points: each of the [`actions`](Self::actions) and then, if it is
+    /// allowed, waiting. An action with fewer points than waiting is held.
+    pub fn options(&self) -> usize {
+        self.contested.len() + usize::from(self.may_wait)
     }
 
     /// The ranking with these points, without the terms that have none.
     pub fn ranking(&self, points: &[f64]) -> Ranking {
-        let (fixed, each) = points.split_at(self.compiled.actions);
-        let mut by_transition = vec![0.0; self.compiled.line.net().transitions().len()];
-        for (action, &points) in self.actions().zip(fixed) {
-            by_transition[action.index()] = points;
-        }
+        let (fixed, each) = points.split_at(self.options());
+        let zero = fixed.get(self.contested.len()).copied().unwrap_or(0.0);
         let mut terms = self.terms.clone();
         for (term, &points) in terms.iter_mut().zip(each) {
             term.points = points;
         }
-        terms.retain(|term| term.points != 0.0);
-        Ranking::new(by_transition, terms)
+        terms.retain(|term| term.points != 0.0 && !term.counts.is_empty());
+
+        // No other action comes near these points, under any cap.
+        let line = &self.compiled.line;
+        let jobs = f64::from(line.max_jobs().min(MAX_JOBS));
+        let most_added: f64 = terms.iter().map(|term| jobs * term.points.max(0.0)).sum();
+        let most = fixed.iter().fold(0.0, |most, &points| (points - zero).max(most)) + most_added;
+        let top = 10_f64.powi((2.0 * most).max(1e6).log10().ceil() as i32);
+        let mut by_transition = vec![0.0; line.net().transitions().len()];
+        for (firing, option) in self.compiled.firings.iter().zip(&self.options) {
+            by_transition[firing.transition.index()] = option.map_or(top, |at| fixed[at] - zero);
+        }
+        let mut ranking = Ranking::new(by_transition, terms);
+        ranking.waits_below_zero = self.may_wait;
+        ranking
     }
 
     /// An empty line.
@@ -72,10 +105,8 @@ impl Trials {
         Path(Floor::new(&self.compiled, seed))
     }
 
-    /// Goes on for about `events`, and returns the reward in a unit of time.
-    ///
-    /// A job earns its value bit by bit, as its work is done. In the long run that comes to the
-    /// same, but a short run does not then favour points that merely empty the line.
+    /// Goes on for about `events`, and returns the reward in a unit of time. A job earns its value
+    /// bit by bit, as its work is done.
     ///
     /// # Errors
     /// Jobs pile up, or `control` stops the run.
@@ -86,19 +117,13 @@ impl Trials {
         events: u64,
         control: &Control,
     ) -> Result<f64, FloorError> {
-        let mut earnings = Earnings { credits: &self.credits, total: 0.0 };
-        path.0.restart_clock();
-        let (mut points, mut done) = (self.points(points), 0);
-        while done < events {
-            control.check()?;
-            done +=
-                path.0.run(&self.compiled, &mut points, &mut earnings, POLL.min(events - done))?;
-        }
-        Ok(earnings.total / path.0.time().max(f64::MIN_POSITIVE))
+        let (rule, floor) = (&mut self.points(points), &mut path.0);
+        let (earned, time) = earn(&self.compiled, &self.credits, rule, floor, events, control)?;
+        Ok(earned / time)
     }
 
-    /// Goes on for about `events`, and shows `visit` each conflict: for each possible action, its
-    /// position among [`actions`](Self::actions) and what each term counts for it.
+    /// Goes on for about `events`, and shows `visit` each choice among several
+    /// [`options`](Self::options): for each, its position and what each term counts for it.
     ///
     /// # Errors
     /// Jobs pile up.
@@ -114,20 +139,11 @@ impl Trials {
     }
 
     fn points(&self, points: &[f64]) -> Points {
-        let (fixed, each) = points.split_at(self.compiled.actions);
-        self.readings.points(fixed, each)
-    }
-}
-
-struct Earnings<'a> {
-    credits: &'a [f64],
-    total: f64,
-}
-
-impl Observer for Earnings<'_> {
-    #[inline]
-    fn fired(&mut self, firing: usize, _: &Job, _: f64, _: &State) {
-        self.total += self.credits[firing];
+        let (fixed, each) = points.split_at(self.options());
+        let of_action = |option: &Option<usize>| option.map_or(f64::MAX, |at| fixed[at]);
+        let by_action: Vec<_> = self.options.iter().map(of_action).collect();
+        let points = self.readings.points(&by_action, each);
+        if self.may_wait { points.waiting_below(fixed[self.contested.len()]) } else { points }
     }
 }
 
@@ -137,70 +153,28 @@ struct Witness<'a, F> {
     visit: F,
 }
 
-impl<F: FnMut(&[usize], &[Vec<f64>])> Choose for Witness<'_, F> {
-    fn choose(
+impl<F: FnMut(&[usize], &[Vec<f64>])> Decide for Witness<'_, F> {
+    fn decide(
         &mut self,
         _: &CompiledLine,
         state: &State,
-        actions: &[usize],
+        is_idle: bool,
+        list: &mut Vec<usize>,
         _: &mut Stream,
-    ) -> Result<usize, FloorError> {
-        let mut counts = vec![vec![0.0; self.trials.terms.len()]; actions.len()];
-        for (&action, counts) in actions.iter().zip(&mut counts) {
-            for &(term, sum) in &self.trials.readings.0[action] {
-                counts[term] += f64::from(state.sum(sum));
+    ) -> Result<Option<usize>, FloorError> {
+        let (best, trials) = (self.points.best(state, is_idle, list), self.trials);
+        let options: Option<Vec<_>> = list.iter().map(|&action| trials.options[action]).collect();
+        let Some(mut options) = options else { return Ok(best) };
+        options.extend(trials.may_wait.then_some(trials.contested.len()));
+        if options.len() > 1 {
+            let mut counts = vec![vec![0.0; trials.terms.len()]; options.len()];
+            for (&action, counts) in list.iter().zip(&mut counts) {
+                for &(term, sum) in &trials.readings.0[action] {
+                    counts[term] += f64::from(state.sum(sum));
+                }
             }
+            (self.visit)(&options, &counts);
         }
-        (self.visit)(actions, &counts);
-        Ok(self.points.best_of(state, actions).0)
+        Ok(best)
     }
-}
-
-/// Each firing's reward, plus its change in what the job is worth (potential-based shaping, which
-/// leaves every long-run mean as it is). A job is worth its value times the share of its route's
-/// work that lies behind it, by the quickest ways in and out.
-fn credits(compiled: &CompiledLine) -> Vec<f64> {
-    let line = compiled.line.line();
-    let outside = compiled.positions;
-    let node = |whereabouts| compiled.node(whereabouts);
-    let mut values = vec![0.0; outside + 1];
-    let mut arcs = Vec::new();
-    for firing in &compiled.firings {
-        let step = &line.steps()[firing.role.step()];
-        let value = line.products()[step.product].value;
-        values[node(firing.to)] = value;
-        let work = if let Role::Finish { .. } = firing.role { step.time.mean() } else { 0.0 };
-        if firing.to != Whereabouts::Outside || firing.reward > 0.0 {
-            arcs.push((node(firing.from), node(firing.to), work));
-        }
-    }
-    let behind = distances(outside, arcs.iter().copied());
-    let ahead = distances(outside, arcs.iter().map(|&(from, to, work)| (to, from, work)));
-    let worth = |whereabouts| {
-        let at = node(whereabouts);
-        if at == outside { 0.0 } else { values[at] * behind[at] / (behind[at] + ahead[at]) }
-    };
-    let firings = compiled.firings.iter();
-    firings.map(|firing| firing.reward + worth(firing.to) - worth(firing.from)).collect()
-}
-
-/// The shortest distances from the last node, `source`, by Dijkstra's algorithm.
-fn distances(source: usize, arcs: impl Iterator<Item = (usize, usize, f64)>) -> Vec<f64> {
-    let mut arcs_from = vec![Vec::new(); source + 1];
-    for (from, to, length) in arcs {
-        arcs_from[from].push((to, length));
-    }
-    let mut distances = vec![f64::INFINITY; source + 1];
-    let mut open = crate::event_list::EventList::new();
-    open.push(0.0, source);
-    while let Some(distance) = open.next_time() {
-        let node = open.pop();
-        if distances[node].is_infinite() {
-            distances[node] = distance;
-            for &(next, length) in &arcs_from[node] {
-                open.push(distance + length, next);
-            }
-        }
-    }
-    distances
 }

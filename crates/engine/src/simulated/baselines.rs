@@ -5,7 +5,7 @@ use parsched_refine::RefineError;
 use parsched_sa::SaError;
 
 use super::budget::Budget;
-use super::caps::{Grid, best_cap};
+use super::caps::best_cap;
 use super::evaluator::{Measured, SimulationEvaluator};
 use super::selection::is_awkward;
 use super::simulator::Run;
@@ -46,7 +46,7 @@ impl Baselines {
             let rules: Vec<_> = plans.iter().filter(|(name, _)| name != UNIFORM).cloned().collect();
             for (done, (name, plan)) in rules.iter().enumerate() {
                 let budget = budget.take_one_of(rules.len() - done);
-                let best = best_cap(evaluator, plan, Grid::wide(line), budget)?;
+                let best = best_cap(evaluator, plan, line, budget)?;
                 plans.extend(best.map(|plan| (format!("{name}_best_cap"), plan)));
             }
         }

@@ -12,9 +12,9 @@ use crate::{EngineError, Plan};
 /// The gaps of the first grid, when nothing is known of the cap. More are less likely to step
 /// over a narrow peak, and leave each run shorter.
 const GAPS: i32 = 7;
-/// The ratio between neighbours in the first grid, when a good cap is known. A wider grid reaches
-/// a cap that has moved further, and ends coarser.
-const NEAR: f64 = 1.14;
+/// The ratio between a good cap and its nearest neighbours. A larger one reaches a cap that has moved
+/// further, and is coarser.
+const NEAR: f64 = 1.06;
 /// A grid of this many caps is not thinned further.
 const FEWEST_CAPS: usize = 3;
 /// Each grid halves the spacing. Beyond this many, neighbours differ by less than the noise.
@@ -22,28 +22,18 @@ const MOST_GRIDS: usize = 3;
 /// A cap that gains this share of the reward is taken even if noise could explain the gain.
 const LARGE_GAIN: f64 = 0.01;
 
-/// The caps to try first. The line's number of slots stands for no cap.
-pub(super) struct Grid {
-    caps: Vec<u32>,
-    ratio: f64,
-    none: u32,
-}
-
-impl Grid {
-    pub(super) fn wide(line: &LineNet) -> Self {
-        let none = line.max_jobs();
-        let lowest = (none / 4).min(line.stations().len() as u32).max(1);
-        let ratio = (f64::from(none) / f64::from(lowest)).powf(1.0 / f64::from(GAPS));
-        let caps = (0..GAPS).map(|gaps| (f64::from(lowest) * ratio.powi(gaps)).round() as u32);
-        Self { caps: caps.collect(), ratio, none }
+/// `cap` and then its neighbours, the nearest first, and no cap.
+pub(super) fn caps_around(line: &LineNet, cap: Option<u32>) -> Vec<Option<u32>> {
+    let none = line.max_jobs();
+    let middle = cap.map_or(none, |cap| cap.min(none));
+    let near = [-1, 1, -2, 2, -4, 4].map(|gaps| shifted(middle, NEAR, gaps).max(1));
+    let mut caps = vec![cap];
+    for other in near.into_iter().chain([none]).map(|cap| (cap < none).then_some(cap)) {
+        if !caps.contains(&other) {
+            caps.push(other);
+        }
     }
-
-    pub(super) fn around(line: &LineNet, cap: Option<u32>) -> Self {
-        let none = line.max_jobs();
-        let cap = cap.map_or(none, |cap| cap.min(none));
-        let caps = (-2..=2).map(|gaps| shifted(cap, NEAR, gaps));
-        Self { caps: caps.collect(), ratio: NEAR, none }
-    }
+    caps
 }
 
 /// `plan` under its best cap, which is none unless one clearly helps. There is no answer if
@@ -56,9 +46,15 @@ impl Grid {
 pub(super) fn best_cap(
     evaluator: &mut SimulationEvaluator<'_>,
     plan: &Plan,
-    Grid { mut caps, mut ratio, none }: Grid,
+    line: &LineNet,
     mut budget: Budget,
 ) -> Result<Option<Plan>, EngineError> {
+    // The line's number of slots stands for no cap.
+    let none = line.max_jobs();
+    let lowest = (none / 4).min(line.stations().len() as u32).max(1);
+    let mut ratio = (f64::from(none) / f64::from(lowest)).powf(1.0 / f64::from(GAPS));
+    let first = (0..GAPS).map(|gaps| (f64::from(lowest) * ratio.powi(gaps)).round() as u32);
+    let mut caps: Vec<_> = first.collect();
     let as_wip = |cap: u32| (cap < none).then_some(cap);
     let mut plan = plan.clone();
     // A small budget goes on fewer and coarser grids, so that each run is long enough.

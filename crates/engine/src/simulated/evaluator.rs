@@ -17,7 +17,7 @@ const LEAST_TIME: Duration = Duration::from_millis(100);
 /// Two periodic runs whose rewards differ by less than this share have the same.
 const ROUNDING: f64 = 1e-9;
 /// An odd step between seeds, so that those of neighbouring first seeds do not meet.
-const SEED_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
+pub(super) const SEED_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
 
 pub(super) struct SimulationEvaluator<'a> {
     /// Each plan replaces its cap.
@@ -145,9 +145,7 @@ impl Measured {
 }
 
 /// For a measurement that the search can do without.
-pub(super) fn unless_stopped(
-    result: Result<Measured, EngineError>,
-) -> Result<Option<Measured>, EngineError> {
+pub(super) fn unless_stopped<T>(result: Result<T, EngineError>) -> Result<Option<T>, EngineError> {
     match result {
         Err(EngineError::Stopped(_)) => Ok(None),
         result => result.map(Some),

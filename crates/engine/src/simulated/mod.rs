@@ -7,12 +7,11 @@ mod budget;
 mod caps;
 mod evaluate;
 mod evaluator;
-mod ranking;
+mod line;
 mod search;
 mod selection;
 mod simulator;
 mod terms;
-mod twin;
 mod uniform;
 pub(crate) mod warnings;
 
@@ -21,7 +20,7 @@ pub(crate) use baselines::UNIFORM;
 pub(crate) use budget::Budget;
 pub(crate) use evaluate::{evaluate, evaluated};
 use evaluator::{Measured, SimulationEvaluator};
-use parsched_crl::{Dispatch, LineNet};
+use parsched_crl::Dispatch;
 use parsched_net::Stop;
 use parsched_policy::{Policy, Space};
 use selection::Selected;
@@ -29,17 +28,16 @@ pub(crate) use simulator::{RunOptions, Simulator, rule_of};
 pub(crate) use uniform::{survey, uniform};
 
 use crate::optimized::{RULES, Rule};
-use crate::{Baseline, EngineError, Evaluated, Model, OptimizeOptions, Optimized, Plan, Wip};
+use crate::{
+    Baseline, EngineError, Evaluated, Model, OptimizeOptions, Optimized, Plan, SizePoint, Wip,
+};
 
 /// Shares of what is left of the budget, in the order in which they are spent. What goes on
 /// sharper baselines, or on the check that follows the search, is lost to the search.
-const BASELINES_WITH_CAPS: f64 = 0.2;
+const BASELINES_WITH_CAPS: f64 = 0.14;
 const BASELINES: f64 = 0.06;
-const TWIN: f64 = 0.15;
 const SEARCH: f64 = 0.8;
-
-/// A policy that heeds congestion can use this many times the jobs that suit a dispatching rule.
-const MORE_JOBS: f64 = 1.15;
+const SEARCH_FOR_CARDS: f64 = 0.88;
 
 /// `model` has no cap, and has a reward and decisions.
 pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, EngineError> {
@@ -69,33 +67,47 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
         notes.push(format!("{title} reaches the bottleneck bound, so there was no search."));
         let optimized = delivered(&evaluator, best, baselines, &budget)?;
         let (switches, variables) = (survey.switches, survey.variables);
-        return Ok(Optimized { switches, variables, notes, ..optimized });
+        return Ok(with_sizes(
+            model,
+            Optimized { switches, variables, notes, ..optimized },
+            Vec::new(),
+        ));
     }
 
     let given = given_plan(model, options)?;
-    let start = match (&given, model.line()) {
-        (Some(given), _) => given.clone(),
-        (None, Some(line)) => best_rule(model, line, options.wip, &baselines)?,
+    let rule = best_rule(&baselines);
+    let start = match (rule, model.line()) {
+        (Some(rule), _) => rule.plan.clone(),
+        (None, Some(_)) => Plan::new(model.dispatch(Dispatch::Lbfs)?, options.wip.fixed()),
         (None, None) => Plan::new(uniform, None),
     };
-    let mut others = Vec::new();
-    if let Some(line) = asked.line().filter(|line| model.is_fit() && line.is_bounded()) {
-        let plan = twin::best_plan(line, options, &budget.control.for_share_of_time(TWIN));
-        others.extend(plan.map(|plan| ("The best policy for exponential times", plan)));
-    }
-    let found = search::search(&mut evaluator, start, &survey, options, budget.take(SEARCH))?;
+    let first = given.clone().unwrap_or(start.clone());
+    let has_switches =
+        options.wants_switches(model) && search::can_learn_switches(model, &first.policy, &survey);
+    let found = if model.line().is_none() || has_switches {
+        search::search(&mut evaluator, first, &survey, options.rules, budget.take(SEARCH))?
+    } else {
+        if first.policy.sole_ranking().is_none() {
+            notes.push("The starting policy is no order of priority and has no points, so the search began afresh.".to_owned());
+        }
+        line::search(
+            &mut evaluator,
+            start,
+            rule,
+            given.as_ref(),
+            options,
+            budget.take(SEARCH_FOR_CARDS),
+        )?
+    };
 
-    let has_given = given.is_some();
-    others.extend(given.map(|plan| ("The starting policy", plan)));
-    others.retain(|(_, plan)| plan.policy.rules() <= options.rules && *plan != found.plan);
     budget.reclaim(whole);
     let check = budget.clone().named("checking the result");
-    let Selected { best, was_found, note } =
-        selection::select(&mut evaluator, &found.plan, others, has_given, &mut baselines, check)?;
+    let Selected { best, was_found, sizes, note } =
+        selection::select(&mut evaluator, &found, given, options, &mut baselines, check)?;
     notes.extend(note);
     if was_found && found.trace.is_empty() {
         notes.push("There was no time to search, so this is the policy to start from.".to_owned());
-    } else if was_found {
+    } else if was_found && model.line().is_none() {
         notes.extend(kind_of(&best.plan.policy).map(str::to_owned));
     }
 
@@ -104,7 +116,11 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
         policy => (policy.switches.len(), policy.variables()),
     };
     let optimized = delivered(&evaluator, best, baselines, &budget)?;
-    Ok(Optimized { switches, variables, trace: found.trace, notes, ..optimized })
+    Ok(with_sizes(
+        model,
+        Optimized { switches, variables, trace: found.trace, notes, ..optimized },
+        sizes,
+    ))
 }
 
 /// Every policy is the same, and a cap can only hold jobs back, so there is only one to measure.
@@ -118,7 +134,7 @@ fn without_conflicts(asked: &Model, options: &OptimizeOptions) -> Result<Optimiz
     }
     let baselines = names.into_iter().filter_map(|name| Baseline::of(name, &only)).collect();
     let stopped = only.stopped.filter(|&stop| stop == Stop::Cancelled);
-    Ok(Optimized { baselines, stopped, ..Optimized::of(plan, only) })
+    Ok(with_sizes(asked, Optimized { baselines, stopped, ..Optimized::of(plan, only) }, Vec::new()))
 }
 
 fn delivered(
@@ -155,22 +171,30 @@ fn given_plan(model: &Model, options: &OptimizeOptions) -> Result<Option<Plan>, 
     Ok(Some(plan))
 }
 
-/// The best dispatching rule. It also decides any conflict that the search never meets.
-fn best_rule(
-    model: &Model,
-    line: &LineNet,
-    wip: Wip,
-    baselines: &Baselines,
-) -> Result<Plan, EngineError> {
-    let mut plans = baselines.ranked().into_iter().map(|(_, baseline)| &baseline.plan);
-    let Some(mut plan) = plans.find(|plan| plan.policy.ranking.is_some()).cloned() else {
-        return Ok(Plan::new(model.dispatch(Dispatch::Lbfs)?, wip.fixed()));
-    };
-    if wip == Wip::Auto {
-        let looser = plan.wip.map(|cap| (f64::from(cap) * MORE_JOBS).ceil() as u32);
-        plan.wip = looser.filter(|&cap| cap < line.max_jobs());
+/// The best dispatching rule. It also decides any conflict that a search for switches never meets.
+fn best_rule(baselines: &Baselines) -> Option<&Measured> {
+    let mut ranked = baselines.ranked().into_iter().map(|(_, baseline)| baseline);
+    ranked.find(|baseline| baseline.plan.policy.ranking.is_some())
+}
+
+/// A line's result with these sizes, and with its own unless that is among them.
+fn with_sizes(model: &Model, mut optimized: Optimized, mut sizes: Vec<SizePoint>) -> Optimized {
+    let Optimized { plan, reward, inconclusive, .. } = &optimized;
+    let (size, wip) = (plan.size(model), plan.wip);
+    if model.line().is_some() && !sizes.iter().any(|point| point.is_delivered) {
+        sizes.insert(
+            0,
+            SizePoint {
+                size,
+                wip,
+                reward: *reward,
+                inconclusive: *inconclusive,
+                is_delivered: true,
+            },
+        );
     }
-    Ok(plan)
+    optimized.sizes = sizes;
+    optimized
 }
 
 fn kind_of(policy: &Policy) -> Option<&'static str> {

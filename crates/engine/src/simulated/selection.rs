@@ -1,12 +1,16 @@
 //! The choice of the plan to deliver, on fresh random numbers.
 
+use parsched_policy::Estimate;
+
 use super::baselines::{Baselines, UNIFORM};
 use super::budget::Budget;
 use super::evaluator::{Measured, SimulationEvaluator, noise, unless_stopped};
-use crate::{Baseline, EngineError, Plan};
+use super::search::Found;
+use crate::{Baseline, EngineError, Model, OptimizeOptions, Plan, SizePoint};
 
 /// The share of the budget for the search's result. Its challengers get the rest.
 const RESULT: f64 = 0.6;
+const RESULT_OF_COMPARISON: f64 = 0.8;
 /// How many times its share a run may take of an elastic budget. The figures that are delivered
 /// are worth more waiting than a baseline's.
 const PATIENCE: u64 = 8;
@@ -16,8 +20,18 @@ pub(super) struct Selected {
     pub(super) best: Measured,
     /// Whether it is the search's.
     pub(super) was_found: bool,
+    /// The search's sizes, with their rewards.
+    pub(super) sizes: Vec<SizePoint>,
     /// A sentence, unless the search's plan is clearly the best or nothing can be told.
     pub(super) note: Option<String>,
+}
+
+/// Whether `plan` is one that the search may deliver.
+pub(super) fn is_eligible(plan: &Plan, options: &OptimizeOptions, model: &Model) -> bool {
+    let policy = &plan.policy;
+    (options.wants_switches(model) || policy.sole_ranking().is_some())
+        && policy.rules() <= options.rules
+        && (options.may_wait(model) || !policy.may_wait())
 }
 
 /// FIFO needs to be told how long each job has waited, and nobody wants to draw lots on the floor.
@@ -26,17 +40,22 @@ pub(super) fn is_awkward(name: &str, baseline: &Measured) -> bool {
     baseline.plan.is_fifo || name == UNIFORM
 }
 
-/// Of the search's result, the `others` with their titles, and the baselines, the one with the best
-/// estimate, unless a simpler one is as good. `has_given` if the search began at the caller's plan.
+/// Of the search's result, the caller's start and the baselines, the one with the best estimate, unless a
+/// simpler one is as good. A result that has won a comparison of sizes gives way only to a baseline that
+/// is clearly better, since that comparison is the sharper.
 pub(super) fn select(
     evaluator: &mut SimulationEvaluator<'_>,
-    found: &Plan,
-    others: Vec<(&str, Plan)>,
-    has_given: bool,
+    found: &Found,
+    given: Option<Plan>,
+    options: &OptimizeOptions,
     baselines: &mut Baselines,
     mut budget: Budget,
 ) -> Result<Selected, EngineError> {
-    let first_part = budget.take(RESULT);
+    let (model, has_given) = (evaluator.model, given.is_some());
+    let (found, gains, was_compared) = (&found.plan, &found.sizes, !found.sizes.is_empty());
+    let given =
+        given.filter(|plan| !was_compared && plan != found && is_eligible(plan, options, model));
+    let first_part = budget.take(if was_compared { RESULT_OF_COMPARISON } else { RESULT });
     let mut result = evaluator.measure(found, &first_part, PATIENCE);
     if budget.is_cancelled() {
         budget = budget.grace(&evaluator.simulator);
@@ -48,8 +67,9 @@ pub(super) fn select(
     let result = result?;
     // A plan must not seem to gain over itself.
     baselines.update(&result);
+    let mut sizes: Vec<_> = gains.iter().map(|gain| beside(&result, *gain)).collect();
 
-    let is_line = evaluator.model.line().is_some();
+    let is_line = model.line().is_some();
     let is_preferred = |one: &Measured, other: &Measured| {
         let is_longer = one.plan.policy.rules() > 0 && other.plan.policy.rules() == 0;
         let is_sound = !one.run.is_short() && !other.run.is_short();
@@ -64,13 +84,15 @@ pub(super) fn select(
         }
     };
     let mut challengers = Vec::new();
-    for (left, (title, plan)) in (2..others.len() + 2).rev().zip(others) {
-        let measured = evaluator.measure(&plan, &budget.take_one_of(left), 1);
-        challengers.extend(unless_stopped(measured)?.map(|measured| (title.to_owned(), measured)));
+    if let Some(plan) = given {
+        let measured = unless_stopped(evaluator.measure(&plan, &budget.take_one_of(2), 1))?;
+        challengers.extend(measured.map(|measured| ("The starting policy".to_owned(), measured)));
     }
     let is_challenger = |(name, baseline): &&(String, Measured)| {
+        let must_be_clear = was_compared || (is_line && is_awkward(name, baseline));
         baseline.plan != *found
-            && !(is_line && is_awkward(name, baseline) && !baseline.clearly_beats(&result))
+            && (baseline.plan.is_fifo || is_eligible(&baseline.plan, options, model))
+            && (!must_be_clear || baseline.clearly_beats(&result))
     };
     if let Some((name, mut baseline)) = baselines.ranked().into_iter().find(is_challenger).cloned()
     {
@@ -91,7 +113,12 @@ pub(super) fn select(
     let strongest =
         challengers.into_iter().reduce(|a, b| if is_preferred(&a.1, &b.1) { a } else { b });
     let Some((title, mut challenger)) = strongest else {
-        return Ok(Selected { best: result, was_found: true, note: None });
+        let same = baselines.measured.iter().find(|(_, baseline)| baseline.plan == *found);
+        let note = same.filter(|_| was_compared).map(|(name, _)| {
+            let title = Baseline::new(name, found.wip, result.merit).title();
+            format!("{title} was not beaten by the search, and is delivered.")
+        });
+        return Ok(Selected { best: result, was_found: true, sizes, note });
     };
     if !is_preferred(&result, &challenger) {
         let is_clear = challenger.clearly_beats(&result) || result.run.is_unbounded;
@@ -107,11 +134,30 @@ pub(super) fn select(
             baselines.update(&longer);
             challenger = longer;
         }
-        return Ok(Selected { best: challenger, was_found: false, note: Some(note) });
+        sizes.retain(|point| point.size.rules > 0);
+        for point in &mut sizes {
+            point.is_delivered = false;
+        }
+        return Ok(Selected { best: challenger, was_found: false, sizes, note: Some(note) });
     }
     let mut note = None;
     if !result.clearly_beats(&challenger) {
         note = Some(format!("{title} may be as good: the simulation cannot tell the two apart."));
     }
-    Ok(Selected { best: result, was_found: true, note })
+    Ok(Selected { best: result, was_found: true, sizes, note })
+}
+
+/// A size's reward, from its gain over `result`. The two are from independent runs, and their sum is far
+/// sharper than the short runs of the comparison.
+fn beside(result: &Measured, mut point: SizePoint) -> SizePoint {
+    let (base, gain) = (result.merit, point.reward);
+    point.reward = base;
+    if !point.is_delivered {
+        let value = base.value + gain.value;
+        let lower = value - (base.value - base.lower).hypot(gain.value - gain.lower);
+        let upper = value + (base.upper - base.value).hypot(gain.upper - gain.value);
+        point.reward = Estimate { value, lower, upper };
+    }
+    point.inconclusive = result.run.is_short() || (point.inconclusive && !point.is_delivered);
+    point
 }

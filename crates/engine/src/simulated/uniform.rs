@@ -24,7 +24,7 @@ pub(crate) fn survey(model: &Model, control: &Control) -> Result<Survey, SaError
     let Some(line) = model.line().filter(|_| model.is_fit()) else {
         return parsched_sa::survey_within(model.net(), &control);
     };
-    let mut survey = parsched_sa::survey_within(super::twin::of(line).net(), &control)?;
+    let mut survey = parsched_sa::survey_within(super::line::twin::of(line).net(), &control)?;
     // The line simulator refines each new state from scratch, at ten times the cost of an event.
     survey.is_tangled |= survey.novelty > FAMILIAR;
     Ok(survey)

@@ -13,7 +13,7 @@ use crate::optimized::{RULES, Rule};
 use crate::simulated::{Budget, Simulator, UNIFORM, warnings};
 use crate::{
     Baseline, Candidate, CapPoint, EngineError, Evaluated, Method, Model, OptimizeOptions,
-    Optimized, Options, Plan, Wip,
+    Optimized, Options, Plan, Wait, Wip,
 };
 
 /// Shares of what is left of the budget, in the order in which they are spent.
@@ -95,7 +95,7 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
         search.wip = Wip::Cap(leanest(&curves, SEARCH_AT).1);
         search.run = share_of(&options.run, &budget.take(SEARCH));
         search.run.share_of_work = search.run.share_of_work.and(Some(EXACT_SEARCH));
-        // Threshold rules from a low cap would be slow to simulate under a high one.
+        // Where even the curves are too large to solve, the search would try in vain.
         if !curves.iter().any(Curve::is_exact) {
             search.run.method.get_or_insert(Method::Simulate);
         }
@@ -123,9 +123,13 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
     }
     let plan = Plan { wip, ..curve.plan.clone() };
     let cap_curve = curve.into_shown(&budget.take(STABILITY).named("choosing the cap"))?;
-    let mut optimized = deliver(model, plan, &caps, &options.run, budget)?;
+    let mut optimized = deliver(model, plan, &caps, options, budget)?;
     if let Some(searched) = searched {
         (optimized.switches, optimized.variables) = (searched.switches, searched.variables);
+        // Under another cap, other sizes would buy something else.
+        if searched.plan == optimized.plan {
+            optimized.sizes = searched.sizes;
+        }
     }
     optimized.notes.extend(notes);
     // The result's own figures are the sharper.
@@ -139,9 +143,10 @@ fn deliver(
     model: &Model,
     plan: Plan,
     caps: &[(Rule, u32)],
-    options: &Options,
+    options: &OptimizeOptions,
     mut budget: Budget,
 ) -> Result<Optimized, EngineError> {
+    let (wait, options) = (options.wait(model), &options.run);
     let was_cancelled = budget.is_cancelled();
     if was_cancelled {
         budget = budget.grace(&Simulator::on_floor(model));
@@ -188,8 +193,16 @@ fn deliver(
     keep_better_caps(&mut optimized.baselines);
     optimized.warnings.extend(warnings::of_baselines(&optimized.baselines));
     if optimized.method == Method::Exact {
-        let optimum = judge(&Candidate::Optimal, optimized.plan.wip, &budget);
-        optimized.optimum = optimum.ok().and_then(|optimum| optimum.measures.reward);
+        let capped = model.with_cap(optimized.plan.wip)?;
+        let optimum = |wait, budget: &Budget| {
+            let options = Options { wait: Some(wait), ..share_of(options, budget) };
+            measure(&capped, &Candidate::Optimal, &options).ok()?.0.measures.reward
+        };
+        optimized.optimum_never_waiting = optimum(Wait::Never, &budget);
+        optimized.optimum = match wait {
+            Wait::Allowed => optimum(wait, &budget),
+            _ => optimized.optimum_never_waiting,
+        };
     }
     optimized.stopped = was_cancelled.then_some(Stop::Cancelled);
     Ok(optimized)

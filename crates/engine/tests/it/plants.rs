@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use parsched_crl::{Dispatch, Line, LineNet};
 use parsched_engine::{
-    Baseline, Candidate, EngineError, Method, Model, OptimizeOptions, Optimized, Options, Wip,
-    evaluate, optimize,
+    Baseline, Candidate, EngineError, Method, Model, OptimizeOptions, Optimized, Options, Wait,
+    Wip, evaluate, optimize,
 };
 use parsched_net::{Control, Stop};
 use parsched_testkit::{LineFeatures, random_line};
@@ -60,7 +60,9 @@ fn the_search_on_true_times_comes_close_to_a_known_optimum() {
     let optimum = evaluate(&re_entrant("scv", "1"), &Candidate::Optimal, &Options::default());
     let optimum = optimum.unwrap().measures.reward.unwrap().value;
     let line = re_entrant("distribution,scv", "gamma,0.9999");
-    let result = optimize(&line, &with_events(12_000_000)).unwrap();
+    let mut options = with_events(12_000_000);
+    options.run.wait = Some(Wait::Never);
+    let result = optimize(&line, &options).unwrap();
     assert!(result.reward.value > 0.985 * optimum, "{:?}, not {optimum}", result.reward);
     assert!(result.reward.lower < 1.002 * optimum);
     assert!(result.reward.lower > 1.01 * baseline(&result, "fifo_best_cap").reward.upper);

@@ -1,6 +1,7 @@
 //! Evaluating and optimising by simulation.
 
 mod intervals;
+mod sizes;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -109,16 +109,23 @@ impl Points {
         if list.is_empty() || (list.len() == 1 && !self.may_wait) {
             return list.first().copied();
         }
-        let (best, is_held) = self.best_of(state, list);
+        let (best, is_held) = self.best_of(state, list, |_| false);
         (is_idle || !is_held).then_some(best)
     }
 
-    /// The best of `actions`, and whether it is held, as it is only if all are.
+    /// The best of `actions`, and whether it is held, as it is only if all are. Those for which
+    /// `also_holds` are held too.
     #[inline(always)]
-    pub(crate) fn best_of(&self, state: &State, actions: &[usize]) -> (usize, bool) {
+    pub(crate) fn best_of(
+        &self,
+        state: &State,
+        actions: &[usize],
+        also_holds: impl Fn(usize) -> bool,
+    ) -> (usize, bool) {
         let mut best = (actions[0], true, f64::NEG_INFINITY);
         for &action in actions {
             let (is_held, score) = self.standing(action, state);
+            let is_held = is_held | also_holds(action);
             let is_better = (best.1 & !is_held) | ((best.1 == is_held) & (score > best.2));
             best = select_unpredictable(is_better, (action, is_held, score), best);
         }

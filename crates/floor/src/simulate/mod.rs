@@ -6,7 +6,6 @@
 mod doubt;
 mod measures;
 mod percentiles;
-mod period;
 mod pool;
 mod tally;
 
@@ -15,12 +14,12 @@ use parsched_net::{Control, PlaceId, Stop};
 use parsched_policy::{Doubt, Estimate, Measures};
 use percentiles::Histogram;
 pub use percentiles::{CycleTimes, Percentiles};
-use period::Search;
 use pool::Pool;
 use tally::{Figures, Tally};
 
 use crate::compiled::CompiledLine;
 use crate::floor::Floor;
+use crate::period::{self, Search};
 use crate::rule::CompiledRule;
 use crate::{FloorError, Rule};
 

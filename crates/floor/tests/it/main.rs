@@ -5,6 +5,7 @@ mod fifo;
 mod holds;
 mod periodic;
 mod random_lines;
+mod search;
 mod timeline;
 
 use parsched_crl::{Dispatch, Line, LineNet, Performance};

@@ -24,6 +24,8 @@ const AROUND_A_MOVE: [&str; 5] = [
 /// Within this many steps of those lists, finished and unfinished jobs are told apart. Further
 /// off, that would add terms to learn and tell little.
 const NEAR: usize = 4;
+/// Within this many, terms also tell whether a server is busy, and which jobs are about to come.
+const NEAREST: usize = 3;
 /// Where a route fans out to more steps than this, the jobs there say little of any one job's way,
 /// and are not counted.
 const WIDEST: usize = 40;
@@ -37,6 +39,7 @@ enum Jobs {
     All,
     Unfinished,
     Finished,
+    InService,
 }
 
 /// A decision, with the steps that its job may have come from, is at, and may go to in turn.
@@ -94,15 +97,28 @@ fn along(line: &LineNet, subject: &str, routes: &[Route], positions: &[&str]) ->
         shared.sort_unstable();
         shared
     };
+    let feeding = |here: Vec<usize>| -> Vec<usize> {
+        here.iter().flat_map(|&step| &line.steps()[step].moves).map(|&(from, _)| from).collect()
+    };
     let mut terms = Vec::new();
     for (position, location) in positions.iter().enumerate() {
-        let kinds =
-            if position < NEAR { &[Jobs::Unfinished, Jobs::Finished][..] } else { &[Jobs::All] };
+        let here = routes.iter().map(|(action, route)| (*action, route[position].clone()));
+        let wide = here.clone().map(|(action, here)| (action, at_their_stations(&here)));
+        let (at_step, at_station) =
+            (format!("at {location}"), format!("at the station of {location}"));
+        let kinds = match position {
+            ..NEAREST => &[Jobs::Unfinished, Jobs::Finished, Jobs::InService][..],
+            NEAREST..NEAR => &[Jobs::Unfinished, Jobs::Finished],
+            _ => &[Jobs::All],
+        };
         for &jobs in kinds {
-            let here = routes.iter().map(|(t, route)| (*t, route[position].clone()));
-            terms.extend(term(line, subject, jobs, &format!("at {location}"), here.clone()));
-            let wide = here.map(|(transition, here)| (transition, at_their_stations(&here)));
-            terms.extend(term(line, subject, jobs, &format!("at the station of {location}"), wide));
+            terms.extend(term(line, subject, jobs, &at_step, here.clone()));
+            terms.extend(term(line, subject, jobs, &at_station, wide.clone()));
+        }
+        for jobs in [Jobs::Unfinished, Jobs::Finished].into_iter().filter(|_| position < NEAREST) {
+            let steps = wide.clone().map(|(action, steps)| (action, feeding(steps)));
+            let location = format!("at a step that feeds the station of {location}");
+            terms.extend(term(line, subject, jobs, &location, steps));
         }
     }
     terms
@@ -129,7 +145,8 @@ fn term(
     let (mut counts, mut size) = (Vec::new(), 0);
     for (transition, steps) in steps {
         let places = steps.into_iter().flat_map(|step| jobs.places(&line.steps()[step]));
-        let count = Count::new(format!("{}s {location}", jobs.noun()), places);
+        let count =
+            Count::new(format!("{} {location}", jobs.noun().replacen("job", "jobs", 1)), places);
         size += count.places.len();
         if size > MOST_PLACES {
             return None;
@@ -145,14 +162,16 @@ impl Jobs {
             Self::All => "job",
             Self::Unfinished => "unfinished job",
             Self::Finished => "finished job",
+            Self::InService => "job in service",
         }
     }
 
     fn places(self, step: &StepNodes) -> impl Iterator<Item = PlaceId> {
         step.places().filter(move |&place| match self {
             Self::All => true,
-            Self::Unfinished => step.done != Some(place),
-            Self::Finished => step.done == Some(place),
+            Self::InService => step.in_service.contains(&place) || step.down.contains(&place),
+            Self::Unfinished => step.finished().all(|done| done != place),
+            Self::Finished => step.finished().any(|done| done == place),
         })
     }
 }

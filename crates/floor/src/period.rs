@@ -11,7 +11,7 @@ use crate::compiled::CompiledLine;
 use crate::floor::{Floor, POLL};
 use crate::rule::CompiledRule;
 
-pub(super) enum Search {
+pub(crate) enum Search {
     /// The run repeats itself after this many events.
     Periodic(u64),
     /// Not within the events or the time allowed.
@@ -32,7 +32,7 @@ struct Snapshot {
 }
 
 /// Runs `floor` until it repeats itself, for at most about `events`. Returns the events made too.
-pub(super) fn search(
+pub(crate) fn search(
     compiled: &CompiledLine,
     rule: &mut CompiledRule,
     floor: &mut Floor,

@@ -25,14 +25,18 @@ const LEAST_DEVIATION: f64 = 0.3;
 /// The ridge on the covariance of the terms, as a share of each variance. It keeps terms that are
 /// nearly the same from making up for each other with huge points.
 const RIDGE: f64 = 0.02;
-/// Points are delivered as whole numbers: ten to the unit, or a power of ten more, until rounding
-/// moves them by less than this. Less gives longer numbers.
+/// Points are delivered as whole numbers, the smallest that rounding moves by less than this. Less
+/// gives longer numbers.
 const ROUNDING: f64 = 0.2;
+/// The ratio between the scales that are tried for that.
+const SCALE_STEP: f64 = 1.1;
 
 /// Sees the actions of one conflict, and what each term counts for each.
 type Visit<'a> = &'a mut dyn FnMut(&[usize], &[Vec<f64>]);
 
 pub(super) struct Statistics {
+    /// The position of waiting among the options, if it is one.
+    waiting: Option<usize>,
     /// For each action, the mean count of each term.
     means: Vec<Vec<f64>>,
     /// For each action, the conflicts that it was in.
@@ -63,7 +67,7 @@ impl Statistics {
             }
             Ok::<_, EngineError>(())
         };
-        let actions = trials.actions().len();
+        let actions = trials.options();
         let terms = points.len() - actions;
         let (mut means, mut conflicts) = (vec![vec![0.0; terms]; actions], vec![0.0; actions]);
         pass(&mut |actions, counts| {
@@ -93,7 +97,10 @@ impl Statistics {
                 *sum /= pairs.max(1) as f64;
             }
         }
-        Ok(Self { means, conflicts, covariance, events })
+        // Waiting is in every conflict, and says nothing of how far the actions' points are apart.
+        let waiting = (trials.actions().len() < actions).then(|| actions - 1);
+        conflicts[trials.actions().len()..].fill(0.0);
+        Ok(Self { waiting, means, conflicts, covariance, events })
     }
 
     pub(super) fn terms(&self) -> usize {
@@ -105,23 +112,36 @@ impl Statistics {
         scales[self.means.len()..].iter().filter(|&&scale| scale > 0.0).count()
     }
 
-    /// Whole points that choose next to alike.
-    pub(super) fn rounded(&self, parameters: &[f64]) -> Vec<f64> {
-        let mut factor = 10.0;
+    /// Whole points that choose next to alike, unless that takes one above `largest`.
+    pub(super) fn rounded(&self, parameters: &[f64], largest: f64) -> Vec<f64> {
+        let (mut factor, mut fitting) = (0.1, None);
         loop {
-            let whole = |values: &[f64]| -> Vec<_> {
-                values.iter().map(|value| value.round() + 0.0).collect()
-            };
             let exact: Vec<_> = parameters.iter().map(|parameter| parameter * factor).collect();
-            // The terms are rounded first, so that the fixed points make up for it.
-            let (fixed, each) = exact.split_at(self.means.len());
-            let points = whole(&self.points(&[fixed, &whole(each)].concat()));
+            let points = self.whole(&exact);
+            if points.iter().any(|points| points.abs() > largest) {
+                return fitting.unwrap_or(points);
+            }
             let errors = self.parameters(&points).into_iter().zip(&exact).map(|(a, b)| a - b);
             if factor > 1e6 || self.spread(&errors.collect::<Vec<_>>()) < ROUNDING * factor {
                 return points;
             }
-            factor *= 10.0;
+            (factor, fitting) = (SCALE_STEP * factor, Some(points));
         }
+    }
+
+    /// The points of `parameters`, rounded, and counted from those of waiting or else from the lowest.
+    fn whole(&self, parameters: &[f64]) -> Vec<f64> {
+        // The terms are rounded first, so that the fixed points make up for it.
+        let (fixed, each) = parameters.split_at(self.means.len());
+        let each: Vec<_> = each.iter().map(|points| points.round() + 0.0).collect();
+        let mut points = self.points(&[fixed, &each].concat());
+        let fixed = &mut points[..self.means.len()];
+        let lowest = fixed.iter().copied().fold(f64::INFINITY, f64::min);
+        let zero = self.waiting.map_or(lowest, |waiting| fixed[waiting]);
+        for points in fixed {
+            *points = (*points - zero).round() + 0.0;
+        }
+        points
     }
 
     pub(super) fn parameters(&self, points: &[f64]) -> Vec<f64> {
@@ -139,11 +159,16 @@ impl Statistics {
         fixed.chain(each.iter().copied()).collect()
     }
 
+    /// The mean of an action's points in a conflict.
+    pub(super) fn mean(&self, parameters: &[f64]) -> f64 {
+        dot(&parameters[..self.means.len()], &self.conflicts)
+            / self.conflicts.iter().sum::<f64>().max(1.0)
+    }
+
     /// The standard deviation of an action's points in a conflict.
     pub(super) fn spread(&self, parameters: &[f64]) -> f64 {
         let (fixed, each) = parameters.split_at(self.means.len());
-        let total = self.conflicts.iter().sum::<f64>().max(1.0);
-        let mean = dot(fixed, &self.conflicts) / total;
+        let (total, mean) = (self.conflicts.iter().sum::<f64>().max(1.0), self.mean(parameters));
         let squares: Vec<_> = fixed.iter().map(|points| (points - mean).powi(2)).collect();
         let of_terms = dot(each, &self.covariance.times(each)) / 2.0;
         (dot(&squares, &self.conflicts) / total + of_terms).max(0.0).sqrt()

@@ -1,0 +1,41 @@
+//! Rankings without terms: an order of priority, with its holds and exceptions.
+
+use parsched_crl::LineNet;
+use parsched_floor::{alike, contested};
+use parsched_net::TransitionId;
+use parsched_policy::{Effect, Ranking};
+
+/// The same ranking with the points 1, 2, 3 and so on, but with the uncontested actions above all
+/// others, and in no exception. It must have no terms.
+pub(super) fn renumbered(line: &LineNet, mut ranking: Ranking) -> Ranking {
+    let uncontested = line.uncontested();
+    let is_contested = |action: &TransitionId| uncontested.binary_search(action).is_err();
+    ranking.exceptions.retain_mut(|exception| {
+        exception.actions.retain(is_contested);
+        !exception.actions.is_empty()
+    });
+    // Each place in the order: its points, the action that settles a tie, and any exception.
+    let contested = contested(line).into_iter();
+    let mut places: Vec<_> = contested.map(|a| (ranking.points[a.index()], a, None)).collect();
+    for (position, exception) in ranking.exceptions.iter().enumerate() {
+        if let Effect::Points(points) = exception.effect {
+            places.push((points, exception.actions[0], Some(position)));
+        }
+    }
+    places.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+    ranking.points.fill(0.0);
+    for action in uncontested {
+        ranking.points[action.index()] = (places.len() + 1) as f64;
+    }
+    for (points, (_, action, exception)) in (1..).map(f64::from).zip(places) {
+        match exception {
+            Some(position) => ranking.exceptions[position].effect = Effect::Points(points),
+            None => {
+                for action in alike(line, action) {
+                    ranking.points[action.index()] = points;
+                }
+            }
+        }
+    }
+    ranking
+}

@@ -1,0 +1,87 @@
+//! What each size of policy buys, and the smallest that is as good as the best.
+
+use parsched_floor::Runs;
+
+use super::race::{Comparer, gain, reward_of};
+use crate::simulated::budget::Budget;
+use crate::{EngineError, Plan, SizePoint};
+
+/// A loss of this share of the reward is none.
+const NEGLIGIBLE: f64 = 1e-4;
+
+/// A plan with its runs.
+struct Entry {
+    plan: Plan,
+    point: SizePoint,
+    rewards: Vec<f64>,
+    /// Whether its run repeats itself.
+    is_exact: bool,
+}
+
+/// The plan to deliver, and the sizes, each with its gain over that plan for a reward. `None` if `budget` is too small to compare them.
+///
+/// Of two plans of one size, the earlier is preferred, and they are listed as one. The caller may know
+/// the plan that is `given` from a longer run, so it gives way only to one with as high an estimate.
+pub(super) fn choose(
+    comparer: &mut Comparer<'_>,
+    plans: Vec<Plan>,
+    given: Option<&Plan>,
+    budget: &Budget,
+) -> Result<Option<(Plan, Vec<SizePoint>)>, EngineError> {
+    let events = comparer.events_in(budget);
+    if comparer.room_in(events) < plans.len() {
+        return Ok(None);
+    }
+    let Some(runs) = comparer.measure(&plans, events, budget)? else { return Ok(None) };
+    // The warm-up rests on a guess at the line's memory. Short runs would not hide a wrong one.
+    let inconclusive = comparer.room_in(events) < 4 * plans.len();
+    let entry = |(plan, runs): (Plan, Runs)| {
+        let (size, reward) = (plan.size(comparer.model), reward_of(&runs));
+        let is_exact = runs.exact_reward().is_some();
+        let inconclusive = inconclusive && !is_exact;
+        let point = SizePoint { size, wip: plan.wip, reward, inconclusive, is_delivered: false };
+        Entry { plan, point, rewards: runs.rewards(), is_exact }
+    };
+    let mut entries: Vec<_> = plans.into_iter().zip(runs).map(entry).collect();
+    entries.sort_by_key(|entry| (entry.point.size.rules, entry.point.size.numbers));
+
+    let by_reward = |a: &&Entry, b: &&Entry| a.point.reward.value.total_cmp(&b.point.reward.value);
+    let best = entries.iter().max_by(by_reward).expect("there are plans");
+    let given = entries.iter().find(|entry| Some(&entry.plan) == given);
+    let least = given.map_or(0.0, |given| (1.0 - NEGLIGIBLE) * given.point.reward.value);
+    let good =
+        entries.iter().filter(|entry| !best.beats(entry) && entry.point.reward.value >= least);
+    // An order is easier to follow than points, however few their terms.
+    let chosen = good.min_by_key(|entry| entry.has_points()).expect("the best is good");
+
+    let mut listed = Vec::<&Entry>::new();
+    for same_size in entries.chunk_by(|a, b| a.point.size.rules == b.point.size.rules) {
+        let shown = same_size.iter().find(|entry| entry.plan == chosen.plan);
+        let worth_showing = same_size.iter().filter(|entry| {
+            (chosen.has_points() || !entry.has_points())
+                && !listed.iter().any(|smaller| smaller.beats(entry))
+        });
+        let shown = shown.or(worth_showing.max_by(by_reward));
+        listed.extend(shown);
+    }
+    let point = |entry: &&Entry| {
+        let mut reward = gain(&entry.rewards, &chosen.rewards);
+        if entry.is_exact && chosen.is_exact {
+            (reward.lower, reward.upper) = (reward.value, reward.value);
+        }
+        SizePoint { reward, is_delivered: entry.plan == chosen.plan, ..entry.point }
+    };
+    Ok(Some((chosen.plan.clone(), listed.iter().map(point).collect())))
+}
+
+impl Entry {
+    /// Whether it is better by more than the noise, and by more than is negligible.
+    fn beats(&self, other: &Self) -> bool {
+        let gain = gain(&self.rewards, &other.rewards);
+        gain.lower > 0.0 && gain.value > NEGLIGIBLE * self.point.reward.value
+    }
+
+    fn has_points(&self) -> bool {
+        super::has_points(&self.plan)
+    }
+}
