@@ -11,6 +11,7 @@
 
 mod lines;
 mod random;
+pub mod reader;
 mod sketch;
 
 use indexmap::IndexSet;

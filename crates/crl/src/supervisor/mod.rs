@@ -12,6 +12,7 @@ mod deadlock_sets;
 mod design;
 mod doomed_sets;
 mod enumeration;
+mod general_rules;
 mod graph;
 mod inequality;
 mod loops;
@@ -25,6 +26,7 @@ mod waits;
 
 use budget::Budget;
 use design::{Design, Method};
+pub(crate) use general_rules::{Bookings, CountedStation, Form, GeneralRule, Loop, Recogniser};
 pub use inequality::Inequality;
 use parsched_net::{Control, Stop};
 use positions::Positions;

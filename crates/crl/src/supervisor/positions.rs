@@ -78,6 +78,20 @@ impl Positions {
         Routes { capacities, nodes, entries }
     }
 
+    pub(super) fn step(&self, position: usize) -> usize {
+        self.jobs[position].0
+    }
+
+    pub(super) fn is_whole_step(&self, position: usize) -> bool {
+        self.of_step[self.step(position)].len() == 1
+    }
+
+    /// The step of a position, with each of its statuses.
+    pub(super) fn jobs(&self, position: usize) -> impl Iterator<Item = (usize, Status)> {
+        let (step, statuses) = &self.jobs[position];
+        statuses.iter().map(|&status| (*step, status))
+    }
+
     /// Whether each step is one position, as it is without buffers and chance.
     pub(super) fn are_steps(&self) -> bool {
         self.of_step.iter().all(|positions| positions.len() == 1)

@@ -6,6 +6,7 @@ mod cells;
 mod chance;
 mod chance_twin;
 mod control;
+mod interlocks;
 mod large_plants;
 mod mangled;
 mod net;

@@ -32,7 +32,7 @@ impl Test {
     }
 
     /// The same test in the smallest numbers that rounding gives.
-    fn reduced(mut self) -> Self {
+    pub(super) fn reduced(mut self) -> Self {
         let below = self.terms.iter().map(|&(_, weight)| weight).filter(|&w| w < self.at_least);
         let divisor = below.reduce(greatest_common_divisor).unwrap_or(self.at_least);
         for (_, weight) in &mut self.terms {

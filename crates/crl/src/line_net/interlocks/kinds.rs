@@ -1,5 +1,6 @@
 //! The kinds of job that an interlock can count, and what each transition does to one job.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use parsched_net::TransitionId;
@@ -35,6 +36,8 @@ pub(super) struct Kinds<'a> {
     pub violations: Vec<Test>,
     /// For each kind, the inequalities that count it, ascending, with its weight in each.
     pub weights: Vec<Vec<(usize, u32)>>,
+    /// The transitions that change a job's kind, in the net's order.
+    pub changes: Vec<(TransitionId, Change)>,
 }
 
 impl<'a> Kinds<'a> {
@@ -68,15 +71,19 @@ impl<'a> Kinds<'a> {
             }
             violations.push(Test { terms, at_least: inequality.bound() + 1 });
         }
-        Self { model, all, of_step, units, violations, weights }
+        let mut kinds =
+            Self { model, all, of_step, units, violations, weights, changes: Vec::new() };
+        let transitions = model.net().transition_ids();
+        kinds.changes = transitions.filter_map(|id| Some((id, kinds.change(id)?))).collect();
+        kinds
     }
 
-    fn find(&self, step: usize, status: Status) -> Option<usize> {
+    pub(super) fn find(&self, step: usize, status: Status) -> Option<usize> {
         self.of_step[step].clone().find(|&kind| self.all[kind].status == status)
     }
 
     /// `None` if the transition leaves every job of the kind that it was.
-    pub(super) fn change(&self, transition: TransitionId) -> Option<Change> {
+    fn change(&self, transition: TransitionId) -> Option<Change> {
         let done = |step| self.find(step, Status::Done(self.model.outcome_of(transition)?));
         let in_service = |step| self.find(step, Status::InService);
         let (from, to) = match self.model.role(transition) {
@@ -99,6 +106,15 @@ impl<'a> Kinds<'a> {
             change.from.is_none_or(|from| self.violations[inequality].weight(from) < weight)
         });
         raised.map(|&(inequality, _)| inequality)
+    }
+
+    /// The actions that raise the sum of one of these inequalities.
+    pub(super) fn raising(
+        &self,
+        inequalities: &BTreeSet<usize>,
+    ) -> impl Iterator<Item = (TransitionId, Change)> {
+        let changes = self.changes.iter().copied();
+        changes.filter(|&(_, change)| self.raised_by(change).any(|at| inequalities.contains(&at)))
     }
 
     /// The most other jobs that `resource` can hold while the change is possible: the job itself

@@ -1,17 +1,29 @@
 //! The supervisor as interlocks that a person can follow.
 
 mod condition;
+mod cover;
+mod general;
 mod kinds;
 mod names;
+mod shorten;
+mod space;
 mod words;
+
+use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 use kinds::Kinds;
 use names::Names;
 use parsched_net::TransitionId;
+use shorten::{Limits, Shortener};
 use words::Words;
 
 use super::LineNet;
+use crate::supervisor::Recogniser;
+
+/// What the loops of a line may together spend on one attempt at unit weights, in numbers read: some
+/// tenths of a second. More would shorten the interlocks of larger loops.
+const MAX_WORK: usize = 80_000_000;
 
 /// What the supervisor forbids, action by action.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -49,26 +61,63 @@ pub struct Interlock {
     pub numbers: usize,
 }
 
-impl LineNet {
-    /// The supervisor in words. The room at the stations, the mix and the cap are no part of it.
-    pub fn interlocks(&self) -> Interlocks {
-        let kinds = Kinds::of(self);
-        let words = Words { kinds: &kinds, names: Names::of(self.line()) };
-        let mut actions_of = IndexMap::<_, Vec<_>>::new();
-        for action in self.net().transition_ids() {
-            let Some(change) = kinds.change(action) else { continue };
-            let inequalities: Vec<_> = kinds.raised_by(change).collect();
-            for test in condition::refusals(&kinds, change, &inequalities) {
-                let wording = words.condition(&vec![test], change);
-                actions_of.entry((self.station_of(action), wording)).or_default().push(action);
-            }
-        }
-        let particular = actions_of.into_iter().map(|((_, wording), actions)| Interlock {
-            actions,
-            condition: wording.text,
-            tests: wording.tests,
-            numbers: wording.numbers,
-        });
-        Interlocks { general: Vec::new(), particular: particular.collect() }
+/// The work that is left. It is counted rather than timed, so that a line always gets the same words.
+#[derive(Clone, Copy)]
+struct Work(usize);
+
+impl Work {
+    fn spend(&mut self, amount: usize) -> Option<()> {
+        self.0 = self.0.saturating_sub(amount);
+        (self.0 > 0).then_some(())
     }
 }
+
+impl LineNet {
+    /// The supervisor in words. In every state that the line can reach, the interlocks forbid the
+    /// same actions as its inequalities. The room at the stations, the mix and the cap are no part
+    /// of them. The effort is bounded, and the same line and supervisor always give the same words.
+    ///
+    /// ```
+    /// use parsched_crl::{Line, LineNet};
+    ///
+    /// let (line, _) = Line::from_table("station,slots,rate\nRobot,1,5\nLathe,2,1\nRobot,1,5\n")?;
+    /// let model = LineNet::new(&line);
+    /// let interlock = &model.interlocks().particular[0];
+    /// assert_eq!(model.net()[interlock.actions[0]].words(), "load a job");
+    /// assert_eq!(interlock.condition, "Lathe is full");
+    /// # Ok::<(), parsched_text::Faults>(())
+    /// ```
+    pub fn interlocks(&self) -> Interlocks {
+        self.interlocks_within(Limits::USUAL)
+    }
+
+    fn interlocks_within(&self, limits: Limits) -> Interlocks {
+        let kinds = Kinds::of(self);
+        let words = Words { kinds: &kinds, names: Names::of(self.line()) };
+        let recogniser = Recogniser::new(self.line(), self.supervisor());
+        let loops = recogniser.loops();
+        let (mut general, mut particular) = (IndexMap::<_, BTreeSet<_>>::new(), Vec::new());
+        for of in &loops {
+            let work = Work(MAX_WORK / loops.len());
+            let (rule, rest) =
+                Shortener { words: &words, recogniser: &recogniser, of, work }.shortest(limits);
+            if let Some(rule) = rule {
+                let actions = kinds.raising(&rule.inequalities).map(|(action, _)| action);
+                general.entry(words.sentences(&rule.form)).or_default().extend(actions);
+            }
+            for ((_, wording), actions) in rest {
+                let (condition, tests, numbers) = (wording.text, wording.tests, wording.numbers);
+                particular.push(Interlock { actions, condition, tests, numbers });
+            }
+        }
+        particular.sort_by_key(|interlock| interlock.actions[0]);
+        let general = general.into_iter().map(|(sentences, actions)| GeneralInterlock {
+            actions: actions.into_iter().collect(),
+            sentences,
+        });
+        Interlocks { general: general.collect(), particular }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -40,19 +40,11 @@ impl<'a> Names<'a> {
     }
 
     /// The shorter of two lists for the ascending `steps`: with whole stations by their names, or by
-    /// steps alone. A station is whole if it lacks no step that `matters`. The flag tells that the
-    /// list is one step or one station.
-    pub(super) fn places(
-        &self,
-        steps: &[usize],
-        matters: impl Fn(usize) -> bool,
-    ) -> (Vec<String>, bool) {
+    /// steps alone. The flag tells that the list is one step or one station.
+    pub(super) fn places(&self, steps: &[usize]) -> (Vec<String>, bool) {
         let station_of = |step: usize| self.line.steps()[step].station;
         let mut whole: BTreeSet<_> = steps.iter().map(|&step| station_of(step)).collect();
-        whole.retain(|&station| {
-            let mut visits = self.line.steps_at(station);
-            visits.all(|step| steps.binary_search(&step).is_ok() || !matters(step))
-        });
+        whole.retain(|&at| self.line.steps_at(at).all(|step| steps.binary_search(&step).is_ok()));
         let mut rest = steps.to_vec();
         rest.retain(|&step| !whole.contains(&station_of(step)));
         let mut by_station: Vec<_> = whole.iter().map(|&station| self.station(station)).collect();

@@ -20,6 +20,18 @@ pub(super) struct Wording {
     pub numbers: usize,
 }
 
+impl Wording {
+    /// What one more interlock, or one more weight, is worth in letters. More gives fewer and longer
+    /// interlocks with unit weights.
+    const OVERHEAD: usize = 80;
+
+    /// The effort of applying it, in letters read.
+    pub(super) fn effort(&self) -> usize {
+        let weights = self.numbers.saturating_sub(self.tests);
+        self.text.len() + Self::OVERHEAD * (1 + weights)
+    }
+}
+
 /// Which of the jobs at a step count.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Part {
@@ -122,13 +134,17 @@ impl Words<'_> {
         wording(format!("there are {least} or more jobs {}{rest}", phrases[0]), 1)
     }
 
-    /// The names of the stations, if it takes all of their room to make so many of these jobs.
+    /// The names of the stations, if it takes all of their room to make so many of these jobs. A
+    /// station with a buffer is not called full, which could mean the buffer alone.
     fn full_stations(&self, counted: &[usize], jobs: u32) -> Option<Vec<String>> {
         let stations = counted.iter().map(|&kind| self.kinds.all[kind].resource / 2);
         let stations: BTreeSet<_> = stations.collect();
         let (mut room, mut kinds) = (0, 0);
         for &station in &stations {
-            room += u64::from(self.kinds.model.line().stations()[station].slots);
+            if self.kinds.units[2 * station + 1] > 0 {
+                return None;
+            }
+            room += u64::from(self.kinds.units[2 * station]);
             kinds += self.kinds.at_station(station).count();
         }
         let are_full = kinds == counted.len() && room == u64::from(jobs);
@@ -137,7 +153,7 @@ impl Words<'_> {
 
     /// What may follow "jobs" to name these kinds, each of them once; and whether the last phrase
     /// names only one step or station.
-    fn phrases(&self, counted: &[usize], conjunction: &str) -> (Vec<String>, bool) {
+    pub(super) fn phrases(&self, counted: &[usize], conjunction: &str) -> (Vec<String>, bool) {
         let all = &self.kinds.all;
         let mut steps_of = BTreeMap::<_, Vec<_>>::new();
         for kinds in counted.chunk_by(|&one, &other| all[one].step == all[other].step) {
@@ -147,10 +163,7 @@ impl Words<'_> {
         }
         let (mut phrases, mut is_one_place) = (Vec::new(), false);
         for (part, steps) in steps_of {
-            let has_part = |step: usize| {
-                self.kinds.of_step[step].clone().any(|kind| part.includes(all[kind].status))
-            };
-            let (places, is_one) = self.names.places(&steps, has_part);
+            let (places, is_one) = self.names.places(&steps);
             let places = list(&places, conjunction);
             is_one_place = is_one;
             phrases.push(match part {

@@ -5,13 +5,15 @@ mod one_full_station;
 mod reservation;
 mod short_loops;
 
-use one_full_station::{one_full_station, stations};
+use one_full_station::one_full_station;
+pub(super) use one_full_station::{Fillable, fillable_stations, pairs, station_sizes};
 use reservation::reservation;
+pub(super) use reservation::{booked_ahead, ways_to_reserve, with_one_way_out};
 use short_loops::{fewer_than_a_deadlock, short_loops};
 
 use super::budget::Budget;
 use super::design::{Design, MAX_INEQUALITIES, Method};
-use super::routes::{Cut, Routes, sort_and_dedup};
+use super::routes::{Cut, Routes};
 use super::{deadlock_sets, doomed_sets, trial};
 
 /// This many inequalities halve a design's merit, as they slow every simulation.
@@ -67,8 +69,7 @@ pub(super) fn supervise(routes: &Routes, budget: &Budget, supervise_part: Superv
 /// Of equally good designs, the later is taken.
 fn candidates(routes: &Routes, budget: &Budget) -> Vec<Candidate> {
     let mut candidates = Vec::new();
-    let mut sizes: Vec<_> = stations(routes).iter().map(|station| station.units).collect();
-    sort_and_dedup(&mut sizes);
+    let sizes = station_sizes(routes);
     if sizes[0] > 1 {
         candidates.push(Candidate::OneFullStation { small: 0 });
     }
@@ -87,10 +88,7 @@ fn candidates(routes: &Routes, budget: &Budget) -> Vec<Candidate> {
             candidates.push(Candidate::SmallDeadlocks { max_cuts });
         }
     }
-    let up_to = |most| routes.capacities.iter().map(|&slots| slots <= most).collect();
-    let mut choices: Vec<Vec<bool>> = vec![deadlock_sets::junctions(routes), up_to(1), up_to(2)];
-    choices.dedup();
-    choices.retain(|is_small| is_small.contains(&true) && is_small.contains(&false));
+    let mut choices = ways_to_reserve(routes);
     choices.truncate(budget.variants());
     candidates.extend(choices.into_iter().map(|is_small| Candidate::Reservation { is_small }));
     if routes.may_cycle() && budget.variants() > 0 {

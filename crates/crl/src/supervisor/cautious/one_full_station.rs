@@ -17,12 +17,27 @@ use crate::supervisor::design::{Design, Method};
 use crate::supervisor::routes::{Cut, Routes, sort_and_dedup};
 
 /// A buffer with its servers, or one resource.
-pub(super) struct Station {
+struct Station {
     resources: Vec<usize>,
+    units: u32,
+}
+
+/// A station that is full when it has `units` jobs at `nodes`.
+pub(in crate::supervisor) struct Fillable {
+    /// One of its resources.
+    pub resource: usize,
+    pub nodes: Vec<usize>,
     pub units: u32,
 }
 
-pub(super) fn stations(routes: &Routes) -> Vec<Station> {
+/// The distinct numbers of units, ascending.
+pub(in crate::supervisor) fn station_sizes(routes: &Routes) -> Vec<u32> {
+    let mut sizes = stations(routes).iter().map(|station| station.units).collect();
+    sort_and_dedup(&mut sizes);
+    sizes
+}
+
+fn stations(routes: &Routes) -> Vec<Station> {
     let alone = |(resource, &units)| Station { resources: vec![resource], units };
     let mut stations: Vec<_> = routes.capacities.iter().enumerate().map(alone).collect();
     for (buffer, servers) in routes.buffered_stations() {
@@ -41,12 +56,46 @@ pub(super) fn one_full_station(
     budget: &Budget,
     supervise_part: SupervisePart,
 ) -> Design {
+    let (stations, reservations) = fillable_stations(routes, small);
+    let design = Design::new(routes, &pairs(&stations).collect::<Vec<_>>(), Method::OneFullStation);
+    let is_small = small_resources(routes, small);
+    if !is_small.contains(&true) {
+        return design;
+    }
+    design
+        .and(Design::new(routes, &reservations, Method::Reservation))
+        .and(supervise_part(&with_one_way_out(routes, &is_small).within(&is_small), budget))
+}
+
+/// For each two stations, the cut that keeps one of them from being full.
+pub(in crate::supervisor) fn pairs(stations: &[Fillable]) -> impl Iterator<Item = Cut> {
+    stations.iter().enumerate().flat_map(|(at, one)| {
+        stations[..at].iter().map(|other| {
+            let mut nodes = [&one.nodes[..], &other.nodes].concat();
+            sort_and_dedup(&mut nodes);
+            Cut::unweighted(nodes, one.units + other.units - 1)
+        })
+    })
+}
+
+fn small_resources(routes: &Routes, small: u32) -> Vec<bool> {
+    let mut is_small = vec![true; routes.capacities.len()];
+    for station in stations(routes).into_iter().filter(|station| station.units > small) {
+        for resource in station.resources {
+            is_small[resource] = false;
+        }
+    }
+    is_small
+}
+
+/// The stations of more than `small` units, and the cuts that reserve room at them.
+pub(in crate::supervisor) fn fillable_stations(
+    routes: &Routes,
+    small: u32,
+) -> (Vec<Fillable>, Vec<Cut>) {
     let mut stations = stations(routes);
     stations.retain(|station| station.units > small);
-    let mut is_small = vec![true; routes.capacities.len()];
-    for &resource in stations.iter().flat_map(|station| &station.resources) {
-        is_small[resource] = false;
-    }
+    let is_small = small_resources(routes, small);
     let planned = with_one_way_out(routes, &is_small);
     let bound_for = larger_resources_ahead(&planned, &is_small);
     let counted_at = |resources: &[usize]| -> Vec<usize> {
@@ -54,8 +103,7 @@ pub(super) fn one_full_station(
         (0..routes.nodes.len()).filter(is_counted).collect()
     };
 
-    let (mut reservations, mut pairs) = (Vec::new(), Vec::new());
-    let mut earlier: Vec<(Vec<usize>, u32)> = Vec::new();
+    let (mut fillable, mut reservations) = (Vec::new(), Vec::new());
     for Station { resources, mut units } in stations {
         for &resource in &resources {
             let nodes = counted_at(&[resource]);
@@ -73,20 +121,9 @@ pub(super) fn one_full_station(
                 reservations.push(Cut::unweighted(staying.clone(), units));
             }
         }
-        for (other_nodes, other_units) in &earlier {
-            let mut nodes = [&staying[..], other_nodes].concat();
-            sort_and_dedup(&mut nodes);
-            pairs.push(Cut::unweighted(nodes, units + other_units - 1));
-        }
-        earlier.push((staying, units));
+        fillable.push(Fillable { resource: resources[0], nodes: staying, units });
     }
-    let design = Design::new(routes, &pairs, Method::OneFullStation);
-    if !is_small.contains(&true) {
-        return design;
-    }
-    design
-        .and(Design::new(routes, &reservations, Method::Reservation))
-        .and(supervise_part(&planned.within(&is_small), budget))
+    (fillable, reservations)
 }
 
 /// For each node, its own resource, or if that is small, the first larger ones that it can reach.

@@ -2,6 +2,7 @@
 
 use super::SupervisePart;
 use crate::supervisor::budget::Budget;
+use crate::supervisor::deadlock_sets::junctions;
 use crate::supervisor::design::{Design, Method};
 use crate::supervisor::graph::connected_groups;
 use crate::supervisor::routes::{Cut, Routes, sort_and_dedup};
@@ -32,9 +33,18 @@ pub(super) fn reservation(
         .and(supervise_part(&booked.within(&is_large), budget))
 }
 
+/// The sets of resources that are worth trying as the small ones.
+pub(in crate::supervisor) fn ways_to_reserve(routes: &Routes) -> Vec<Vec<bool>> {
+    let up_to = |most| routes.capacities.iter().map(|&slots| slots <= most).collect();
+    let mut choices: Vec<Vec<bool>> = vec![junctions(routes), up_to(1), up_to(2)];
+    choices.dedup();
+    choices.retain(|is_small| is_small.contains(&true) && is_small.contains(&false));
+    choices
+}
+
 /// Plans one way on from each node at a small resource. A job may still take another: that is
 /// like leaving, and entering again where the supervisor allows it.
-pub(super) fn with_one_way_out(routes: &Routes, is_small: &[bool]) -> Routes {
+pub(in crate::supervisor) fn with_one_way_out(routes: &Routes, is_small: &[bool]) -> Routes {
     let mut planned = routes.clone();
     for node in planned.nodes.iter_mut().filter(|node| is_small[node.resource]) {
         planned.entries.extend(node.next.split_off(usize::from(!node.exit)));
@@ -45,7 +55,7 @@ pub(super) fn with_one_way_out(routes: &Routes, is_small: &[bool]) -> Routes {
 
 /// Puts each node at the first resource of the pool that it is bound for, if there is one. All
 /// outcomes of a move go to the same pool, even those with which the job never gets there.
-fn booked_ahead(planned: &Routes, is_small: &[bool]) -> Routes {
+pub(in crate::supervisor) fn booked_ahead(planned: &Routes, is_small: &[bool]) -> Routes {
     // The vertices are the resources, and then the nodes.
     let resources = planned.capacities.len();
     let mut links = Vec::new();

@@ -1,15 +1,14 @@
 //! `decide`, driven by a simulator that knows only the table and the protocol.
 
-mod plant;
-mod table;
+pub(crate) mod plant;
 
 use std::collections::HashMap;
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
 
+use parsched_testkit::reader::Table;
 use plant::{Order, Plant};
 use serde_json::{Value, json};
-use table::Table;
 
 use crate::{Desk, FIXTURES, assert_near, value};
 

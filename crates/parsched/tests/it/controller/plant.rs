@@ -1,19 +1,9 @@
 //! A plant, job by job, that does what it is told and panics at what cannot be done.
 
+use parsched_testkit::reader::{self, Status, Table, exponential};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Map, Value, json};
-
-use super::table::{Places, Table, exponential};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Status {
-    Waiting,
-    Working,
-    Down,
-    /// With this outcome.
-    Done(usize),
-}
 
 struct Job {
     step: usize,
@@ -27,7 +17,7 @@ struct Job {
     left: f64,
 }
 
-pub(super) struct Plant<'a> {
+pub(crate) struct Plant<'a> {
     table: &'a Table,
     /// The job that has had its status longest comes first.
     jobs: Vec<Job>,
@@ -35,32 +25,35 @@ pub(super) struct Plant<'a> {
     /// When each new job began to wait, the earliest first.
     released: Vec<f64>,
     random: Xoshiro256PlusPlus,
-    pub(super) now: f64,
-    pub(super) good: f64,
-    pub(super) scrap: f64,
-    pub(super) cycle_times: Vec<f64>,
+    pub(crate) now: f64,
+    /// The value of the good jobs made.
+    pub(crate) good: f64,
+    pub(crate) scrap: f64,
+    pub(crate) cycle_times: Vec<f64>,
     /// The time that the servers of each station have been busy, blocked and down.
-    pub(super) station_times: Vec<[f64; 3]>,
+    pub(crate) station_times: Vec<[f64; 3]>,
 }
 
 /// An action of a reply, with its names looked up.
-pub(super) struct Order {
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Order {
     /// The step of the job and the statuses that it may have; none for a new job.
-    job: Option<(usize, Vec<Status>)>,
+    pub(crate) job: Option<(usize, Vec<Status>)>,
     /// The step and the status that it gets; none if it leaves.
-    becomes: Option<(usize, Status)>,
+    pub(crate) becomes: Option<reader::Job>,
 }
 
 impl Order {
-    pub(super) fn new(table: &Table, action: &Value) -> Self {
+    pub(crate) fn new(table: &Table, action: &Value) -> Self {
         let step = table.step(action["step"].as_str().unwrap());
-        let station = table.steps[step].station;
-        assert_eq!(action["station"], table.stations[station].name);
-        let done = |from: usize, way: &str| {
+        assert_eq!(action["station"], table.stations[table.steps[step].station].name);
+        let done = |from: usize, way: Option<usize>| {
             let mut statuses = Vec::new();
-            for (index, (_, ways)) in table.steps[from].outcomes.iter().enumerate() {
-                let is_meant = action.get("bound_for").is_none_or(|name| name == &ways[0]);
-                if ways.iter().any(|name| name == way) && is_meant {
+            for (index, outcome) in table.steps[from].outcomes.iter().enumerate() {
+                if outcome.ways.contains(&way)
+                    && !outcome.leaves()
+                    && action.get("bound_for").is_none_or(|name| name == bound_for(table, outcome))
+                {
                     statuses.push(Status::Done(index));
                 }
             }
@@ -68,26 +61,27 @@ impl Order {
         };
         let in_service = Some((step, Status::Working));
         match action["action"].as_str().unwrap() {
-            "load" if step == 0 => Self { job: None, becomes: in_service },
+            "load" if table.steps[step].first => Self { job: None, becomes: in_service },
             "start" => Self { job: Some((step, vec![Status::Waiting])), becomes: in_service },
-            "exit" => Self { job: done(step, "end"), becomes: None },
+            "exit" => Self { job: done(step, None), becomes: None },
             "move" => {
                 let from = table.step(action["from"].as_str().unwrap());
-                let is_direct = match table.stations[station].places {
-                    Places::Slots(_) | Places::Buffer(usize::MAX) => false,
-                    Places::Buffer(places) => places == 0 || table.steps[from].station == station,
-                };
-                assert_eq!(action["into_service"] == true, is_direct, "{action}");
-                let becomes = if is_direct { in_service } else { Some((step, Status::Waiting)) };
-                Self { job: done(from, &table.steps[step].name), becomes }
+                let status = table.status_after_move(from, step);
+                assert_eq!(action["into_service"] == true, status == Status::Working, "{action}");
+                Self { job: done(from, Some(step)), becomes: Some((step, status)) }
             }
             _ => panic!("no plant can do {action}"),
         }
     }
 }
 
+/// The name by which `decide` knows the outcome of a job that stays in the line.
+fn bound_for<'a>(table: &'a Table, outcome: &reader::Outcome) -> &'a str {
+    &table.steps[*outcome.ways.iter().flatten().next().unwrap()].name
+}
+
 impl<'a> Plant<'a> {
-    pub(super) fn new(table: &'a Table, cap: Option<u64>) -> Self {
+    pub(crate) fn new(table: &'a Table, cap: Option<u64>) -> Self {
         Self {
             table,
             jobs: Vec::new(),
@@ -103,19 +97,18 @@ impl<'a> Plant<'a> {
     }
 
     /// The state as the `jobs` of `decide`: with each job listed, or as numbers where that can be.
-    pub(super) fn state(&self, is_listed: bool) -> Value {
+    pub(crate) fn state(&self, is_listed: bool) -> Value {
         let mut steps = Map::new();
         for (index, step) in self.table.steps.iter().enumerate() {
             let (mut waiting, mut done, mut in_service, mut down) = (Vec::new(), Vec::new(), 0, 0);
-            let needs_outcome = step.outcomes.iter().filter(|(_, ways)| !leaves(ways)).count() > 1;
+            let needs_outcome = step.outcomes.iter().filter(|way| !way.leaves()).count() > 1;
             for job in self.jobs.iter().filter(|job| job.step == index) {
                 let waited = if is_listed { self.now - job.since } else { 0.0 };
                 match job.status {
                     Status::Waiting => waiting.push(json!({"waited": waited})),
                     Status::Done(outcome) if needs_outcome => {
-                        done.push(
-                            json!({"bound_for": step.outcomes[outcome].1[0], "waited": waited}),
-                        );
+                        let bound_for = bound_for(self.table, &step.outcomes[outcome]);
+                        done.push(json!({"bound_for": bound_for, "waited": waited}));
                     }
                     Status::Done(_) => done.push(json!({"waited": waited})),
                     Status::Working => in_service += 1,
@@ -138,12 +131,12 @@ impl<'a> Plant<'a> {
     }
 
     /// How long each new job has waited.
-    pub(super) fn released(&self) -> Value {
+    pub(crate) fn released(&self) -> Value {
         self.released.iter().map(|since| self.now - since).collect()
     }
 
     /// All that an answer can depend on: the jobs and, if `by_time`, who came first.
-    pub(super) fn key(&self, by_time: bool) -> Vec<(usize, usize, Status)> {
+    pub(crate) fn key(&self, by_time: bool) -> Vec<(usize, usize, Status)> {
         let mut jobs: Vec<_> =
             self.jobs.iter().map(|job| (job.since, job.step, job.status)).collect();
         if by_time {
@@ -162,7 +155,7 @@ impl<'a> Plant<'a> {
         key
     }
 
-    pub(super) fn obey(&mut self, order: &Order) {
+    pub(crate) fn obey(&mut self, order: &Order) {
         let mut loaded = self.now;
         if let Some((step, statuses)) = &order.job {
             let found = self
@@ -175,7 +168,9 @@ impl<'a> Plant<'a> {
             self.released.remove(0);
             self.released.extend(self.cap.is_none().then_some(self.now));
         }
-        let Some((step, status)) = order.becomes else { return self.leave(loaded, true) };
+        let Some((step, status)) = order.becomes else {
+            return self.leave(order.job.as_ref().unwrap().0, loaded, true);
+        };
         let mut job = Job { step, status, loaded, since: self.now, due: f64::INFINITY, left: 0.0 };
         if status == Status::Working {
             job.left = self.table.steps[step].draw_time(&mut self.random);
@@ -184,23 +179,17 @@ impl<'a> Plant<'a> {
         self.jobs.push(job);
 
         let index = self.table.steps[step].station;
-        let (station, [waiting, working, down, done]) =
-            (&self.table.stations[index], self.counts(index));
-        let fits = match station.places {
-            Places::Slots(slots) => {
-                waiting + working + down + done <= slots && working + down <= station.servers
-            }
-            Places::Buffer(places) => waiting <= places && working + down + done <= station.servers,
-        };
+        let station = &self.table.stations[index];
+        let fits = station.fits(self.table.counts(self.jobs(), index));
         assert!(fits, "{} has no room for {}", station.name, self.state(false));
     }
 
     /// Lets time pass until the next instant at which something happens, and all of that happen.
-    pub(super) fn advance(&mut self) {
+    pub(crate) fn advance(&mut self) {
         let next = self.jobs.iter().map(|job| job.due).fold(f64::INFINITY, f64::min);
         assert!(next.is_finite(), "a deadlock: {}", self.state(false));
         for (index, station) in self.table.stations.iter().enumerate() {
-            let [_, working, down, done] = self.counts(index);
+            let [_, working, down, done] = self.table.counts(self.jobs(), index);
             let blocked = done.min(station.servers - working - down);
             for (time, servers) in
                 self.station_times[index].iter_mut().zip([working, blocked, down])
@@ -220,9 +209,8 @@ impl<'a> Plant<'a> {
                 (job.status, job.due) = (Status::Down, next + exponential(mttr, &mut self.random));
             } else {
                 let outcome = step.draw_outcome(&mut self.random);
-                let ways = &step.outcomes[outcome].1;
-                if leaves(ways) {
-                    self.leave(job.loaded, !ways.is_empty());
+                if step.outcomes[outcome].leaves() {
+                    self.leave(job.step, job.loaded, !step.outcomes[outcome].ways.is_empty());
                     continue;
                 }
                 (job.status, job.due) = (Status::Done(outcome), f64::INFINITY);
@@ -240,27 +228,18 @@ impl<'a> Plant<'a> {
         (job.status, job.due, job.left) = (Status::Working, self.now + stretch, job.left - stretch);
     }
 
-    fn leave(&mut self, loaded: f64, is_good: bool) {
-        *if is_good { &mut self.good } else { &mut self.scrap } += 1.0;
+    fn leave(&mut self, step: usize, loaded: f64, is_good: bool) {
+        if is_good {
+            self.good += self.table.steps[step].value;
+        } else {
+            self.scrap += 1.0;
+        }
         self.cycle_times.push(self.now - loaded);
         self.released.extend(self.cap.map(|_| self.now));
     }
 
-    /// The jobs at a station that are waiting, worked on, down and done.
-    fn counts(&self, station: usize) -> [usize; 4] {
-        let mut counts = [0; 4];
-        for job in self.jobs.iter().filter(|job| self.table.steps[job.step].station == station) {
-            match job.status {
-                Status::Waiting => counts[0] += 1,
-                Status::Working => counts[1] += 1,
-                Status::Down => counts[2] += 1,
-                Status::Done(_) => counts[3] += 1,
-            }
-        }
-        counts
+    /// The job that has had its status longest comes first.
+    pub(crate) fn jobs(&self) -> impl Iterator<Item = reader::Job> {
+        self.jobs.iter().map(|job| (job.step, job.status))
     }
-}
-
-fn leaves(ways: &[String]) -> bool {
-    ways.iter().all(|way| way == "end")
 }
