@@ -22,6 +22,9 @@
 //! Stations, products and steps are known by their positions in [`Line::stations`],
 //! [`Line::products`] and [`Line::steps`].
 
+#[cfg(test)]
+#[path = "../tests/it/cells.rs"]
+mod cells;
 mod line;
 mod line_net;
 mod supervisor;

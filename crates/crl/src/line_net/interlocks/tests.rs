@@ -11,9 +11,7 @@ use super::Interlocks;
 use super::shorten::Limits;
 use crate::{Line, LineNet, line};
 
-#[path = "../../../tests/it/cells.rs"]
-mod cells;
-use cells::{Shape, random_cell, random_plant};
+use crate::cells::{Shape, random_cell, random_plant};
 
 /// Every rule that applies is taken, however short the interlocks that it replaces.
 const NO_DEADLOCK_FIRST: Limits = Limits { long: 0, page: usize::MAX };

@@ -1,11 +1,8 @@
 //! The designs for large loops, on loops small enough to enumerate.
 
-#[path = "../../../tests/it/cells.rs"]
-mod cells;
-
 use std::collections::BTreeSet;
 
-use cells::{Shape, random_cell, random_plant};
+use crate::cells::{Shape, random_cell, random_plant};
 use parsched_net::Control;
 
 use super::*;
