@@ -91,7 +91,7 @@ impl Cursor<'_> {
         Some(Test(terms?, least))
     }
 
-    /// Phrases such as "at turn and Mill" and "done at test (failed)", between `separators`. None
+    /// Phrases such as "at turn and Mill" and "done with test (failed)", between `separators`. None
     /// may name a job twice, since a person would count it twice.
     pub fn jobs(&mut self, separators: &[&str], conjunction: &str) -> Option<Jobs> {
         let phrases = self.list(separators, |phrase| phrase.phrase(conjunction))?;
@@ -110,7 +110,7 @@ impl Cursor<'_> {
             ("waiting or in service at ", [true, true, false]),
             ("in service at ", [false, true, false]),
             ("in service or done at ", [false, true, true]),
-            ("done at ", [false, false, true]),
+            ("done with ", [false, false, true]),
         ]
         .into_iter()
         .find(|(words, _)| self.skip(words))?;
@@ -124,7 +124,7 @@ impl Cursor<'_> {
     }
 
     fn jobs_with_an_outcome(&mut self) -> Option<Jobs> {
-        self.take("done at ")?;
+        self.take("done with ")?;
         let step = self.step()?;
         self.take(" (")?;
         let has_failed = [("failed", true), ("passed", false)].into_iter();

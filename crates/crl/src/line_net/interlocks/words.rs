@@ -172,9 +172,9 @@ impl Words<'_> {
                 Part::NotDone => format!("waiting or in service at {places}"),
                 Part::InService => format!("in service at {places}"),
                 Part::NotWaiting => format!("in service or done at {places}"),
-                Part::Done => format!("done at {places}"),
+                Part::Done => format!("done with {places}"),
                 Part::Outcome { step, outcome } => {
-                    format!("done at {} ({})", self.names.step(step), self.outcome(step, outcome))
+                    format!("done with {} ({})", self.names.step(step), self.outcome(step, outcome))
                 }
             });
         }

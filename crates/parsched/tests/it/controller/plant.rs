@@ -52,7 +52,9 @@ impl Order {
             for (index, outcome) in table.steps[from].outcomes.iter().enumerate() {
                 if outcome.ways.contains(&way)
                     && !outcome.leaves()
-                    && action.get("bound_for").is_none_or(|name| name == bound_for(table, outcome))
+                    && action
+                        .get("bound_for")
+                        .is_none_or(|name| name == bound_for(table, from, index))
                 {
                     statuses.push(Status::Done(index));
                 }
@@ -76,8 +78,11 @@ impl Order {
 }
 
 /// The name by which `decide` knows the outcome of a job that stays in the line.
-fn bound_for<'a>(table: &'a Table, outcome: &reader::Outcome) -> &'a str {
-    &table.steps[*outcome.ways.iter().flatten().next().unwrap()].name
+fn bound_for(table: &Table, step: usize, outcome: usize) -> &str {
+    let outcomes = &table.steps[step].outcomes;
+    let is_for_rework = |way| outcomes.iter().any(|other| other.is_rework && other.ways == [way]);
+    let way = outcomes[outcome].ways.iter().min_by_key(|&&way| is_for_rework(way)).unwrap();
+    way.map_or("end", |next| &table.steps[next].name)
 }
 
 impl<'a> Plant<'a> {
@@ -107,7 +112,7 @@ impl<'a> Plant<'a> {
                 match job.status {
                     Status::Waiting => waiting.push(json!({"waited": waited})),
                     Status::Done(outcome) if needs_outcome => {
-                        let bound_for = bound_for(self.table, &step.outcomes[outcome]);
+                        let bound_for = bound_for(self.table, index, outcome);
                         done.push(json!({"bound_for": bound_for, "waited": waited}));
                     }
                     Status::Done(_) => done.push(json!({"waited": waited})),
