@@ -49,7 +49,19 @@ pub(super) fn instructions(line: &LineNet, choice: Choice<'_>, cards: &Cards) ->
     if is_counted || has_holds || cards.has_interlocks() {
         sentences.push(how_to_count(line));
     }
+    if any(speaks_of_finished_jobs) {
+        sentences
+            .push("An unfinished job is waiting or in service, and a finished one is done.".into());
+    }
     sentences
+}
+
+fn speaks_of_finished_jobs(card: &Card) -> bool {
+    let holds = card.holds.iter().map(|hold| &hold.condition);
+    let exceptions = card.exceptions.iter().map(|exception| &exception.condition);
+    let terms = card.points.iter().flat_map(|table| &table.columns).flat_map(|c| &c.counted);
+    let mut counts = holds.chain(exceptions).chain(terms).flatten();
+    counts.any(|words| words.contains("finished job") || words.contains("finished at"))
 }
 
 fn servers_fail(line: &LineNet) -> bool {

@@ -104,23 +104,37 @@ impl<'a> CountNames<'a> {
                 by_outcome.push(done.filter(|words| words.starts_with("done"))?.to_owned());
             }
         }
-        let mut phrases = Vec::new();
-        for (part, mut steps) in by_part {
-            let stations: BTreeSet<_> = steps.iter().map(|&s| line.steps()[s].station).collect();
-            for station in stations {
-                let mut visits = self.steps_at[station].clone();
-                visits.retain(|&step| !part.places(&self.line.steps()[step]).is_empty());
-                if visits.len() > 1 && visits.iter().all(|step| steps.contains(step)) {
-                    steps.retain(|step| !visits.contains(step));
-                    phrases.push(format!("{} {}", part.words().1, line.stations()[station].name));
-                }
-            }
-            for step in steps {
-                phrases.push(format!("{} {}", part.words().0, line.steps()[step].name));
-            }
+        if let (Some(steps), 1, []) =
+            (by_part.get(&Part::Unfinished), by_part.len(), &by_outcome[..])
+        {
+            return Some(format!(
+                "unfinished jobs {}",
+                self.phrase(Part::Unfinished, ("at", "at"), steps)
+            ));
         }
-        phrases.extend(by_outcome);
-        Some(format!("jobs {}", phrases.join(" or ")))
+        let phrases = by_part.iter().map(|(&part, steps)| self.phrase(part, part.words(), steps));
+        Some(format!("jobs {}", phrases.chain(by_outcome).collect::<Vec<_>>().join(" or ")))
+    }
+
+    /// Names stations if the part is all that they have of its kind, and else the steps.
+    fn phrase(&self, part: Part, words: (&str, &str), steps: &BTreeSet<usize>) -> String {
+        let line = self.line.line();
+        let stations: BTreeSet<_> = steps.iter().map(|&step| line.steps()[step].station).collect();
+        let mut visits = stations.iter().flat_map(|&station| &self.steps_at[station]);
+        let is_whole = visits
+            .all(|&step| steps.contains(&step) || part.places(&self.line.steps()[step]).is_empty());
+        if is_whole && stations.len() < steps.len() {
+            let names: Vec<_> =
+                stations.iter().map(|&at| line.stations()[at].name.clone()).collect();
+            return format!("{} {}", words.1, listed(&names, "or"));
+        }
+        let names: Vec<_> = steps.iter().map(|&step| line.steps()[step].name.clone()).collect();
+        let number =
+            |name: &String| Some(name.strip_prefix("stage ")?.parse::<u32>().ok()?.to_string());
+        match names.iter().map(number).collect::<Option<Vec<_>>>() {
+            Some(numbers) => format!("{} stage {}", words.0, listed(&numbers, "or")),
+            None => format!("{} {}", words.0, listed(&names, "or")),
+        }
     }
 }
 

@@ -77,9 +77,10 @@ fn an_action_that_can_be_outscored_or_held_is_not_taken_at_once() {
 fn a_count_is_named_by_its_places_and_not_by_its_label() {
     for (places, words) in [
         (r#"["p4"]"#, "jobs in service at grind"),
-        (r#"["p3", "p4", "p5", "p16", "p17", "p18"]"#, "jobs at grind or at deburr"),
+        (r#"["p3", "p4", "p5", "p16", "p17", "p18"]"#, "jobs at grind or deburr"),
         (r#"["p6", "p13"]"#, "jobs waiting at Lathe"),
         (r#"["p5", "p13", "p14"]"#, "jobs unfinished at face or done with grind"),
+        (r#"["p13", "p14"]"#, "unfinished jobs at face"),
         (r#"["p20"]"#, r#"tokens in "free slots at Lathe""#),
     ] {
         let desk = edited("v2/holds-policy.ron", &[(r#"["p13", "p16"]"#, places)]);
