@@ -1,5 +1,6 @@
 //! Why there is no exact answer.
 
+use parsched_net::packed::CausedByFiring;
 use parsched_net::{FiringError, Stop};
 use parsched_policy::{Estimate, InvalidPolicy};
 use parsched_reach::ReachError;
@@ -20,6 +21,11 @@ pub enum ExactError {
     /// A gradient was asked of a policy that has no shares at the refined switches.
     #[error("the gradient needs a policy over the refined switches of this net and reward")]
     NotDifferentiable,
+    /// A ranking was sought for a net that does not suit the search.
+    #[error(
+        "the search for a ranking needs a net without chance transitions or cycles of decisions"
+    )]
+    NotRankable,
     /// The solver could not reach the precision asked.
     #[error("the solver did not converge{}", bounds.map_or(String::new(), |bounds| {
         format!("; it has proved that the reward is between {} and {}", bounds.lower, bounds.upper)
@@ -46,5 +52,11 @@ impl From<ReachError> for ExactError {
 impl From<FiringError> for ExactError {
     fn from(error: FiringError) -> Self {
         Self::Reach(error.into())
+    }
+}
+
+impl CausedByFiring for ExactError {
+    fn firing_error(&self) -> Option<&FiringError> {
+        if let Self::Reach(error) = self { error.firing_error() } else { None }
     }
 }

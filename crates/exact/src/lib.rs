@@ -28,6 +28,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod archive;
 mod chain;
 mod double_double;
 mod drift;
@@ -44,17 +45,20 @@ mod optimum;
 mod options;
 mod policy_evaluator;
 mod progress;
+mod ranking_search;
 mod relaxation;
 mod rounding;
 mod search;
 mod solver;
 mod steady_state;
 mod work;
+mod workers;
 
 pub use error::ExactError;
 pub use evaluate::{evaluate, evaluate_with_bounds, reward};
 pub use evaluation::{Evaluation, has_six_digits};
 pub use gradient::{SwitchGradient, gradient};
-pub use optimum::{Optimum, optimum, optimum_with_bounds};
+pub use optimum::{Optimum, WaitingOptimum, optimum, optimum_with_bounds, waiting_optimum};
 pub use options::Options;
+pub use ranking_search::{FoundRankings, RankingOptions, search_ranking};
 pub use search::{Found, SearchOptions, search};

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use parsched_net::Net;
+use parsched_net::{Net, TransitionId};
 use parsched_policy::{Estimate, Measures, Policy};
-use parsched_reach::{Diagram, Kind, SwitchCounts, View, explore};
+use parsched_reach::{Diagram, Kind, SwitchCounts, View, explore, explore_waiting};
 
 use crate::evaluation::{as_reward, measure};
 use crate::graph::{DecisionGraph, Shares};
@@ -22,6 +22,10 @@ pub struct Optimum {
     is_narrow: bool,
 }
 
+/// The same over the policies that may let time pass although a decision is enabled.
+#[derive(Debug)]
+pub struct WaitingOptimum(Optimum);
+
 /// Bounds the best long-run reward from the initial marking, over all policies.
 ///
 /// # Errors
@@ -38,7 +42,21 @@ pub fn optimum(net: &Net, options: &Options) -> Result<Optimum, ExactError> {
 /// As [`optimum`], however wide the bounds are; see [`Optimum::is_narrow`].
 pub fn optimum_with_bounds(net: &Net, options: &Options) -> Result<Optimum, ExactError> {
     net.reward().ok_or(ExactError::NoReward)?;
-    let diagram = explore(net, View::Collapsed, &options.for_reach())?;
+    solve(explore(net, View::Collapsed, &options.for_reach())?, options)
+}
+
+/// As [`optimum_with_bounds`], over the policies that may wait; see [`explore_waiting`]. The caller
+/// vouches that nothing is lost if the decisions `at_once` are never delayed.
+pub fn waiting_optimum(
+    net: &Net,
+    at_once: &[TransitionId],
+    options: &Options,
+) -> Result<WaitingOptimum, ExactError> {
+    net.reward().ok_or(ExactError::NoReward)?;
+    solve(explore_waiting(net, at_once, &options.for_reach())?, options).map(WaitingOptimum)
+}
+
+fn solve(diagram: Diagram, options: &Options) -> Result<Optimum, ExactError> {
     let graph = Arc::new(DecisionGraph::new(&diagram, &options.control)?);
     let (turnover, precision) = (graph.turnover, options.precision);
     let Best { gain, shares } = long_run::best(&graph, turnover.goal(precision), &options.control)?;
@@ -95,5 +113,22 @@ impl Optimum {
     /// draws are counted.
     pub fn switches(&self) -> SwitchCounts {
         SwitchCounts::of(&self.diagram)
+    }
+}
+
+impl WaitingOptimum {
+    /// No policy does better than these bounds allow, and some policy is within them.
+    pub fn reward(&self) -> Estimate {
+        self.0.reward()
+    }
+
+    /// Whether the bounds of [`reward`](Self::reward) are as narrow as was asked.
+    pub fn is_narrow(&self) -> bool {
+        self.0.is_narrow
+    }
+
+    /// The measures of an optimal policy, with bounds on every figure, however wide they are.
+    pub fn evaluation(&self, options: &Options) -> Result<Evaluation, ExactError> {
+        self.0.evaluation(options)
     }
 }

@@ -35,8 +35,8 @@ pub(crate) struct PolicyEvaluator {
 #[derive(Clone)]
 pub(crate) struct PolicySolution {
     pub(crate) gain: f64,
-    visits: Arc<[f64]>,
-    values: Arc<[f64]>,
+    pub(crate) visits: Arc<[f64]>,
+    pub(crate) values: Arc<[f64]>,
 }
 
 /// A policy's solution over all nodes. The gain's derivative by the share of an arc is the

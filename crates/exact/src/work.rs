@@ -17,3 +17,10 @@ pub(crate) const PER_ARC_OF_DRIFTS: u64 = 30;
 pub(crate) const PER_PLACE_SUMMED: u64 = 8;
 /// A count at a choice, in preparing the tests of the search.
 pub(crate) const PER_COUNT: u64 = 30;
+/// In the search for a ranking: an event with the actions that follow it, an option of a sample, a
+/// count at one of its nodes, a choice made there, and a bin of a histogram.
+pub(crate) const PER_ARC_FOLLOWED: u64 = 200;
+pub(crate) const PER_ARC_UNFOLDED: u64 = 60;
+pub(crate) const PER_COUNT_SUMMED: u64 = 2;
+pub(crate) const PER_CHOICE: u64 = 25;
+pub(crate) const PER_BIN: u64 = 1;

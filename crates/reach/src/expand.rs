@@ -124,8 +124,12 @@ impl<S: Steering> Expander<S> {
             if let Action::Fire(first) = action {
                 self.follow(marking, Some(first), weight, out)?;
             } else {
+                // Where no chance transition is enabled, leaving it to chance is to let time pass.
+                self.packed.enabled_untimed(marking, &mut self.enabled)?;
+                let is_wait = self.enabled.iter().all(|&id| self.packed.net()[id].is_decision());
+                let reaches = if is_wait { Kind::Tangible } else { Kind::Draw };
                 out.markings.extend_from_slice(marking);
-                out.steps.push(Step { weight, firings: 0, actions: 0, reaches: Kind::Draw });
+                out.steps.push(Step { weight, firings: 0, actions: 0, reaches });
             }
         }
         out.counts.push(actions.len() as u32);

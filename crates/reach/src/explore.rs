@@ -6,13 +6,13 @@
 use std::sync::{Mutex, PoisonError};
 
 use parsched_net::packed::{CausedByFiring, PackedNet, Word, with_packed};
-use parsched_net::{Control, FiringError, Net};
+use parsched_net::{Control, FiringError, Net, TransitionId};
 use parsched_refine::RefineError;
 use rayon::prelude::*;
 
 use crate::expand::{Chunk, Expander, Successors};
 use crate::numbering::Numbering;
-use crate::steering::AllOptions;
+use crate::steering::{AllOptions, Waiting};
 use crate::{Diagram, Node, ReachError, Steering, diagnosis, pump};
 
 /// The default of [`Options::max_states`].
@@ -30,7 +30,7 @@ const WORK_PER_EDGE: u64 = 120;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum View {
-    /// AllOptions reachable marking.
+    /// Every reachable marking.
     Whole,
     /// The markings reached along refined switches.
     Refined,
@@ -76,6 +76,21 @@ pub fn explore_steered<S: Steering>(
     options: &Options,
 ) -> Result<Diagram, ReachError> {
     Exploration { collapse: true, keep_edges: true, steered: true }.run(net, steering, options)
+}
+
+/// Builds the collapsed diagram of the policies that may let time pass although a decision is
+/// enabled. The decisions `at_once` are never delayed, and go before all others.
+///
+/// Waiting is the last option of a choice, [`Action::Draw`](parsched_refine::Action::Draw), and
+/// leads to a tangible node with the same marking. It is offered where a timed transition is
+/// enabled, and no chance transition is.
+pub fn explore_waiting(
+    net: &Net,
+    at_once: &[TransitionId],
+    options: &Options,
+) -> Result<Diagram, ReachError> {
+    let exploration = Exploration { collapse: true, keep_edges: true, steered: false };
+    exploration.run(net, |packed| Waiting::new(packed, at_once), options)
 }
 
 #[derive(Clone, Copy)]

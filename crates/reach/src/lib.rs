@@ -37,6 +37,6 @@ mod steering;
 pub use census::{Census, SwitchCounts, census};
 pub use diagram::{Diagram, Edge, Label};
 pub use error::ReachError;
-pub use explore::{DEFAULT_MAX_STATES, Options, View, explore, explore_steered};
+pub use explore::{DEFAULT_MAX_STATES, Options, View, explore, explore_steered, explore_waiting};
 pub use node::{Kind, Node};
 pub use steering::Steering;

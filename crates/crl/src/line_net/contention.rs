@@ -1,8 +1,11 @@
-//! The actions that never need to wait.
+//! The actions that never need to wait, and those that wait together.
 
 use parsched_net::TransitionId;
 
-use super::LineNet;
+use super::{LineNet, Role};
+
+/// Of a larger set, no action is left out. More gives a search more holds to try, and slows it.
+const MOST_LEFT_OUT: usize = 6;
 
 impl LineNet {
     /// The actions that share no input place with another transition, in the net's order. Some
@@ -20,5 +23,31 @@ impl LineNet {
         let is_sole_consumer =
             |id: TransitionId| net[id].inputs.iter().all(|arc| consumers[arc.place.index()] == 1);
         net.transition_ids().filter(|&id| net[id].is_decision() && is_sole_consumer(id)).collect()
+    }
+
+    /// Sets of two or more actions that one hold may concern. A server rests only if all that could
+    /// use it wait, and a place stays free only if all that could take it do. So they are: for each
+    /// station what starts a service there, and what brings a job; the loads; and each action of those
+    /// sets left out in turn, to keep the server or the place for it.
+    pub fn hold_groups(&self) -> Vec<Vec<TransitionId>> {
+        let net = self.net();
+        let takers = |place| -> Vec<_> {
+            let takes = |&id: &TransitionId| net[id].inputs.iter().any(|arc| arc.place == place);
+            net.transition_ids().filter(takes).collect()
+        };
+        let loads = net.transition_ids().filter(|&id| matches!(self.role(id), Role::Load { .. }));
+        let mut groups = vec![loads.collect::<Vec<_>>()];
+        for station in self.stations() {
+            for all in [takers(station.servers), takers(station.slots)] {
+                for left_out in (0..all.len()).filter(|_| all.len() <= MOST_LEFT_OUT) {
+                    groups.push([&all[..left_out], &all[left_out + 1..]].concat());
+                }
+                groups.push(all);
+            }
+        }
+        groups.retain(|group| group.len() > 1);
+        groups.sort_unstable();
+        groups.dedup();
+        groups
     }
 }

@@ -63,6 +63,18 @@ impl DecisionGraph {
         Self { pays, earnings: vec![0.0; self.timed], ..self.clone() }
     }
 
+    /// A Markov chain that begins at its first state. State `i` has the arcs from `starts[i]` to
+    /// `starts[i + 1]`.
+    pub(crate) fn chain(starts: &[u32], targets: &[u32], rates: &[f64], earnings: &[f64]) -> Self {
+        Self {
+            starts: starts.into(),
+            targets: targets.into(),
+            weights: rates.into(),
+            earnings: earnings.into(),
+            ..Self::empty(earnings.len(), 0)
+        }
+    }
+
     fn empty(timed: usize, choices: usize) -> Self {
         let (targets, weights, pays, earnings) = Default::default();
         let (starts, turnover) = (vec![0], Turnover::new(0));

@@ -10,10 +10,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::advantages::AdvantageTable;
-use super::archive::Archive;
 use super::edits::{Edit, EditProposer};
 use super::problem::Problem;
 use super::rule::{Forest, Rule, size};
+use crate::archive::Archive;
 use crate::graph::Shares;
 use crate::policy_evaluator::PolicySolution;
 use crate::solver::{Effort, Goal};
@@ -42,7 +42,7 @@ pub(super) struct LocalSearch<'a> {
     /// The most rules in a result.
     limit: usize,
     pub(super) effort: Effort,
-    pub(super) archive: Archive,
+    pub(super) archive: Archive<Forest>,
     /// The best score within the limit, and the solution of its forest.
     pub(super) leader: Option<(f64, PolicySolution)>,
     random: Xoshiro256PlusPlus,
@@ -232,7 +232,7 @@ impl<'a> LocalSearch<'a> {
         let (solution, sensitivities) = problem.solve(&shares, near, &mut self.effort)?;
         // Whether the work was enough must not depend on how the solve was split among threads.
         self.effort.control.check()?;
-        self.archive.record(solution.gain, &forest);
+        self.archive.record(size(&forest), solution.gain, &forest);
         let score = solution.gain - problem.price() * size(&forest) as f64;
         if size(&forest) <= self.limit && self.leader.as_ref().is_none_or(|best| score > best.0) {
             self.leader = Some((score, solution.clone()));

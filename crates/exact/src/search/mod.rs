@@ -5,7 +5,6 @@
 //! budget of work goes on taking random parts down and building them anew.
 
 mod advantages;
-mod archive;
 mod edits;
 mod local_search;
 mod problem;
@@ -13,26 +12,24 @@ mod rule;
 mod statics;
 mod switch_nodes;
 
-use archive::Archive;
 use local_search::LocalSearch;
 use parsched_net::{Control, Count, Expr, Stop};
 use parsched_policy::{Policy, Tree};
 use problem::Problem;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rayon::prelude::*;
 use rule::{Forest, Rule, largest, size};
 use statics::{LocalOptimum, Mixture};
 use switch_nodes::SwitchNodes;
 
+use crate::archive::Archive;
 use crate::figures::{Figures, PolicyOnGraph};
 use crate::graph::Shares;
 use crate::policy_evaluator::PolicySolution;
 use crate::solver::Effort;
+use crate::workers::{WORKERS, on_workers, seed_of};
 use crate::{Evaluation, Optimum};
 
-/// Searches that run side by side. The number is fixed so that threads do not change the result.
-const WORKERS: usize = 2;
 /// The budget in matrix entries visited: a base, a part for each arc, and the most. More narrows
 /// the gap, by less and less, and takes time in proportion.
 const BASE_WORK: f64 = 2e9;
@@ -114,8 +111,7 @@ pub fn search(optimum: &Optimum, options: &SearchOptions) -> Result<Found, Stop>
 
     let arcs = optimum.graph.targets.len() as f64;
     let budget = (BASE_WORK + WORK_PER_ARC * arcs).min(MOST_WORK) * options.effort;
-    let seed =
-        |worker: usize| options.seed.wrapping_mul(WORKERS as u64).wrapping_add(worker as u64);
+    let seed = |worker| seed_of(options.seed, worker);
     let worker = |index| LocalSearch::new(&problem, options.rules, seed(index), effort.fork());
     let mut search = Search {
         problem: &problem,
@@ -284,34 +280,24 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Gives each input to a worker, with an equal part of the work that is left.
     fn on_workers<T: Send, R: Send>(
         &mut self,
         control: &Control,
         inputs: Vec<T>,
         job: impl Fn(&mut LocalSearch<'a>, T) -> Result<R, Stop> + Sync,
     ) -> Result<Vec<R>, Stop> {
-        let part = control.work_left().map(|left| left / inputs.len() as u64);
-        let results = self.workers.par_iter_mut().zip(inputs).map(|(worker, input)| {
-            control.within_work(part, |control| {
-                worker.effort.control = control.clone();
-                job(worker, input)
-            })
-        });
-        // Each runs to its own end, even if another has already failed.
-        results.collect::<Vec<_>>().into_iter().collect()
+        on_workers(&mut self.workers, control, inputs, |worker, control, input| {
+            worker.effort.control = control.clone();
+            job(worker, input)
+        })
     }
 
     fn work(&self) -> u64 {
         self.workers.iter().map(|worker| worker.effort.work).sum()
     }
 
-    fn archive(&self) -> Archive {
-        let mut all = Archive::default();
-        for worker in &self.workers {
-            all.merge(&worker.archive);
-        }
-        all
+    fn archive(&self) -> Archive<Forest> {
+        Archive::merged(self.workers.iter().map(|worker| &worker.archive))
     }
 
     /// The best gain so far, less the price of its rules.

@@ -77,6 +77,11 @@ impl Effort {
         self.control.spend(work::PER_ENTRY * entries);
     }
 
+    /// The same for other work, in the units of a limit.
+    pub(crate) fn spend_time(&mut self, work: u64) {
+        self.spend(work / work::PER_ENTRY);
+    }
+
     pub(crate) fn prefer_elimination(&mut self) {
         self.first_attempt = self.first_attempt.max(QUICK_ELIMINATION);
     }

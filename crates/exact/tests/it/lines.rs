@@ -4,11 +4,7 @@ use parsched_crl::Dispatch;
 use parsched_exact::{Options, SearchOptions, optimum, reward, search};
 use parsched_policy::{Policy, Ranking};
 
-use crate::{assert_near, line};
-
-fn numbers<T: std::str::FromStr>(cell: &str) -> Vec<T> {
-    cell.split(' ').map(|number| number.parse().ok().unwrap()).collect()
-}
+use crate::{assert_near, line, numbers};
 
 #[test]
 fn known_policies_and_the_best_static_one_have_the_reference_values() {

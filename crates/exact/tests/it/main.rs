@@ -4,12 +4,14 @@ mod closed_forms;
 mod gradient;
 mod lines;
 mod random_nets;
+mod ranking_search;
 mod search;
 mod slow_mixing;
 mod stiff;
 mod stopping;
 mod twin;
 mod unusual;
+mod waiting;
 
 use parsched_crl::{Line, LineNet};
 use parsched_exact::{Evaluation, Options, evaluate, evaluate_with_bounds, has_six_digits};
@@ -19,6 +21,10 @@ use parsched_policy::{Estimate, Measures, Policy};
 
 fn line(route: &[usize], slots: &[u32], rates: &[f64]) -> LineNet {
     LineNet::new(&Line::single_route(route, slots, rates).unwrap())
+}
+
+fn numbers<T: std::str::FromStr>(cell: &str) -> Vec<T> {
+    cell.split(' ').map(|number| number.parse().ok().unwrap()).collect()
 }
 
 fn rewarded(net: &Net, reward: &str) -> Net {
