@@ -8,8 +8,8 @@ use parsched_policy::Policy;
 use crate::fallback::by_method;
 use crate::simulated::beside_exact;
 use crate::{
-    Candidate, EngineError, Evaluated, Method, Model, Options, Plan, simulated, solved, truncation,
-    unlimited,
+    Candidate, EngineError, Evaluated, Method, Model, Options, Plan, Wait, simulated, solved,
+    truncation, unlimited,
 };
 
 /// The long-run measures of `candidate` on `model`, from its initial marking.
@@ -63,7 +63,11 @@ pub(crate) fn measure(
             return Err(EngineError::NoOptimum(why));
         }
         let options = Options { method: Some(Method::Exact), ..options.clone() };
-        let optimum = truncation::evaluate(model, &options, &solved::evaluate_optimum)?;
+        // A policy that may wait could profit from a cut, so a net is not cut for it.
+        let optimum = match options.wait {
+            Some(Wait::Allowed) => solved::evaluate_waiting_optimum(model, &options)?,
+            _ => truncation::evaluate(model, &options, &solved::evaluate_optimum)?,
+        };
         return Ok((Evaluated { wip: model.cap(), ..optimum }, None));
     };
     let (why_not, policy) = (model.why_not_exact(plan.is_fifo), plan.policy.clone());

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use parsched_crl::{Line, LineFile, LineNet, Supervisor};
 use parsched_net::file::NetFile;
-use parsched_policy::{Paragraph, PolicyForm};
+use parsched_policy::{InvalidPolicy, Paragraph, PolicyForm};
 use parsched_text::{Fault, Faults, RonNode, one_line};
 use serde::{Deserialize, Serialize};
 
@@ -102,7 +102,7 @@ impl PolicyFile {
         let plan = match (&stored.choices, stored.fifo) {
             (Some(choices), false) => {
                 let policy = choices.to_policy(model.net());
-                Plan::new(policy.map_err(|why| at("choices", why.to_string()))?, stored.wip)
+                Plan::new(policy.map_err(|why| among_choices(text, &why))?, stored.wip)
             }
             (None, true) if model.line().is_some() => Plan::fifo(stored.wip),
             (None, true) => return Err(at("fifo", EngineError::NeedsLine("FIFO").to_string())),
@@ -162,6 +162,16 @@ impl PolicyFile {
         }
         model.with_cap(self.plan.wip)
     }
+}
+
+/// The fault at the line of its exception, or else at that of the choices.
+fn among_choices(text: &str, why: &InvalidPolicy) -> Faults {
+    let root = RonNode::root(text);
+    let choices = root.field("choices").unwrap_or(root);
+    let exception = why.exception().and_then(|position| {
+        choices.field("ranking")?.field("exceptions")?.children().nth(position)
+    });
+    Fault::new(why.to_string()).at_line(exception.unwrap_or(choices).line()).into()
 }
 
 fn version_of(text: &str) -> Option<u32> {

@@ -7,6 +7,9 @@ use serde::Serialize;
 
 use crate::{Model, Plan, cards};
 
+/// A smaller plan is delivered if the best beats it by no more than this share.
+pub(crate) const AS_GOOD: f64 = 1e-4;
+
 /// The size of a plan, or of one card. It leaves out a line's interlocks, which every plan has
 /// alike. A test or a number that two stations need counts twice. Sizes are ordered by their fields
 /// in turn.

@@ -22,7 +22,7 @@
 //! let mut controller = Controller::new(&policy, &Options::default());
 //! let decision = controller.decide(&State::jobs([("stage 2", Jobs::new(1, 0, 0))]))?;
 //! let actions: Vec<_> = decision.actions.iter().map(|action| action.text).collect();
-//! assert_eq!(actions, ["load a job", "start stage 2"]);
+//! assert_eq!(actions, ["start stage 2", "load a job"]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!

@@ -201,7 +201,7 @@ impl SwitchForm {
     }
 
     fn fault(&self, cause: &str) -> InvalidPolicy {
-        InvalidPolicy(format!("switch {{{}}}: {cause}", self.options.join(", ")))
+        InvalidPolicy::new(format!("switch {{{}}}: {cause}", self.options.join(", ")))
     }
 }
 
@@ -238,7 +238,8 @@ impl RankingForm {
             });
             Ok(Term::new(&term.subject, &term.unit, term.points, counts.collect::<Result<_, _>>()?))
         });
-        let exceptions = self.exceptions.iter().map(|form| form.to_exception(net));
+        let exceptions = (self.exceptions.iter().enumerate())
+            .map(|(at, form)| form.to_exception(net).map_err(|cause| cause.in_exception(at)));
         Ok(Ranking {
             points,
             terms: terms.collect::<Result<_, _>>()?,
@@ -277,7 +278,9 @@ fn insert_once<K: std::hash::Hash + Eq, V>(
 ) -> Result<(), InvalidPolicy> {
     match map.insert(key, value) {
         None => Ok(()),
-        Some(_) => Err(InvalidPolicy(format!("{what} number {} is listed twice", map.len() + 1))),
+        Some(_) => {
+            Err(InvalidPolicy::new(format!("{what} number {} is listed twice", map.len() + 1)))
+        }
     }
 }
 
@@ -291,10 +294,10 @@ fn count(net: &Net, label: &str, places: &[String]) -> Result<Count, InvalidPoli
 }
 
 fn place(net: &Net, name: &str) -> Result<PlaceId, InvalidPolicy> {
-    net.find_place(name).ok_or_else(|| InvalidPolicy(format!("the net has no place `{name}`")))
+    net.find_place(name).ok_or_else(|| InvalidPolicy::new(format!("the net has no place `{name}`")))
 }
 
 fn transition(net: &Net, name: &str) -> Result<TransitionId, InvalidPolicy> {
     let found = net.find_transition(name);
-    found.ok_or_else(|| InvalidPolicy(format!("the net has no transition `{name}`")))
+    found.ok_or_else(|| InvalidPolicy::new(format!("the net has no transition `{name}`")))
 }

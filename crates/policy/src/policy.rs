@@ -41,8 +41,26 @@ pub struct Policy {
 
 /// Why a policy does not fit a net.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct InvalidPolicy(pub(crate) String);
+#[error("{cause}")]
+pub struct InvalidPolicy {
+    cause: String,
+    exception: Option<usize>,
+}
+
+impl InvalidPolicy {
+    pub(crate) fn new(cause: String) -> Self {
+        Self { cause, exception: None }
+    }
+
+    pub(crate) fn in_exception(self, position: usize) -> Self {
+        Self { cause: format!("exception {}: {self}", position + 1), exception: Some(position) }
+    }
+
+    /// The position of the ranking's exception that is at fault, if one is.
+    pub fn exception(&self) -> Option<usize> {
+        self.exception
+    }
+}
 
 impl Policy {
     /// Picks uniformly at every switch.
@@ -99,9 +117,9 @@ impl Policy {
             let is_set = switch.len() > 1 && switch.is_sorted_by(|a, b| a < b);
             ensure(is_set, "it needs two or more different options, in the net's order")
                 .and_then(|()| check_tree(tree, switch.len(), net))
-                .map_err(|InvalidPolicy(cause)| {
+                .map_err(|cause| {
                     let options: Vec<_> = switch.iter().map(|action| action.words(net)).collect();
-                    InvalidPolicy(format!("switch {{{}}}: {cause}", options.join(", ")))
+                    InvalidPolicy::new(format!("switch {{{}}}: {cause}", options.join(", ")))
                 })?;
         }
         for (marking, shares) in &self.markings {
@@ -125,7 +143,7 @@ impl Policy {
 fn check_exceptions(ranking: &Ranking, net: &Net) -> Result<(), InvalidPolicy> {
     let is_decision =
         |t: &TransitionId| net.transitions().get(t.index()).is_some_and(|t| t.is_decision());
-    for (number, exception) in (1..).zip(&ranking.exceptions) {
+    for (position, exception) in ranking.exceptions.iter().enumerate() {
         let check = || {
             ensure(!exception.actions.is_empty(), "it needs at least one action")?;
             ensure(exception.actions.iter().all(is_decision), "its actions must be decisions")?;
@@ -134,7 +152,7 @@ fn check_exceptions(ranking: &Ranking, net: &Net) -> Result<(), InvalidPolicy> {
             }
             exception.conditions.iter().try_for_each(|test| check_count(&test.count, net))
         };
-        check().map_err(|cause| InvalidPolicy(format!("exception {number}: {cause}")))?;
+        check().map_err(|cause| cause.in_exception(position))?;
     }
     Ok(())
 }
@@ -165,5 +183,5 @@ fn check_count(count: &Count, net: &Net) -> Result<(), InvalidPolicy> {
 }
 
 fn ensure(holds: bool, cause: &str) -> Result<(), InvalidPolicy> {
-    if holds { Ok(()) } else { Err(InvalidPolicy(cause.to_owned())) }
+    if holds { Ok(()) } else { Err(InvalidPolicy::new(cause.to_owned())) }
 }

@@ -84,7 +84,6 @@ impl<'a> CountNames<'a> {
 
     /// `None` unless the places hold jobs, and a person can tell which.
     fn of_jobs(&self, places: &[PlaceId]) -> Option<String> {
-        let line = self.line.line();
         let mut by_step = BTreeMap::<_, BTreeSet<_>>::new();
         for place in places {
             by_step.entry(*self.step_of.get(place)?).or_default().insert(*place);

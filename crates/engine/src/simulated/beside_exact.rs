@@ -33,7 +33,7 @@ pub(crate) fn add_fifo(
         return Ok(());
     }
     // Where there is nothing to choose, every rule is the same rule.
-    let has_no_choice = optimized.optimum.is_some()
+    let has_no_choice = optimized.optimum_never_waiting.is_some()
         && optimized.switches == 0
         && optimized.plan.wip == options.wip.fixed();
     let mut fifo = Vec::new();

@@ -28,6 +28,12 @@ pub(super) struct Found {
 /// The events so far and the reward, along a search.
 pub(super) type Trace = Vec<(u64, Estimate)>;
 
+/// Adds to the trace, and to the log.
+pub(super) fn record(trace: &mut Trace, events: u64, reward: Estimate) {
+    tracing::debug!(events, reward = reward.value, lower = reward.lower, "round");
+    trace.push((events, reward));
+}
+
 /// It never waits, so `start` loses any holds and exceptions.
 pub(super) fn search(
     evaluator: &mut SimulationEvaluator<'_>,

@@ -18,6 +18,8 @@ const EVALUATION: f64 = 0.75;
 /// lines, and wastes more time on those that are larger still.
 const OPTIMUM: f64 = 0.15;
 const BASELINES: f64 = 0.25;
+/// The optimum that may wait, on top of the whole. Past it, the gap is to the one that does not.
+const WAITING: f64 = 0.6;
 /// If the optimum takes more than this, too few solves are left for rules to beat a simulated search.
 const OPTIMUM_BEFORE_RULES: f64 = 0.05;
 /// About the least that building and solving a marking takes. It turns work into a limit on
@@ -58,6 +60,10 @@ impl Allowance {
 
     pub(super) fn for_optimum(self) -> Option<u64> {
         self.share(OPTIMUM)
+    }
+
+    pub(super) fn for_waiting(self) -> Option<u64> {
+        self.share(WAITING)
     }
 
     pub(super) fn for_baselines(self) -> Option<u64> {

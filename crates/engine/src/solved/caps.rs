@@ -1,6 +1,5 @@
 //! The choice of the cap on jobs.
 
-use parsched_crl::Line;
 use parsched_exact::{Optimum, optimum_with_bounds};
 use parsched_net::Stop;
 use parsched_policy::{Estimate, Policy};
@@ -37,6 +36,9 @@ impl ExactOptimizer<'_> {
     /// a short policy may need a cap that the optimum does not. So three more *leads* are
     /// followed, each only if the reward that it promises beats the best so far: the cap of the
     /// best baseline, the best cap for the policy just found, and no cap.
+    ///
+    /// A hold on the loads does all that a cap can. So where holds are allowed, only the baselines
+    /// get caps.
     pub(super) fn search_with_caps(
         &mut self,
         uncapped: Optimum,
@@ -63,7 +65,10 @@ impl ExactOptimizer<'_> {
         let ceiling = optimum.reward();
         stopped = self.search(first, optimum, start, 1.0, SEARCH_SHARE)?.or(stopped);
 
-        let found = self.found.as_ref().expect("a search has ended");
+        let Some(found) = self.found().filter(|_| !self.options.may_wait(self.model)) else {
+            return Ok(stopped);
+        };
+        let found = &self.plans[found];
         let (policy, reward) = (found.plan.policy.clone(), found.reward);
         let incumbent = self.incumbent().map(|best| &self.plans[best]);
         let mut leads = Vec::from_iter(incumbent.map(|best| (best.plan.wip, best.reward)));
@@ -87,7 +92,7 @@ impl ExactOptimizer<'_> {
         leads.push((None, Estimate::between(hope, hope)));
         let mut searched = vec![first];
         for (wip, promise) in leads {
-            let best = self.found.as_ref().map_or(reward, |found| found.reward);
+            let best = self.found().map_or(reward, |found| self.plans[found].reward);
             if !searched.contains(&wip) && self.beats(promise, best, PRICE_OF_CAP) {
                 searched.push(wip);
                 self.require_work_for_search()?;
@@ -113,6 +118,7 @@ impl ExactOptimizer<'_> {
         let mut solver = self.solver.clone();
         solver.control = solver.control.for_share_of_time(SCAN_SHARE);
         let (model, max_jobs, mut optima) = (self.model, self.max_jobs(), Vec::new());
+        let max_jobs = if self.options.may_wait(model) { 0 } else { max_jobs };
         let [for_optima, for_policy] =
             [WORK_FOR_OPTIMA, WORK_FOR_POLICY].map(|share| share_of_work(&solver.control, share));
         let mut scan_optimum = || {
@@ -183,19 +189,8 @@ impl ExactOptimizer<'_> {
 
     /// The cap at which a scan starts; 0 if no cap can gain anything.
     fn max_jobs(&self) -> u32 {
-        let line = self.model.line().filter(|line| !is_serial(line.line()));
+        // Where nothing competes, holding a job back can only delay every later event.
+        let line = self.model.line().filter(|_| self.model.may_conflict());
         line.map_or(0, |line| line.max_jobs())
     }
-}
-
-/// Whether all jobs pass the same stations once each. Nothing then competes, so holding a job back
-/// can only delay every later event.
-fn is_serial(line: &Line) -> bool {
-    let mut is_visited = vec![false; line.stations().len()];
-    line.steps().iter().enumerate().all(|(index, step)| {
-        step.first == (index == 0)
-            && step.next.iter().all(|&next| next == index + 1)
-            && step.outcomes.iter().all(|outcome| outcome.next.is_empty() || !outcome.may_end)
-            && !std::mem::replace(&mut is_visited[step.station], true)
-    })
 }

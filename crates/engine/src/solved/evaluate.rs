@@ -1,6 +1,9 @@
 //! The measures of one policy, from the whole state space.
 
-use parsched_exact::{Evaluation, ExactError, evaluate_with_bounds, optimum_with_bounds};
+use parsched_exact::{
+    Evaluation, ExactError, evaluate_with_bounds, optimum_with_bounds, waiting_optimum,
+};
+use parsched_net::TransitionId;
 use parsched_policy::Policy;
 
 use super::allowance::{Allowance, affordable};
@@ -18,6 +21,21 @@ pub(crate) fn evaluate(
 
 pub(crate) fn evaluate_optimum(model: &Model, options: &Options) -> Result<Evaluated, EngineError> {
     measure(model, options, |solver| optimum_with_bounds(model.net(), solver)?.evaluation(solver))
+}
+
+pub(crate) fn evaluate_waiting_optimum(
+    model: &Model,
+    options: &Options,
+) -> Result<Evaluated, EngineError> {
+    let at_once = at_once(model);
+    measure(model, options, |solver| {
+        waiting_optimum(model.net(), &at_once, solver)?.evaluation(solver)
+    })
+}
+
+/// The decisions that are known never to gain by waiting.
+pub(super) fn at_once(model: &Model) -> Vec<TransitionId> {
+    model.line().map(|line| line.uncontested()).unwrap_or_default()
 }
 
 fn measure(

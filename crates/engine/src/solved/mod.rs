@@ -8,8 +8,9 @@ mod deliver;
 mod evaluate;
 mod optimize;
 mod optimizer;
+mod rankings;
 mod scan;
 mod warnings;
 
-pub(crate) use evaluate::{evaluate, evaluate_optimum};
+pub(crate) use evaluate::{evaluate, evaluate_optimum, evaluate_waiting_optimum};
 pub(crate) use optimize::optimize;

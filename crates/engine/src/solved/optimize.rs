@@ -2,18 +2,25 @@
 
 use std::time::Instant;
 
-use parsched_exact::{Optimum, optimum_with_bounds};
+use parsched_exact::{Optimum, optimum_with_bounds, waiting_optimum};
 use parsched_net::Stop;
 use parsched_policy::Policy;
 
 use super::allowance::{Allowance, affordable};
 use super::bounds::{Bounds, solver_options, within_work};
+use super::evaluate::at_once;
 use super::optimizer::{ExactOptimizer, Origin, RatedPlan};
-use crate::{EngineError, Model, OptimizeOptions, Optimized, Options, Plan, Wip};
+use crate::{EngineError, Model, OptimizeOptions, Optimized, Options, Plan, Wait, Wip};
 
 /// The most of the time left that goes on searching. The rest is for evaluating the result, which
 /// is also left as long as the baselines took. More risks a result that is not evaluated afresh.
 const SEARCH_SHARE: f64 = 0.9;
+/// The most of the time left that goes on the optimum that may wait. More gives the true gap on larger
+/// lines, and where it fails, leaves less for the search.
+const WAITING_SHARE: f64 = 0.4;
+/// Waiting multiplies the tangible markings by more than this, so a model that would then pass the
+/// limit is not tried.
+const LEAST_GROWTH: usize = 3;
 
 /// `model` has no cap, and has a reward and decisions. `first` limits the work up to the first
 /// policy that could be delivered.
@@ -42,8 +49,11 @@ pub(crate) fn optimize(
 
     let started = Instant::now();
     let (rules, cut_short) = optimizer.add_baselines(wip, allowance.for_baselines())?;
-    let control = control.for_share_of_time(SEARCH_SHARE);
     let latest = options.run.control.deadline().and_then(|end| end.checked_sub(started.elapsed()));
+    if options.wait(model) == Wait::Allowed {
+        optimizer.waiting = waiting(&capped, &optimum, &options.run, allowance)?;
+    }
+    let control = control.for_share_of_time(SEARCH_SHARE);
     optimizer.solver.control = control.clone().until(control.deadline().min(latest));
     let stopped = match optimizer.improve(wip, optimum, &rules) {
         Ok(stopped) => stopped.or(cut_short),
@@ -63,6 +73,36 @@ pub(crate) fn optimize(
     Ok(optimized)
 }
 
+/// The optimum that may wait; `None` if that is too much for the work or the time allowed.
+fn waiting(
+    model: &Model,
+    never: &Optimum,
+    options: &Options,
+    allowance: Allowance,
+) -> Result<Option<Bounds>, EngineError> {
+    let (net, at_once) = (model.net(), at_once(model));
+    if at_once.len() == net.transitions().iter().filter(|t| t.is_decision()).count() {
+        return Ok(Some(Bounds::of_optimum(never)));
+    }
+    let work = allowance.for_waiting();
+    let solved = solver_options(model, &affordable(options, work)).and_then(|mut solver| {
+        if LEAST_GROWTH * never.tangible() > solver.max_states {
+            return Ok(None);
+        }
+        // It has work of its own, so that the search loses none to it.
+        solver.control = allowance.limit(&solver.control).for_share_of_time(WAITING_SHARE);
+        within_work(&solver, work, |solver| waiting_optimum(net, &at_once, solver)).map(Some)
+    });
+    match solved {
+        Ok(solved) => {
+            Ok(solved.map(|best| Bounds { reward: best.reward(), is_narrow: best.is_narrow() }))
+        }
+        Err(EngineError::Stopped(_) | EngineError::Reach(_)) => Ok(None),
+        Err(error) if error.is_too_large() => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
 impl ExactOptimizer<'_> {
     /// Looks for something better than the baselines, and says why that was cut short, if it was.
     fn improve(
@@ -74,7 +114,11 @@ impl ExactOptimizer<'_> {
         let chooses_cap = self.options.wip == Wip::Auto
             && self.model.line().is_some_and(|line| line.is_bounded());
         let start = self.options.start.as_ref();
-        if let Some(start) = start.filter(|start| start.policy.rules() <= self.options.rules) {
+        let is_allowed = |policy: &Policy| {
+            policy.rules() <= self.options.rules
+                && (self.options.may_wait(self.model) || !policy.may_wait())
+        };
+        if let Some(start) = start.filter(|start| is_allowed(&start.policy)) {
             let plan = Plan::new(start.policy.clone(), if chooses_cap { start.wip } else { wip });
             let evaluation = self.evaluate(&plan, &self.solver.control)?;
             self.plans.push(RatedPlan::evaluated(plan, evaluation, Origin::Start));

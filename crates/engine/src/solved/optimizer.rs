@@ -37,7 +37,8 @@ pub(super) struct RatedPlan {
 }
 
 pub(super) enum Origin {
-    Search { trade_off: Vec<f64>, is_unrefined: bool },
+    Switches { trade_off: Vec<f64>, is_unrefined: bool },
+    Ranking,
     Baseline(String),
     Start,
 }
@@ -55,8 +56,8 @@ pub(super) struct ExactOptimizer<'a> {
     pub(super) options: &'a OptimizeOptions,
     pub(super) solver: parsched_exact::Options,
     pub(super) optima: Vec<CapOptimum>,
-    /// The best result of a search, and the plans that needed none.
-    pub(super) found: Option<RatedPlan>,
+    /// The optimum that may wait, under the cap that the caller has set.
+    pub(super) waiting: Option<Bounds>,
     pub(super) plans: Vec<RatedPlan>,
     pub(super) baselines: Vec<Baseline>,
     pub(super) warnings: Vec<String>,
@@ -88,13 +89,13 @@ impl<'a> ExactOptimizer<'a> {
         options: &'a OptimizeOptions,
         solver: parsched_exact::Options,
     ) -> Self {
-        let (optima, found, plans, baselines, warnings, interrupted) = Default::default();
+        let (optima, waiting, plans, baselines, warnings, interrupted) = Default::default();
         Self {
             model,
             options,
             solver,
             optima,
-            found,
+            waiting,
             plans,
             baselines,
             warnings,
@@ -164,9 +165,22 @@ impl<'a> ExactOptimizer<'a> {
 
     /// The position of the best plan that needed no search; of equals, the first.
     pub(super) fn incumbent(&self) -> Option<usize> {
+        self.best_of(false, 0.0)
+    }
+
+    /// The position of the best result of a search. One under another cap must be clearly better.
+    pub(super) fn found(&self) -> Option<usize> {
+        self.best_of(true, PRICE_OF_CAP)
+    }
+
+    fn best_of(&self, is_found: bool, margin: f64) -> Option<usize> {
+        let is_of_kind = |&at: &usize| {
+            is_found == matches!(self.plans[at].origin, Origin::Switches { .. } | Origin::Ranking)
+        };
         let is_better =
-            |a: usize, b: usize| self.beats(self.plans[a].reward, self.plans[b].reward, 0.0);
-        (0..self.plans.len()).reduce(|best, next| if is_better(next, best) { next } else { best })
+            |a: usize, b: usize| self.beats(self.plans[a].reward, self.plans[b].reward, margin);
+        let plans = (0..self.plans.len()).filter(is_of_kind);
+        plans.reduce(|best, next| if is_better(next, best) { next } else { best })
     }
 
     /// Searches for rules under one cap, and says why that was cut short, if it was.
@@ -179,10 +193,34 @@ impl<'a> ExactOptimizer<'a> {
         share_of_time: f64,
     ) -> Result<Option<Stop>, EngineError> {
         let model = self.model.with_cap(wip)?;
+        let control = self.solver.control.for_share_of_time(share_of_time);
+        // The result is evaluated afresh, which takes about as much as a baseline.
+        let work = control.work_left().zip(self.work_of_solve);
+        let work = work.map(|(left, solve)| left.saturating_sub(2 * solve));
+        let Some(line) = model.line().filter(|_| !self.options.wants_switches(&model)) else {
+            return self.search_switches(&model, optimum, start, effort, (&control, work));
+        };
+        let reward = optimum.reward();
+        drop(optimum);
+        control.within_work(work, |control| {
+            self.search_rankings(line, reward, start, effort, control.clone())
+        })
+    }
+
+    /// `model` is under its cap.
+    fn search_switches(
+        &mut self,
+        model: &Model,
+        optimum: Optimum,
+        start: Option<Policy>,
+        effort: f64,
+        (control, work): (&Control, Option<u64>),
+    ) -> Result<Option<Stop>, EngineError> {
+        let wip = model.cap();
         if let Some(evaluation) = self.evaluation_of_every_policy(wip) {
-            let policy = condense::with_default_order(Policy::uniform_for(model.net()), &model);
-            let origin = Origin::Search { trade_off: Vec::new(), is_unrefined: false };
-            self.offer(RatedPlan::evaluated(Plan::new(policy, wip), evaluation, origin));
+            let policy = condense::with_default_order(Policy::uniform_for(model.net()), model);
+            let origin = Origin::Switches { trade_off: Vec::new(), is_unrefined: false };
+            self.plans.push(RatedPlan::evaluated(Plan::new(policy, wip), evaluation, origin));
             return Ok(None);
         }
         let mut options = SearchOptions::default();
@@ -192,37 +230,27 @@ impl<'a> ExactOptimizer<'a> {
         options.seed = self.options.run.seed;
         options.effort = effort;
         options.probes = model.probes();
-        options.control = self.solver.control.for_share_of_time(share_of_time);
-        // The result is evaluated afresh, which takes about as much as a baseline.
-        let work = options.control.work_left().zip(self.work_of_solve);
-        let work = work.map(|(left, solve)| left.saturating_sub(2 * solve));
-        let found = options.control.clone().within_work(work, |control| {
+        let found = control.within_work(work, |control| {
             options.control = control.clone();
             parsched_exact::search(&optimum, &options)
         })?;
         drop(optimum);
 
-        let plan = Plan::new(condense::with_default_order(found.policy, &model), wip);
+        let plan = Plan::new(condense::with_default_order(found.policy, model), wip);
         let (evaluation, missed) = match self.evaluate_in_grace(&plan) {
             Ok(evaluation) => (evaluation, None),
             Err(EngineError::Stopped(stop)) => (found.unrefined, Some(stop)),
             Err(error) => return Err(error),
         };
-        let origin = Origin::Search { trade_off: found.trade_off, is_unrefined: missed.is_some() };
+        let origin =
+            Origin::Switches { trade_off: found.trade_off, is_unrefined: missed.is_some() };
         let mut rated = RatedPlan::evaluated(plan, evaluation, origin);
         if missed.is_some() {
             // Its bounds are too wide to lose against anything, but its estimate is good.
             rated.reward = Estimate::between(rated.reward.value, rated.reward.value);
         }
-        self.offer(rated);
+        self.plans.push(rated);
         Ok(missed.or(found.stopped))
-    }
-
-    fn offer(&mut self, rated: RatedPlan) {
-        let best = self.found.as_ref();
-        if best.is_none_or(|best| self.beats(rated.reward, best.reward, PRICE_OF_CAP)) {
-            self.found = Some(rated);
-        }
     }
 
     /// That of a baseline, if this cap leaves nothing to choose.

@@ -9,7 +9,7 @@ use parsched_net::Net;
 use parsched_policy::{Estimate, Policy};
 use parsched_reach::{ReachError, View, explore};
 
-use crate::{EngineError, Evaluated, Model, OptimizeOptions, Optimized, Options, solved};
+use crate::{EngineError, Evaluated, Model, OptimizeOptions, Optimized, Options, Wait, solved};
 
 /// Without a method or a limit, a cut net may have this many markings. Several are solved in
 /// turn, so this is less than for a bounded net.
@@ -58,9 +58,12 @@ pub(crate) fn optimize(
     let best = with_rising_cuts(model, &mut cuts, first, &solved::evaluate_optimum)?;
     let mut search = options.clone();
     search.run.control = options.run.control.for_share_of_time(SEARCH_SHARE);
+    // A policy that may wait could profit from a cut, so its optimum stays unknown.
+    search.run.wait = Some(Wait::Never);
     let mut optimized =
         solved::optimize(&cut_net(model.net(), &cuts).into(), &search, &search.run)?;
-    optimized.optimum = best.measures.reward;
+    optimized.optimum_never_waiting = best.measures.reward;
+    optimized.optimum = best.measures.reward.filter(|_| options.wait(model) == Wait::Never);
 
     let judge = |policy: &Policy| {
         let solve = |model: &Model, options: &Options| solved::evaluate(model, policy, options);
@@ -69,6 +72,9 @@ pub(crate) fn optimize(
     match judge(&optimized.plan.policy) {
         Ok(judged) => {
             optimized.reward = judged.measures.reward.unwrap_or(optimized.reward);
+            for point in optimized.sizes.iter_mut().filter(|point| point.is_delivered) {
+                point.reward = optimized.reward;
+            }
             (optimized.measures, optimized.cuts) = (judged.measures, judged.cuts);
             optimized.warnings.extend(judged.warnings);
         }

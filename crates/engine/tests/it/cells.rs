@@ -2,7 +2,7 @@
 
 use parsched_crl::{Line, LineNet};
 use parsched_engine::{
-    Candidate, Controller, Method, Model, OptimizeOptions, Optimized, Options, PolicyFile,
+    Candidate, Controller, Method, Model, OptimizeOptions, Optimized, Options, PolicyFile, Wait,
     evaluate, optimize,
 };
 use parsched_policy::Estimate;
@@ -85,8 +85,10 @@ fn a_policy_lies_between_the_baselines_and_the_optimum_and_runs_from_its_file() 
             for action in controller.decide(&marking).unwrap().actions {
                 marking = net.fire(&marking, action).unwrap();
             }
-            let enabled = net.enabled(&marking).unwrap();
-            assert!(!enabled.is_empty() && enabled.iter().all(|&t| net[t].is_timed()));
+            let has_acted = net.enabled(&marking).unwrap().iter().all(|&t| net[t].is_timed());
+            let mut enabled: Vec<_> = net.transition_ids().collect();
+            enabled.retain(|&t| net[t].is_timed() && net.intensity(&marking, t).unwrap() > 0.0);
+            assert!(!enabled.is_empty() && (has_acted || found.plan.policy.may_wait()));
             marking = net.fire(&marking, enabled[random.random_range(0..enabled.len())]).unwrap();
         }
     }
@@ -124,8 +126,13 @@ B,,4,B1,S2,3,1,5,1,
 B,,4,B2,S0,3,3,30,4,
 ";
     let line = LineNet::new(&Line::from_table(table).unwrap().0);
-    let found = optimize(&line.clone().into(), &OptimizeOptions::default()).unwrap();
+    let mut options = OptimizeOptions::default();
+    options.run.wait = Some(Wait::Never);
+    let found = optimize(&line.clone().into(), &options).unwrap();
     assert_eq!(wide_and_told(&found), [false; 7]);
+    // The optimum that may wait need not be narrow, but must say so if it is not.
+    let found = optimize(&line.clone().into(), &OptimizeOptions::default()).unwrap();
+    assert!(!wide_and_told(&found)[0] && found.optimum.unwrap().contains(1.2e9));
 
     // Rates alone leave it narrow. A huge fee that each job of A pays and gets back does not.
     let end = line.steps()[0].finishes[0];

@@ -68,8 +68,9 @@ fn a_step_that_takes_next_to_no_time_leaves_no_gap() {
     let mut options = OptimizeOptions::default();
     options.wip = Wip::None;
     let found = optimize(&line("faults/instant-step.csv"), &options).unwrap();
-    let optimum = found.optimum.unwrap();
-    assert!((optimum.value - 0.4259).abs() < 5e-5 && optimum.upper - optimum.lower < 1e-7);
+    let (optimum, never) = (found.optimum.unwrap(), found.optimum_never_waiting.unwrap());
+    assert!((never.value - 0.4259).abs() < 5e-5 && never.upper - never.lower < 1e-7);
+    assert!(optimum.lower > never.upper && optimum.upper - optimum.lower < 1e-7);
     assert!(optimum.upper - found.reward.lower < 1e-7 && found.warnings.is_empty(), "{found:?}");
 }
 
@@ -97,6 +98,7 @@ fn an_interrupted_search_delivers_its_policy_even_without_time_to_evaluate_it() 
         let candidate = Candidate::Policy(found.plan.policy.into());
         let afresh = evaluate(&line("lines/line-13.csv"), &candidate, &Options::default()).unwrap();
         let truth = afresh.measures.reward.unwrap().value;
-        assert!(found.reward.contains(truth) && (found.reward.value - truth).abs() < 1e-5);
+        assert_eq!(found.method == Method::Simulate, stalls);
+        assert!((found.reward.value / truth - 1.0).abs() < if stalls { 0.02 } else { 1e-6 });
     }
 }

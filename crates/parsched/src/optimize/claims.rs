@@ -13,12 +13,12 @@ pub(super) fn optimum_name(wait: Wait) -> &'static str {
 /// The optimum that never waits, unless the other one already shows it.
 pub(super) fn other_optimum(result: &Optimized) -> Option<Estimate> {
     let other = result.optimum_never_waiting.filter(|_| result.wait == Wait::Allowed)?;
-    result.optimum.is_none_or(|optimum| differ(optimum, other)).then_some(other)
+    result.optimum.is_none_or(|optimum| may_differ(optimum, other)).then_some(other)
 }
 
-/// By more than their bounds, and the six digits that are shown.
-fn differ(a: Estimate, b: Estimate) -> bool {
-    (a.lower - b.upper).max(b.lower - a.upper) > 1e-6 * a.value.abs()
+/// Whether their bounds leave room for a difference in the six digits that are shown.
+fn may_differ(a: Estimate, b: Estimate) -> bool {
+    (a.upper - b.lower).max(b.upper - a.lower) > 1e-6 * a.value.abs()
 }
 
 pub(super) fn optimum_note(model: &Model, result: &Optimized) -> String {

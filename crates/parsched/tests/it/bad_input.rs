@@ -61,7 +61,7 @@ fn wrong_usage_exits_with_2() {
 #[test]
 fn an_edited_or_newer_policy_is_refused() {
     let desk = Desk::new();
-    desk.text("optimize @lines/example.csv -o policy.ron");
+    desk.text("optimize @lines/example.csv --rules 0 --wip none -o policy.ron");
     for (old, new, cause) in [
         ("Policy(\n    version: 1,", "Policy(\n    version: 3, novelty: 1,", "format version 3"),
         ("at_most: 3", "at_most: 4", "has been edited"),

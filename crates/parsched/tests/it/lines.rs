@@ -100,7 +100,7 @@ fn a_cap_is_chosen_where_it_pays_and_is_kept_in_the_file() {
     assert_eq!(desk.json("evaluate @lines/line-07.csv --policy policy.ron")["wip"], capped["wip"]);
     let best =
         desk.json(&format!("evaluate @lines/line-07.csv --policy optimal --wip {}", capped["wip"]));
-    assert_eq!(best["reward"], capped["optimum"]);
+    assert_eq!(best["reward"], capped["optimum_never_waiting"]);
     assert_eq!(desk.json("optimize @lines/line-07.csv --wip 3")["wip"], 3);
 }
 

@@ -9,7 +9,7 @@ use crate::{Desk, value};
 
 /// The search takes many rounds to go from the best baseline, 0.487, towards the optimum, 0.493.
 const SEARCH: &str = "optimize @lines/line-07.csv --method simulate --wip none --events 4e8";
-const UNDER_WAY: f64 = 0.4915;
+const UNDER_WAY: f64 = 0.4905;
 
 /// Starts the search through `launcher`, and returns once its log shows progress.
 fn search(desk: &Desk, launcher: &str) -> (Child, BufReader<ChildStderr>) {
@@ -18,10 +18,10 @@ fn search(desk: &Desk, launcher: &str) -> (Child, BufReader<ChildStderr>) {
     command.arg(plain.get_program()).args(plain.get_args()).current_dir(&desk.0);
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut log = BufReader::new(child.stderr.take().unwrap());
-    let mut rewards = (&mut log).lines().filter_map(|line| {
-        line.unwrap().split_once("reward=")?.1.split(' ').next()?.parse::<f64>().ok()
+    let mut lower_ends = (&mut log).lines().filter_map(|line| {
+        line.unwrap().split_once("lower=")?.1.split(' ').next()?.parse::<f64>().ok()
     });
-    assert!(rewards.any(|reward| reward > UNDER_WAY));
+    assert!(lower_ends.any(|lower| lower > UNDER_WAY));
     (child, log)
 }
 

@@ -4,10 +4,8 @@ use parsched_floor::Runs;
 
 use super::race::{Comparer, gain, reward_of};
 use crate::simulated::budget::Budget;
+use crate::size::AS_GOOD;
 use crate::{EngineError, Plan, SizePoint};
-
-/// A loss of this share of the reward is none.
-const NEGLIGIBLE: f64 = 1e-4;
 
 /// A plan with its runs.
 struct Entry {
@@ -18,7 +16,8 @@ struct Entry {
     is_exact: bool,
 }
 
-/// The plan to deliver, and the sizes, each with its gain over that plan for a reward. `None` if `budget` is too small to compare them.
+/// The plan to deliver, and the sizes, each with its gain over that plan for a reward. `None` if
+/// `budget` is too small to compare them.
 ///
 /// Of two plans of one size, the earlier is preferred, and they are listed as one. The caller may know
 /// the plan that is `given` from a longer run, so it gives way only to one with as high an estimate.
@@ -48,7 +47,7 @@ pub(super) fn choose(
     let by_reward = |a: &&Entry, b: &&Entry| a.point.reward.value.total_cmp(&b.point.reward.value);
     let best = entries.iter().max_by(by_reward).expect("there are plans");
     let given = entries.iter().find(|entry| Some(&entry.plan) == given);
-    let least = given.map_or(0.0, |given| (1.0 - NEGLIGIBLE) * given.point.reward.value);
+    let least = given.map_or(0.0, |given| (1.0 - AS_GOOD) * given.point.reward.value);
     let good =
         entries.iter().filter(|entry| !best.beats(entry) && entry.point.reward.value >= least);
     // An order is easier to follow than points, however few their terms.
@@ -78,7 +77,7 @@ impl Entry {
     /// Whether it is better by more than the noise, and by more than is negligible.
     fn beats(&self, other: &Self) -> bool {
         let gain = gain(&self.rewards, &other.rewards);
-        gain.lower > 0.0 && gain.value > NEGLIGIBLE * self.point.reward.value
+        gain.lower > 0.0 && gain.value > AS_GOOD * self.point.reward.value
     }
 
     fn has_points(&self) -> bool {

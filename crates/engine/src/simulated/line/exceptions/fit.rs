@@ -7,6 +7,8 @@ use parsched_policy::Threshold;
 const CAUTION: f64 = 1.5;
 /// The first tests for which a second is sought. More find a pair of which neither is good alone.
 const BEAM: usize = 5;
+/// So many more are chosen as if losses weighed this little, since the second test may remove them.
+const LENIENT: (usize, f64) = (2, 0.3);
 /// A second test must raise the score by this share.
 const PRICE_OF_TEST: f64 = 0.1;
 
@@ -48,12 +50,15 @@ pub(super) fn passes(counts: &[u8], tests: &[Test]) -> bool {
 }
 
 /// The best single test and, if it is better, the best pair, each with the sum of what passes.
-pub(super) fn best_tests(rows: &[Row<'_>]) -> Vec<(Vec<Test>, Sum)> {
+pub(super) fn best_tests<'a>(rows: &[Row<'a>]) -> Vec<(Vec<Test>, Sum)> {
     let firsts = ranked_tests(rows);
     let Some(&(single, sum)) = firsts.first() else { return Vec::new() };
     let mut found = vec![(vec![single], sum)];
     let mut needed = sum.score() + PRICE_OF_TEST * sum.score().abs();
-    for &(first, _) in firsts.iter().take(BEAM) {
+    let forgiven =
+        |&(state, sum): &Row<'a>| (state, Sum { gain: sum.gain.max(LENIENT.1 * sum.gain), ..sum });
+    let lenient = ranked_tests(&rows.iter().map(forgiven).collect::<Vec<_>>());
+    for &(first, _) in firsts.iter().take(BEAM).chain(lenient.iter().take(LENIENT.0)) {
         let passing: Vec<_> = rows.iter().copied().filter(|row| passes(row.0, &[first])).collect();
         if let Some(&(second, sum)) = ranked_tests(&passing).first()
             && sum.score() > needed

@@ -17,7 +17,7 @@ use super::order::renumbered;
 use super::plan_of;
 use super::race::{Comparer, reward_of};
 use crate::simulated::budget::Budget;
-use crate::simulated::search::Trace;
+use crate::simulated::search::{Trace, record};
 use crate::{EngineError, Plan};
 
 /// The events of the first round, in passages. Large gains show in short rounds.
@@ -129,7 +129,7 @@ impl Growth {
             let events = comparer.events_in(&gathering);
             self.advantages.gather(comparer, &self.ranking, self.wip, events, &part)?;
             if let Some(reward) = self.race(comparer, &part)? {
-                trace.push((comparer.events, reward));
+                record(trace, comparer.events, reward);
             }
             if is_last {
                 break;

@@ -19,7 +19,7 @@ use super::race::Comparer;
 use super::{SURE, has_points, plan_of, ranking_of};
 use crate::simulated::budget::Budget;
 use crate::simulated::evaluator::unless_stopped;
-use crate::simulated::search::Trace;
+use crate::simulated::search::{Trace, record};
 use crate::{EngineError, Plan};
 
 /// The steps that a budget is cut into. More take shorter runs, which are noisier, and more biased
@@ -164,7 +164,7 @@ fn climb<'a>(
         let step_length = STEP_LENGTHS.0 + (STEP_LENGTHS.1 - STEP_LENGTHS.0) * progress;
         let Some(step) = unless_stopped(search.step(&problem, length, step_length))? else { break };
         (made, steps) = (made + step_events, steps + 1);
-        trace.push((comparer.events + made, step.reward));
+        record(trace, comparer.events + made, step.reward);
         control.report_work(
             "searching",
             made,

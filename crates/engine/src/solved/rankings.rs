@@ -1,0 +1,93 @@
+//! A line's order of priority with its holds and exceptions, and the choice among sizes.
+
+use parsched_crl::{Dispatch, LineNet};
+use parsched_exact::{RankingOptions, search_ranking};
+use parsched_net::{Control, Stop};
+use parsched_policy::{Estimate, Policy, Ranking};
+
+use super::optimizer::{ExactOptimizer, Origin, RatedPlan};
+use crate::size::AS_GOOD;
+use crate::{EngineError, Plan, Size, SizePoint};
+
+/// A larger plan is listed if it gains this share, which the digits of the search can tell.
+const NOTICEABLE: f64 = 2e-6;
+
+impl ExactOptimizer<'_> {
+    /// Adds the best ranking of each size to the plans. `line` is under its cap, where `optimum` is
+    /// the best reward without waiting.
+    pub(super) fn search_rankings(
+        &mut self,
+        line: &LineNet,
+        optimum: Estimate,
+        start: Option<Policy>,
+        effort: f64,
+        control: Control,
+    ) -> Result<Option<Stop>, EngineError> {
+        if !self.model.may_conflict() {
+            return Ok(None);
+        }
+        let mut options = RankingOptions::default();
+        options.rules = self.options.rules;
+        options.may_wait = self.options.may_wait(self.model);
+        let waiting = self.waiting.filter(|_| options.may_wait);
+        options.may_pass_optimum = options.may_wait && waiting.is_none();
+        options.counts = line.counts();
+        options.at_once = line.uncontested();
+        options.alike = line.steps().iter().map(|step| step.loads.clone()).collect();
+        options.groups = line.hold_groups();
+        let rules = [Dispatch::Lbfs, Dispatch::Fbfs];
+        let orders = rules.map(|rule| Ranking::from_order(line.net(), &line.order(rule)));
+        options.starts = start.and_then(|start| start.ranking).into_iter().chain(orders).collect();
+        options.max_states = self.solver.max_states;
+        options.seed = self.options.run.seed;
+        options.effort = effort;
+        options.control = control;
+        let optimum = waiting.map_or(optimum, |bounds| bounds.reward);
+        let found = search_ranking(line.net(), optimum.value, &options)?;
+        for (ranking, reward) in found.rankings {
+            let plan = Plan::new(Policy::ranked(ranking), line.cap());
+            let reward = Estimate::between(reward, reward);
+            self.plans.push(RatedPlan { plan, reward, evaluation: None, origin: Origin::Ranking });
+        }
+        Ok(found.stopped)
+    }
+
+    /// The position of the smallest plan that is as good as the best. Of equal sizes it takes a
+    /// baseline, which is known by name.
+    pub(super) fn smallest_as_good(&self) -> Option<usize> {
+        let plans = self.by_size(|at| matches!(self.plans[at].origin, Origin::Baseline(_)));
+        let is_as_good = |&at: &usize| {
+            let reward = self.plans[at].reward;
+            plans.iter().all(|&(_, other)| !self.beats(self.plans[other].reward, reward, AS_GOOD))
+        };
+        plans.iter().map(|&(_, at)| at).find(is_as_good)
+    }
+
+    /// The plans that beat all smaller ones, and the one at the position `delivered`.
+    pub(super) fn sizes(&self, delivered: usize) -> Vec<SizePoint> {
+        let mut points = Vec::<SizePoint>::new();
+        for (size, at) in self.by_size(|at| at == delivered) {
+            let (RatedPlan { plan, reward, .. }, is_delivered) = (&self.plans[at], at == delivered);
+            let is_step_up =
+                |last: &SizePoint| last.size < size && self.beats(*reward, last.reward, NOTICEABLE);
+            if is_delivered || points.last().is_none_or(is_step_up) {
+                let (wip, reward) = (plan.wip, *reward);
+                points.push(SizePoint { size, wip, reward, inconclusive: false, is_delivered });
+            }
+        }
+        points
+    }
+
+    /// The positions of the plans that draw no lots, from the smallest. Of equal sizes, those that
+    /// are preferred come first, and then the best.
+    fn by_size(&self, is_preferred: impl Fn(usize) -> bool) -> Vec<(Size, usize)> {
+        let plans = self.plans.iter().enumerate();
+        let plans = plans.filter(|(_, rated)| rated.plan.policy.ranking.is_some());
+        let mut plans: Vec<_> =
+            plans.map(|(at, rated)| (rated.plan.size(self.model), at)).collect();
+        let cost = |at: usize| -self.model.net().reward_sign() * self.plans[at].reward.value;
+        plans.sort_by(|a, b| cost(a.1).total_cmp(&cost(b.1)));
+        plans.sort_by_key(|&(size, at)| (size, !is_preferred(at)));
+        plans
+    }
+}
