@@ -7,6 +7,7 @@ mod decide;
 mod faults;
 #[cfg(unix)]
 mod files;
+mod follow_cards;
 mod library;
 mod lines;
 mod nets;

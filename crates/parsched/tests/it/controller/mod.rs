@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use crate::{Desk, FIXTURES, assert_near, value};
 
 /// A run's batches, and the instants in each. They pin a throughput to about 0.2%.
-const BATCHES: usize = 30;
+pub(crate) const BATCHES: usize = 30;
 const INSTANTS: usize = 20_000;
 
 /// How much a plant tells of its jobs.
@@ -75,14 +75,22 @@ fn obey(
     drop(input);
     assert!(child.wait().unwrap().success());
 
-    let (reached, promised) = (plant.good / plant.now, value(&promise["reward"]));
+    let reached = assert_throughput(&batches, promise);
+    assert_figures(&table, plant, &promise["line"]);
+    (reached, actions)
+}
+
+/// Returns the mean of the batches, which must be the reward of `promise` but for noise.
+#[track_caller]
+pub(crate) fn assert_throughput(batches: &[f64], promise: &Value) -> f64 {
+    let (reached, promised) =
+        (batches.iter().sum::<f64>() / BATCHES as f64, value(&promise["reward"]));
     let squares: f64 = batches.iter().map(|batch| (batch - reached).powi(2)).sum();
     let noise = 3.5 * (squares / (BATCHES * (BATCHES - 1)) as f64).sqrt();
     let doubt = noise + promise["reward"]["upper"].as_f64().unwrap() - promised;
     assert!(doubt < 0.015 * promised, "a doubt of {doubt} in {promised} shows nothing");
     assert!((reached - promised).abs() <= doubt + 1e-4 * promised, "{reached} is not {promised}");
-    assert_figures(&table, plant, &promise["line"]);
-    (reached, actions)
+    reached
 }
 
 #[track_caller]
