@@ -18,7 +18,7 @@ use crate::{ExactError, work};
 
 /// An edit must gain this share of the gap, or a tenth of a rule's price. Less spends solves on
 /// trifles, and more ends a climb early.
-const WORTHWHILE: f64 = 0.01;
+const WORTHWHILE: f64 = 0.003;
 /// A new rule's gain counts this share less for each of its tests. More gives shorter rules.
 const DISCOUNT_PER_TEST: f64 = 0.05;
 /// The tests of a rule that gains under this share of its promise are fitted anew: so many times, for
@@ -37,7 +37,7 @@ const ENOUGH: f64 = 0.8;
 const MOST_RUINS: usize = 4;
 const MOST_NOISE: f32 = 0.5;
 /// The share of the rebuilds that begin with a hold without tests instead.
-const BLANKET_HOLDS: f64 = 0.4;
+const BLANKET_HOLDS: f64 = 0.2;
 /// The share of the gap by which a rebuilt draft may be worse, and still be gone on from. More
 /// wanders farther, and less stays stuck.
 const SLACK: f64 = 0.1;
@@ -305,8 +305,8 @@ impl<'a> LocalSearch<'a> {
         let (problem, rules, gain) = (self.problem, chain.draft.rules.len(), chain.solution.gain);
         let for_tests = problem.price() * (chain.draft.length() - rules) as f64;
         self.archive.record(rules, gain - for_tests, &(chain.draft.clone(), gain));
-        let gap = 100.0 * problem.gap(gain) / problem.scale;
-        let detail = format_args!("{rules} rules, {gap:.3}% below the optimum");
+        let reward = problem.packed.net().reward_sign() * gain;
+        let detail = format_args!("{rules} rules, about {reward:.5}");
         self.effort.control.report_work("searching", self.effort.work, None, detail);
         let (random, effort) = (&mut self.random, &mut self.effort);
         let sample = Sample::new(problem, &chain, &[], random, effort)?;

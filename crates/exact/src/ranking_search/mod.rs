@@ -26,9 +26,10 @@ use crate::archive::Archive;
 use crate::solver::Effort;
 use crate::workers::{WORKERS, on_workers, seed_of};
 
-/// The budget in matrix entries visited, or work like it. More narrows the gap, by less and less,
-/// and takes time in proportion.
-const BUDGET: f64 = 4e9;
+/// The budget in matrix entries visited, or work like it: for the order, and for each rule up to so
+/// many. More narrows the gap, by less and less, and takes time in proportion.
+const FOR_ORDER: f64 = 8e8;
+const PER_RULE: (f64, usize) = (2e8, 16);
 /// The gap, as a share of the reward, that deserves just the budget. Less spends more on a policy
 /// that is already close.
 const USUAL_GAP: f64 = 1e-3;
@@ -37,8 +38,8 @@ const CLOSED: f64 = 2e-5;
 /// A worker whose gap is this many times that of the other goes on from the other's draft. Less
 /// gives up a promising way early, and more wastes a core.
 const BEHIND: f64 = 2.0;
-/// Rounds of rebuilding without progress after which the search ends, and one more for each subject. It keeps small models from
-/// using the whole budget, and may miss a late gain.
+/// Rounds of rebuilding without progress after which the search ends, and one more for each subject.
+/// It keeps small models from using the whole budget, and may miss a late gain.
 const PATIENCE: usize = 30;
 
 /// What to search among, and how hard.
@@ -222,7 +223,8 @@ impl<'a> Search<'a> {
         let best = archive.best(self.options.rules, 0.0).map_or(0.0, |(_, &(_, gain))| gain);
         let gap = self.problem.gap(best) / self.problem.scale;
         let need = (gap / USUAL_GAP).clamp(0.25, 2.0);
-        gap > CLOSED && (self.work() as f64) < need * BUDGET * self.options.effort
+        let budget = FOR_ORDER + PER_RULE.0 * self.options.rules.min(PER_RULE.1) as f64;
+        gap > CLOSED && (self.work() as f64) < need * budget * self.options.effort
     }
 
     fn on_workers<T: Send, R: Send>(

@@ -5,7 +5,11 @@ use parsched_floor::Runs;
 use super::race::{Comparer, gain, reward_of};
 use crate::simulated::budget::Budget;
 use crate::size::AS_GOOD;
-use crate::{EngineError, Plan, SizePoint};
+use crate::{EngineError, Model, Plan, SizePoint};
+
+/// The share of the events that is run first. It tells how fast these plans are, and stands if a
+/// deadline cuts the rest short.
+const FIRST_STRETCH: f64 = 0.4;
 
 /// A plan with its runs.
 struct Entry {
@@ -31,17 +35,19 @@ pub(super) fn choose(
     if comparer.room_in(events) < plans.len() {
         return Ok(None);
     }
-    let Some(runs) = comparer.measure(&plans, events, budget)? else { return Ok(None) };
-    // The warm-up rests on a guess at the line's memory. Short runs would not hide a wrong one.
-    let inconclusive = comparer.room_in(events) < 4 * plans.len();
-    let entry = |(plan, runs): (Plan, Runs)| {
-        let (size, reward) = (plan.size(comparer.model), reward_of(&runs));
-        let is_exact = runs.exact_reward().is_some();
-        let inconclusive = inconclusive && !is_exact;
-        let point = SizePoint { size, wip: plan.wip, reward, inconclusive, is_delivered: false };
-        Entry { plan, point, rewards: runs.rewards(), is_exact }
+    let first = (FIRST_STRETCH * events as f64) as u64;
+    let Some(mut runs) = comparer.measure(&plans, first, budget)? else { return Ok(None) };
+    let (model, room) = (comparer.model, comparer.room_in(events));
+    let entries_of = |runs: &[Runs], is_short: bool| -> Vec<_> {
+        plans.iter().zip(runs).map(|(plan, runs)| Entry::new(model, plan, runs, is_short)).collect()
     };
-    let mut entries: Vec<_> = plans.into_iter().zip(runs).map(entry).collect();
+    // The warm-up rests on a guess at the line's memory. Short runs would not hide a wrong one.
+    let mut entries = entries_of(&runs, comparer.room_in(first) < 4 * plans.len());
+    let rest = comparer.events_in(budget).min(events - first);
+    let length = rest / (plans.len() * Runs::COUNT) as u64;
+    if comparer.run(&mut runs, |runs| Ok(runs.extend(length, &budget.control)?), budget)? {
+        entries = entries_of(&runs, room < 4 * plans.len());
+    }
     entries.sort_by_key(|entry| (entry.point.size.rules, entry.point.size.numbers));
 
     let by_reward = |a: &&Entry, b: &&Entry| a.point.reward.value.total_cmp(&b.point.reward.value);
@@ -74,6 +80,14 @@ pub(super) fn choose(
 }
 
 impl Entry {
+    fn new(model: &Model, plan: &Plan, runs: &Runs, is_short: bool) -> Self {
+        let (size, reward) = (plan.size(model), reward_of(runs));
+        let is_exact = runs.exact_reward().is_some();
+        let inconclusive = is_short && !is_exact;
+        let point = SizePoint { size, wip: plan.wip, reward, inconclusive, is_delivered: false };
+        Self { plan: plan.clone(), point, rewards: runs.rewards(), is_exact }
+    }
+
     /// Whether it is better by more than the noise, and by more than is negligible.
     fn beats(&self, other: &Self) -> bool {
         let gain = gain(&self.rewards, &other.rewards);
