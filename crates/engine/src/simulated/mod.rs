@@ -34,10 +34,10 @@ use crate::{
 
 /// Shares of what is left of the budget, in the order in which they are spent. What goes on
 /// sharper baselines, or on the check that follows the search, is lost to the search.
-const BASELINES_WITH_CAPS: f64 = 0.14;
+const BASELINES_WITH_CAPS: f64 = 0.1;
 const BASELINES: f64 = 0.06;
 const SEARCH: f64 = 0.8;
-const SEARCH_FOR_CARDS: f64 = 0.88;
+const SEARCH_FOR_CARDS: f64 = 0.9;
 
 /// `model` has no cap, and has a reward and decisions.
 pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, EngineError> {

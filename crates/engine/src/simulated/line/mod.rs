@@ -29,14 +29,14 @@ use crate::{EngineError, OptimizeOptions, Plan, Wip};
 /// Shares of what is left of the budget, in the order in which they are spent. What goes on one stage
 /// is lost to the later ones. The twin takes only time.
 const TWIN: f64 = 0.15;
-const ORDER: f64 = 0.05;
+const ORDER: f64 = 0.04;
 const ORDER_ALONE: f64 = 0.6;
 const CAP: f64 = 0.02;
 const FIRST_EXCEPTIONS: f64 = 0.2;
-const FIRST_POINTS: f64 = 0.18;
+const FIRST_POINTS: f64 = 0.13;
 const CHOICE: f64 = 0.03;
 const LAST_EXCEPTIONS: f64 = 0.75;
-const LAST_POINTS: f64 = 0.55;
+const LAST_POINTS: f64 = 0.7;
 const FEWER_TERMS: f64 = 0.65;
 
 /// Exceptions are sought up to this [passage](Comparer::passage). Beyond it, a rollout is so long and

@@ -63,6 +63,7 @@ pub(super) fn terms(line: &LineNet) -> Vec<Term> {
     }
     let mut terms = along(line, "a start or load", &starts, &AROUND_A_START);
     terms.extend(along(line, "a move", &moves, &AROUND_A_MOVE));
+    terms.extend(of_all_actions(line, [starts, moves].concat()));
     terms.extend(of_loads(line, &loads).into_iter().flatten());
     terms
 }
@@ -111,6 +112,9 @@ fn along(line: &LineNet, subject: &str, routes: &[Route], positions: &[&str]) ->
             NEAREST..NEAR => &[Jobs::Unfinished, Jobs::Finished],
             _ => &[Jobs::All],
         };
+        if position < NEAR {
+            terms.extend(term(line, subject, Jobs::All, &at_step, here.clone()));
+        }
         for &jobs in kinds {
             terms.extend(term(line, subject, jobs, &at_step, here.clone()));
             terms.extend(term(line, subject, jobs, &at_station, wide.clone()));
@@ -119,6 +123,19 @@ fn along(line: &LineNet, subject: &str, routes: &[Route], positions: &[&str]) ->
             let steps = wide.clone().map(|(action, steps)| (action, feeding(steps)));
             let location = format!("at a step that feeds the station of {location}");
             terms.extend(term(line, subject, jobs, &location, steps));
+        }
+    }
+    terms
+}
+
+/// Each is a sum of other terms. Where those want like points, it stands for them as one rule.
+fn of_all_actions(line: &LineNet, mut routes: Vec<Route>) -> Vec<Term> {
+    routes.sort_by_key(|&(action, _)| action);
+    let mut terms = Vec::new();
+    for (position, location) in AROUND_A_START.iter().enumerate().take(NEAR) {
+        for jobs in [Jobs::All, Jobs::Finished, Jobs::Unfinished] {
+            let here = routes.iter().map(|(action, route)| (*action, route[position].clone()));
+            terms.extend(term(line, "any action", jobs, &format!("at {location}"), here));
         }
     }
     terms

@@ -24,7 +24,7 @@ use crate::{EngineError, Plan};
 
 /// The steps that a budget is cut into. More take shorter runs, which are noisier, and more biased
 /// by the state that they start from.
-const STEPS: u64 = 200;
+const STEPS: u64 = 300;
 /// The events of a run: at least this many for each step of the line, and at most this many.
 const RUN_LENGTH: (u64, u64) = (100, 200_000);
 /// The length of a step, at the start and at the end. Long steps travel far; short ones let the
@@ -32,10 +32,10 @@ const RUN_LENGTH: (u64, u64) = (100, 200_000);
 const STEP_LENGTHS: (f64, f64) = (0.3, 0.03);
 /// The spread of the points at the start: of a plain order, and of a ranking that has been tuned. A
 /// wider one would seldom try anything else.
-const SPREADS: (f64, f64) = (1.5, 4.0);
+const SPREADS: (f64, f64) = (1.5, 3.0);
 /// Terms are dropped between these shares of the search: late enough to know their worth, and
 /// early enough for the rest to adjust.
-const PRUNING: (f64, f64) = (0.2, 0.75);
+const PRUNING: (f64, f64) = (0.1, 0.6);
 /// The steps between two looks at what the terms count, each of which costs about one step.
 const STEPS_BETWEEN_LOOKS: usize = 10;
 /// Waiting starts this far below the mean points of an action. Closer, the first steps would only
