@@ -36,7 +36,7 @@ pub fn evaluate(
         }
         Ok::<_, EngineError>(evaluated)
     })?;
-    evaluated.warnings.extend(model.starved_products(&evaluated.measures));
+    evaluated.warnings.extend(model.starvation(&evaluated.measures));
     Ok(evaluated)
 }
 

@@ -1,7 +1,7 @@
 //! What is scheduled, and what a schedule consists of.
 
 use parsched_crl::{Dispatch, LineNet, Performance};
-use parsched_net::{Count, Expr, Net};
+use parsched_net::{Count, Expr, Net, PlaceId};
 use parsched_policy::{Measures, Paragraph, Policy, Ranking, Space};
 
 use crate::{Candidate, EngineError, cards};
@@ -175,17 +175,40 @@ impl Model {
         competes || entries > if line.turns().is_empty() { 1 } else { line.products().len() }
     }
 
-    /// A warning for each product of which a policy makes next to nothing.
-    pub(crate) fn starved_products(&self, measures: &Measures) -> Vec<String> {
-        let flows = self.performance(measures).map(|all| all.products).unwrap_or_default();
-        let products = self.line().map_or(&[][..], |line| line.line().products());
-        let starved = products.iter().zip(flows).filter(|(_, flow)| flow.starved);
-        let warning = |name| {
-            format!(
-                "Product {name} is starved: set a `mix`, or raise its `value`, to have it made."
-            )
+    /// A warning for each product of which a policy makes next to nothing, and for each place at
+    /// which it leaves jobs for ever.
+    pub(crate) fn starvation(&self, measures: &Measures) -> Vec<String> {
+        let (Some(line), Some(performance)) = (self.line(), self.performance(measures)) else {
+            return Vec::new();
         };
-        starved.map(|(product, _)| warning(&product.name)).collect()
+        let mut warnings = Vec::new();
+        for (product, flow) in line.line().products().iter().zip(performance.products) {
+            if flow.starved {
+                warnings.push(format!(
+                    "Product {} is starved: set a `mix`, or raise its `value`, to have it made.",
+                    product.name
+                ));
+            }
+        }
+        for place in self.stranded(measures) {
+            warnings.push(format!(
+                "The {} never get their turn under this policy, and stay in the line.",
+                line.net()[place].words()
+            ));
+        }
+        warnings
+    }
+
+    /// The places of a line that hold jobs, and that no job ever leaves.
+    pub(crate) fn stranded(&self, measures: &Measures) -> Vec<PlaceId> {
+        let mut is_left = vec![false; self.net().places().len()];
+        let rates = self.net().transitions().iter().zip(&measures.firing_rates);
+        for arc in rates.filter(|(_, rate)| **rate > 0.0).flat_map(|(fired, _)| &fired.inputs) {
+            is_left[arc.place.index()] = true;
+        }
+        let steps = self.line().into_iter().flat_map(LineNet::steps);
+        let places = steps.flat_map(|step| step.waiting.into_iter().chain(step.finished()));
+        places.filter(|at| !is_left[at.index()] && measures.mean_tokens[at.index()] > 0.5).collect()
     }
 
     pub(crate) fn dispatch(&self, rule: Dispatch) -> Result<Policy, EngineError> {

@@ -31,7 +31,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, E
         Ok::<_, EngineError>(optimized)
     })?;
     optimized.wait = options.wait(&model);
-    optimized.warnings.extend(model.starved_products(&optimized.measures));
+    optimized.warnings.extend(model.starvation(&optimized.measures));
     Ok(optimized)
 }
 

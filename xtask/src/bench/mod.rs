@@ -36,6 +36,8 @@ pub(crate) struct Arguments {
 enum Part {
     /// The optimum of lines 17 to 20, and the whole of `optimize` on line 20
     Optimum,
+    /// The optimum that may wait, and all of `optimize`, on the largest line
+    Waiting,
     /// A chain that mixes slowly in two directions, and one without cycles
     Chains,
     /// Building state spaces
@@ -76,6 +78,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         println!();
         match part {
             Part::Optimum => solving::optimum(&product, storm.as_ref())?,
+            Part::Waiting => solving::waiting(&product)?,
             Part::Chains => solving::chains(&product)?,
             Part::States => solving::states(&product, storm.as_ref(), &arguments.nets)?,
             Part::Scale => solving::scale(&product)?,

@@ -1,6 +1,6 @@
 //! Simulation, and optimising by it.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::product::{Product, Run};
 use super::{heading, line};
@@ -41,6 +41,8 @@ pub(super) fn speed(product: &Product) -> Result<()> {
     Ok(())
 }
 
+const LARGE_TARGET: f64 = 0.324;
+
 pub(super) fn large(product: &Product) -> Result<()> {
     let run = product.run(&["optimize", &line("large-24"), "--seconds", "60"])?;
     println!(
@@ -59,5 +61,14 @@ pub(super) fn large(product: &Product) -> Result<()> {
         let cap = cap.as_u64().map_or("none".into(), |cap| cap.to_string());
         println!("| {name} | {cap} | {value:.4} | {:.4} |", (upper - lower) / 2.0);
     }
+    println!();
+    heading(&["rules", "tests", "most numbers at a station", "cap", "throughput"]);
+    for size in run.json["sizes"].as_array().into_iter().flatten() {
+        let [rules, tests, numbers] = ["rules", "tests", "most_numbers"].map(|key| &size[key]);
+        let cap = size["wip"].as_u64().map_or("none".into(), |cap| cap.to_string());
+        let reward = size["reward"]["value"].as_f64().unwrap_or(f64::NAN);
+        println!("| {rules} | {tests} | {numbers} | {cap} | {reward:.4} |");
+    }
+    ensure!(run.number("/reward/value") >= LARGE_TARGET, "large-24 stays below {LARGE_TARGET}");
     Ok(())
 }

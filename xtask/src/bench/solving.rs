@@ -11,7 +11,7 @@ use crate::storm::{Solved, Storm, TOLERANCE};
 const COLUMNS: [&str; 5] = ["parsched, s", "MB", "Storm, s", "MB", "times faster"];
 
 pub(super) fn optimum(product: &Product, storm: Option<&Storm>) -> Result<()> {
-    heading(&[&["job"], &COLUMNS[..], &["reward", "Storm's"]].concat());
+    heading(&[&["line"], &COLUMNS[..], &["reward", "Storm's"]].concat());
     for name in ["line-17", "line-18", "line-19", "line-20"] {
         let model = line(name);
         // Storm's one run averages over the machine's changes of speed, so ours surround it.
@@ -21,25 +21,41 @@ pub(super) fn optimum(product: &Product, storm: Option<&Storm>) -> Result<()> {
             storm.map(|storm| storm.solve(export(product, &[&model])?.as_ref())).transpose()?;
         runs.extend(product.runs(11, &job)?);
         let ours = Run::median(runs);
-        let row = |job: &str, ours: &Run| {
-            let value = theirs.as_ref().and_then(|solved| solved.value);
-            let (reward, value) =
-                (ours.number("/reward/value"), value.map_or("–".into(), |v| format!("{v:.7}")));
-            println!(
-                "| {name}, {job} | {} | {reward:.7} | {value} |",
-                compared(ours, theirs.as_ref())
-            );
-        };
-        row("optimum", &ours);
-        let difference =
-            theirs.as_ref().and_then(|solved| Some(solved.value? - ours.number("/reward/value")));
+        let value = theirs.as_ref().and_then(|solved| solved.value);
+        println!(
+            "| {name} | {} | {:.7} | {} |",
+            compared(&ours, theirs.as_ref()),
+            ours.number("/reward/value"),
+            value.map_or("–".into(), |value| format!("{value:.7}"))
+        );
+        let difference = value.map(|value| value - ours.number("/reward/value"));
         ensure!(
             difference.is_none_or(|difference| difference.abs() <= TOLERANCE),
             "the optima differ"
         );
-        if name == "line-20" {
-            row("all of `optimize`", &product.run(&["optimize", &model])?);
-        }
+    }
+    Ok(())
+}
+
+/// The seconds and megabytes in which the optimum that may wait must be solved, and the seconds for
+/// a default `optimize`.
+const WAITING_TARGETS: (f64, f64, f64) = (120.0, 4000.0, 90.0);
+
+pub(super) fn waiting(product: &Product) -> Result<()> {
+    heading(&["line-20", "s", "MB", "reward"]);
+    let (model, (solving, megabytes, optimizing)) = (line("line-20"), WAITING_TARGETS);
+    for (name, job, seconds) in [
+        (
+            "the optimum that may wait",
+            &["evaluate", &model, "--policy", "optimal", "--wait", "allowed"][..],
+            solving,
+        ),
+        ("a default `optimize`", &["optimize", &model], optimizing),
+    ] {
+        let run = product.run(job)?;
+        let reward = run.number("/reward/value");
+        println!("| {name} | {:.1} | {:.0} | {reward:.7} |", run.seconds, run.megabytes);
+        ensure!(run.seconds < seconds && run.megabytes < megabytes, "{name} takes too much");
     }
     Ok(())
 }

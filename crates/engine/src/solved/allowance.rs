@@ -28,6 +28,8 @@ const PER_MARKING: u64 = 3500;
 /// A line of more steps than this is slow to simulate too, and gets this many times the work.
 const SMALL_PLANT: usize = 12;
 const LARGE_PLANT_FACTOR: f64 = 10.0;
+/// But one search for its cards gets only this many times, since it would use all that it is given.
+const LARGE_CARDS_FACTOR: f64 = 4.0;
 /// The clock ends the work only if a unit takes this long, as on a much slower or busy machine.
 const BACKSTOP_NANOSECONDS: f64 = 2.5;
 
@@ -64,6 +66,10 @@ impl Allowance {
 
     pub(super) fn for_waiting(self) -> Option<u64> {
         self.share(WAITING)
+    }
+
+    pub(super) fn for_cards(self) -> Option<u64> {
+        self.0.map(|_| (LARGE_CARDS_FACTOR * SEARCH) as u64)
     }
 
     pub(super) fn for_baselines(self) -> Option<u64> {

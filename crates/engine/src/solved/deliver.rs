@@ -21,7 +21,7 @@ impl ExactOptimizer<'_> {
     fn winner(&mut self, stopped: &mut Option<Stop>) -> Result<(usize, Optimized), EngineError> {
         loop {
             let wants_switches = self.options.wants_switches(self.model);
-            let for_cards = self.smallest_as_good().filter(|_| !wants_switches);
+            let for_cards = if wants_switches { None } else { self.smallest_as_good() };
             let best = for_cards.or(self.leader()).ok_or(stopped.unwrap_or(Stop::Cancelled))?;
             let RatedPlan { plan, evaluation, .. } = &self.plans[best];
             let (plan, evaluation) = (plan.clone(), evaluation.clone());

@@ -45,6 +45,7 @@ pub(crate) fn optimize(
     // A policy that is not refined can reach markings that the optimum did not need.
     solver.max_states = solver.max_states.saturating_mul(2);
     let mut optimizer = ExactOptimizer::new(model, options, solver);
+    optimizer.work_for_cards = allowance.for_cards();
     optimizer.note_optimum(wip, &optimum);
 
     let started = Instant::now();

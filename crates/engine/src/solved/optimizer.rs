@@ -65,6 +65,8 @@ pub(super) struct ExactOptimizer<'a> {
     interrupted: Option<Instant>,
     /// Under a limit on work, the mean work of a baseline.
     pub(super) work_of_solve: Option<u64>,
+    /// The most work for one search for cards, however much is left.
+    pub(super) work_for_cards: Option<u64>,
 }
 
 /// The name, policy and reward of a dispatching rule.
@@ -101,6 +103,7 @@ impl<'a> ExactOptimizer<'a> {
             warnings,
             interrupted,
             work_of_solve: None,
+            work_for_cards: None,
         }
     }
 
@@ -202,7 +205,7 @@ impl<'a> ExactOptimizer<'a> {
         };
         let reward = optimum.reward();
         drop(optimum);
-        control.within_work(work, |control| {
+        control.within_work(work.into_iter().chain(self.work_for_cards).min(), |control| {
             self.search_rankings(line, reward, start, effort, control.clone())
         })
     }

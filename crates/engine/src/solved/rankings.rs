@@ -52,15 +52,34 @@ impl ExactOptimizer<'_> {
         Ok(found.stopped)
     }
 
-    /// The position of the smallest plan that is as good as the best. Of equal sizes it takes a
-    /// baseline, which is known by name.
-    pub(super) fn smallest_as_good(&self) -> Option<usize> {
+    /// The position of the smallest plan that is as good as the best and, if any such plan does not,
+    /// leaves no job in the line for ever.
+    pub(super) fn smallest_as_good(&mut self) -> Option<usize> {
+        let candidates = self.as_good();
+        for &at in &candidates {
+            if self.plans[at].evaluation.is_none() {
+                // The caller meets the same failure, if this plan is the first.
+                let Ok(evaluation) = self.evaluate_in_grace(&self.plans[at].plan.clone()) else {
+                    break;
+                };
+                self.plans[at].evaluation = Some(evaluation);
+            }
+            let measures = &self.plans[at].evaluation.as_ref()?.measures;
+            if self.model.stranded(measures).is_empty() {
+                return Some(at);
+            }
+        }
+        candidates.first().copied()
+    }
+
+    /// From the smallest. Of equal sizes a baseline comes first, which is known by name.
+    fn as_good(&self) -> Vec<usize> {
         let plans = self.by_size(|at| matches!(self.plans[at].origin, Origin::Baseline(_)));
         let is_as_good = |&at: &usize| {
             let reward = self.plans[at].reward;
             plans.iter().all(|&(_, other)| !self.beats(self.plans[other].reward, reward, AS_GOOD))
         };
-        plans.iter().map(|&(_, at)| at).find(is_as_good)
+        plans.iter().map(|&(_, at)| at).filter(is_as_good).collect()
     }
 
     /// The plans that beat all smaller ones, and the one at the position `delivered`.

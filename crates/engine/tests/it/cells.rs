@@ -1,11 +1,11 @@
 //! Random cells with several products, alternative routes, servers and phases.
 
-use parsched_crl::{Line, LineNet};
+use parsched_crl::{Dispatch, Line, LineNet};
 use parsched_engine::{
-    Candidate, Controller, Method, Model, OptimizeOptions, Optimized, Options, PolicyFile, Wait,
-    evaluate, optimize,
+    Candidate, Controller, Method, Model, OptimizeOptions, Optimized, Options, Plan, PolicyFile,
+    Wait, evaluate, optimize,
 };
-use parsched_policy::Estimate;
+use parsched_policy::{Effect, Estimate, Exception, Policy, Ranking};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -92,6 +92,38 @@ fn a_policy_lies_between_the_baselines_and_the_optimum_and_runs_from_its_file() 
             marking = net.fire(&marking, enabled[random.random_range(0..enabled.len())]).unwrap();
         }
     }
+}
+
+#[test]
+fn jobs_that_are_held_for_ever_are_named() {
+    let table = "product,step,station,slots,time\nA,cut,Saw,1,1\nB,mix,Vat,1,1\nB,bake,Oven,1,1\n";
+    let line = LineNet::new(&Line::from_table(table).unwrap().0);
+    let warnings = |held: Vec<_>| {
+        let mut ranking = Ranking::from_order(line.net(), &[]);
+        ranking.exceptions.push(Exception::new(held, Vec::new(), Effect::Hold));
+        let candidate = Plan::new(Policy::ranked(ranking), None).candidate();
+        evaluate(&line.clone().into(), &candidate, &Options::default()).unwrap().warnings.concat()
+    };
+    let [of_start, of_load] =
+        [Vec::from_iter(line.steps()[2].start), line.steps()[1].loads.clone()].map(warnings);
+    assert!(of_start.contains("The jobs waiting for bake never get their turn"), "{of_start}");
+    assert!(of_load.contains("B is starved") && !of_load.contains("never get"), "{of_load}");
+}
+
+/// FBFS is as good as any policy here, but moves jobs on to `polish` and then never starts them.
+#[test]
+fn of_equal_policies_one_that_strands_no_job_is_delivered() {
+    let table = "\
+step,station,slots,buffer,servers,time,next
+cut,Mill,,1,2,4,
+test,Rig,3,,1,3,polish|end
+polish,Mill,,,,2,
+";
+    let model = LineNet::new(&Line::from_table(table).unwrap().0).into();
+    let fbfs = evaluate(&model, &Candidate::Dispatch(Dispatch::Fbfs), &Options::default()).unwrap();
+    assert!(fbfs.warnings.concat().contains("never get their turn"));
+    let found = optimize(&model, &OptimizeOptions::default()).unwrap();
+    assert!(found.warnings.is_empty(), "{:?}", found.warnings);
 }
 
 /// Whether the bounds of the reward, the optimum and each baseline are wide. Each that is must be

@@ -147,17 +147,19 @@ fn the_papers_form_says_what_it_is_and_has_its_interlocks() {
 fn the_gap_is_to_the_optimum_that_was_asked_for() {
     let desk = Desk::new();
     let optimum = |flags: &str| {
-        value(&desk.json(&format!("evaluate @lines/line-10.csv --policy optimal{flags}"))["reward"])
+        value(
+            &desk.json(&format!("evaluate @lines/robot-cell.csv --policy optimal{flags}"))["reward"],
+        )
     };
     let (waiting, never) = (optimum(" --wait allowed"), optimum(""));
-    assert!(waiting > 1.001 * never && optimum(" --wait never") == never);
+    assert!(waiting > 1.0005 * never && optimum(" --wait never") == never);
 
-    let command = "optimize @lines/line-10.csv --rules 1 --wip none";
+    let command = "optimize @lines/robot-cell.csv --rules 1 --wip none";
     let (allowed, forbidden) = (desk.json(command), desk.json(&format!("{command} --wait never")));
     assert_eq!((&allowed["wait"], &forbidden["wait"]), (&json!("allowed"), &json!("never")));
-    crate::assert_near(&allowed["optimum"]["value"], waiting, 1e-6);
-    crate::assert_near(&allowed["optimum_never_waiting"]["value"], never, 1e-6);
-    crate::assert_near(&forbidden["optimum"]["value"], never, 1e-6);
+    crate::assert_near(&allowed["optimum"]["value"], waiting, 1e-8);
+    crate::assert_near(&allowed["optimum_never_waiting"]["value"], never, 1e-8);
+    crate::assert_near(&forbidden["optimum"]["value"], never, 1e-8);
     assert_eq!(forbidden["size"]["holds"], 0);
     let text = desk.text(command);
     assert!(text.contains("from the optimum that may wait") && text.contains("never waits is"));
