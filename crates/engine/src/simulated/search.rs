@@ -30,7 +30,7 @@ pub(super) type Trace = Vec<(u64, Estimate)>;
 
 /// Adds to the trace, and to the log.
 pub(super) fn record(trace: &mut Trace, events: u64, reward: Estimate) {
-    tracing::debug!(events, reward = reward.value, lower = reward.lower, "round");
+    tracing::debug!(events, reward = reward.value, "round");
     trace.push((events, reward));
 }
 

@@ -8,8 +8,9 @@ use serde_json::Value;
 use crate::{Desk, value};
 
 /// The search takes many rounds to go from the best baseline, 0.487, towards the optimum, 0.493.
-const SEARCH: &str = "optimize @lines/line-07.csv --method simulate --wip none --events 4e8";
-const UNDER_WAY: f64 = 0.4905;
+const SEARCH: &str = "optimize @lines/line-07.csv --method simulate --wip none --events 2e8";
+/// The events after which it has found its first holds, and has most of its budget left.
+const UNDER_WAY: u64 = 15_000_000;
 
 /// Starts the search through `launcher`, and returns once its log shows progress.
 fn search(desk: &Desk, launcher: &str) -> (Child, BufReader<ChildStderr>) {
@@ -18,10 +19,10 @@ fn search(desk: &Desk, launcher: &str) -> (Child, BufReader<ChildStderr>) {
     command.arg(plain.get_program()).args(plain.get_args()).current_dir(&desk.0);
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut log = BufReader::new(child.stderr.take().unwrap());
-    let mut lower_ends = (&mut log).lines().filter_map(|line| {
-        line.unwrap().split_once("lower=")?.1.split(' ').next()?.parse::<f64>().ok()
+    let mut events = (&mut log).lines().filter_map(|line| {
+        line.unwrap().split_once("round events=")?.1.split(' ').next()?.parse::<u64>().ok()
     });
-    assert!(lower_ends.any(|lower| lower > UNDER_WAY));
+    assert!(events.any(|events| events > UNDER_WAY));
     (child, log)
 }
 

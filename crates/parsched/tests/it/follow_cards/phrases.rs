@@ -13,8 +13,8 @@ pub(super) struct State {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Action(pub(super) Option<Job>, pub(super) Option<Job>);
 
-/// An action, and the turns at which the name stands for it; all if there are none.
-pub(super) struct Name(Action, Vec<usize>);
+/// The actions that a name stands for, and at which turns; all if there are none.
+pub(super) struct Name(Vec<Action>, Vec<usize>);
 
 pub(super) enum Test {
     Jobs(Jobs, std::ops::RangeInclusive<usize>),
@@ -41,7 +41,7 @@ impl State {
 
 impl Name {
     pub(super) fn fits(&self, action: Action, state: &State) -> bool {
-        self.0 == action && (self.1.is_empty() || self.1.contains(&state.turn))
+        self.0.contains(&action) && (self.1.is_empty() || self.1.contains(&state.turn))
     }
 }
 
@@ -87,16 +87,19 @@ pub(super) fn name(words: &mut Cursor<'_>) -> Option<Name> {
             matches!(action, Action(Some((at, Status::Done(_))), Some((next, _)))
                 if *next == to && from.is_none_or(|from| from == *at))
         });
+        // Jobs that have the same ways before them are alike, whether they have passed or failed.
+        let outcome = |action: &Action| match action.0 {
+            Some((at, Status::Done(drawn))) => (at, &table.steps[at].outcomes[drawn]),
+            _ => unreachable!("only a job that is done moves"),
+        };
         let is_rework = words.skip(" for rework");
-        if fitting.len() > 1 {
-            fitting.retain(|action| {
-                matches!(action.0, Some((at, Status::Done(drawn)))
-                    if table.steps[at].outcomes[drawn].is_rework == is_rework)
-            });
-        }
+        let meant = fitting.iter().map(outcome).min_by_key(|way| way.1.is_rework != is_rework)?;
+        assert!(fitting.iter().all(|action| outcome(action).0 == meant.0), "from which step?");
+        fitting.retain(|action| outcome(action).1.ways == meant.1.ways);
+        return Some(Name(fitting, turns));
     }
     assert_eq!(fitting.len(), 1, "which action is meant before \"{}\"?", words.rest);
-    Some(Name(fitting[0], turns))
+    Some(Name(fitting, turns))
 }
 
 /// What follows "while".
