@@ -1,5 +1,5 @@
 //! Exact long-run analysis of GSPNs with decisions: any policy's measures, its gradient, the
-//! optimum over all policies, and a few threshold rules that come close to it.
+//! optimum over all policies with or without waiting, and a few rules that come close to it.
 //!
 //! Every figure comes with a lower and an upper bound that hold whatever the solver did. Periodic
 //! chains, several recurrent classes, dead markings and cycles of chance are all allowed.
