@@ -14,7 +14,8 @@ const AGREEMENT: f64 = 1e-6;
 /// The targets in percent below the optimum, with 16 rules: on each row, and on average.
 const NEVER_TARGETS: [f64; 2] = [0.25, 0.03];
 const WAITING_TARGETS: [f64; 2] = [1.5, 0.1];
-const SIMULATED_TARGETS: [f64; 2] = [3.0, 0.5];
+const SIMULATED_NEVER_TARGETS: [f64; 2] = [0.5, 0.5];
+const SIMULATED_WAITING_TARGETS: [f64; 2] = [3.0, 0.5];
 /// The same for the paper's static switches, below the reference's: exact, and simulated.
 const STATIC_TARGETS: [f64; 2] = [0.01, 0.1];
 
@@ -60,7 +61,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     });
     let wait = if arguments.never_wait { Wait::Never } else { Wait::Allowed };
     let [row_target, mean_target] = match (arguments.simulate, wait) {
-        (Some(_), _) => SIMULATED_TARGETS,
+        (Some(_), Wait::Never) => SIMULATED_NEVER_TARGETS,
+        (Some(_), _) => SIMULATED_WAITING_TARGETS,
         (None, Wait::Never) => NEVER_TARGETS,
         (None, _) => WAITING_TARGETS,
     };
