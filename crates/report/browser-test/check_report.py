@@ -35,6 +35,9 @@ GANTT_BARS = """[...document.querySelectorAll('.gantt .rows > div')].map(row =>
         is_clipped: bar.scrollWidth > bar.clientWidth + 1,
         has_pattern: getComputedStyle(bar).backgroundImage != 'none',
     })))"""
+WRAPPED_HEADLINES = """[...document.querySelectorAll('.card > b:not(.doubtful)')]
+    .filter(figure => figure.offsetHeight > 2 * parseFloat(getComputedStyle(figure).fontSize))
+    .map(figure => figure.innerText)"""
 
 # The numbers of one element: its value, and for an estimate also both ends.
 Figure = tuple[float, ...]
@@ -97,6 +100,7 @@ def visit(
 
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
     faults.extend(figure_faults(page, result))
+    faults.extend(f"{text} is split over two lines" for text in page.evaluate(WRAPPED_HEADLINES))
     if result["line"] is not None:
         faults.extend(gantt_faults(page))
     overflow = page.evaluate("document.documentElement.scrollWidth - window.innerWidth")
