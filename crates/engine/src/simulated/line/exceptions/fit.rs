@@ -43,6 +43,12 @@ impl Sum {
     pub(super) fn score(self) -> f64 {
         self.gain - CAUTION * self.squares.max(0.0).sqrt()
     }
+
+    /// Whether they differ only as the same advantages do when added in another order.
+    fn is_nearly(self, other: Self) -> bool {
+        (self.squares - other.squares).abs() <= 1e-9 * self.squares
+            && (self.gain - other.gain).abs() <= 1e-9 * (self.gain.abs() + self.squares.sqrt())
+    }
 }
 
 pub(super) fn passes(counts: &[u8], tests: &[Test]) -> bool {
@@ -94,9 +100,7 @@ pub(super) fn ranked_tests(rows: &[Row<'_>]) -> Vec<(Test, Sum)> {
         }
         let best = splits.into_iter().max_by(|a, b| a.1.score().total_cmp(&b.1.score()));
         if let Some((threshold, sum)) = best
-            && tests
-                .iter()
-                .all(|(_, other)| (other.squares - sum.squares).abs() > 1e-9 * sum.squares)
+            && !tests.iter().any(|(_, other)| sum.is_nearly(*other))
         {
             tests.push(((count, threshold), sum));
         }
