@@ -131,7 +131,7 @@ impl Decide for CompiledRule {
         stream: &mut Stream,
     ) -> Result<Option<usize>, FloorError> {
         match self {
-            Self::Scores(scores) => Ok(scores.best(state)),
+            Self::Scores(scores) => Ok(scores.best(state, is_idle)),
             Self::Fifo(keys) => Ok(keys.first(compiled, state)),
             Self::Points(points) => Ok(points.best(state, is_idle, list)),
             Self::Switches(switches) => {

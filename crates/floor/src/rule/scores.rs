@@ -18,15 +18,18 @@ const LARGEST: f64 = (i32::MAX / 2) as f64;
 
 /// An action's key has its score in the high half, and in the low half its position with the bits
 /// flipped. So the largest key is that of the best action, and of equals the first.
-///
-/// For each action, this is its key with the fixed points alone, and the position of its sum.
 #[derive(Clone, Debug)]
-pub(crate) struct Scores(Vec<(i64, usize)>);
+pub(crate) struct Scores {
+    /// For each action, its key with the fixed points alone, and the position of its sum.
+    keys: Vec<(i64, usize)>,
+    /// An action is held below this key.
+    least: i64,
+}
 
 impl Scores {
-    /// `None` unless the ranking has [`whole_sums`], no exception and no hold.
+    /// `None` unless the ranking has [`whole_sums`] and no exception.
     pub(super) fn compile(line: &LineNet, ranking: &Ranking) -> Option<(CompiledLine, Self)> {
-        if ranking.waits_below_zero || !ranking.exceptions.is_empty() {
+        if !ranking.exceptions.is_empty() {
             return None;
         }
         let sums = whole_sums(line, ranking)?;
@@ -36,16 +39,17 @@ impl Scores {
             let points = ranking.points[firing.transition.index()] as i64;
             keys.push((points << 32 | i64::from(!action), sum));
         }
-        Some((compiled, Self(keys)))
+        let least = if ranking.waits_below_zero { 0 } else { i64::MIN };
+        Some((compiled, Self { keys, least }))
     }
 
-    /// The best action whose gates are open.
+    /// The best action whose gates are open, unless it is held.
     #[inline(always)]
-    pub(super) fn best(&self, state: &State) -> Option<usize> {
+    pub(super) fn best(&self, state: &State, is_idle: bool) -> Option<usize> {
         let mut best = i64::MIN;
         for word in 0..state.words {
             let key = |bit: u32| {
-                let (fixed, sum) = self.0[64 * word + bit as usize];
+                let (fixed, sum) = self.keys[64 * word + bit as usize];
                 fixed + (i64::from(state.sum(sum)) << 32)
             };
             // There are mostly one or two, and it cannot be foreseen which. So the first and the
@@ -57,7 +61,7 @@ impl Scores {
                 open &= !(1 << first | 1 << last);
             }
         }
-        (best != i64::MIN).then_some(!(best as u32) as usize)
+        (best != i64::MIN && (best >= self.least || is_idle)).then_some(!(best as u32) as usize)
     }
 }
 

@@ -103,6 +103,28 @@ fn no_holds_stall_a_line() {
     }
 }
 
+/// Whole points are kept as integer sums. A quarter of them rank alike, and are added up afresh.
+#[test]
+fn whole_points_wait_below_zero_as_fractions_do() {
+    let mut changed = 0;
+    for seed in 0..20 {
+        let line = capped_if_needed(seed, LineFeatures::ALL);
+        let rates = |scale: f64, waits: bool| {
+            let mut policy = some_policy(&line, 8 * seed + 3);
+            let ranking = policy.ranking.as_mut().unwrap();
+            ranking.waits_below_zero = waits;
+            ranking.points.iter_mut().for_each(|points| *points *= scale);
+            ranking.terms.iter_mut().for_each(|term| term.points *= scale);
+            let run = simulate(&line, Rule::Policy(&policy), &budget(seed, 20_000));
+            run.unwrap().measures.firing_rates
+        };
+        let whole = rates(1.0, true);
+        assert_eq!(whole, rates(0.25, true), "seed {seed}");
+        changed += usize::from(whole != rates(1.0, false));
+    }
+    assert!(changed >= 10, "{changed}");
+}
+
 /// Holds are void only while nothing works, and for one action. So one server works at a time.
 #[test]
 fn holding_everything_gives_a_period_of_all_the_times() {
