@@ -9,7 +9,6 @@ use parsched_policy::{Ranking, Term};
 
 use super::Decide;
 use super::exceptions::Exceptions;
-use super::scores::whole_sums;
 use crate::FloorError;
 use crate::compiled::{CompiledLine, Sum, sum_of};
 use crate::sampler::Stream;
@@ -69,9 +68,7 @@ impl Readings {
 
 impl Points {
     pub(crate) fn compile(line: &LineNet, ranking: &Ranking) -> (CompiledLine, Self) {
-        let whole = whole_sums(line, ranking).filter(|_| !ranking.terms.is_empty());
-        let is_whole = whole.is_some();
-        let mut sums = whole.unwrap_or_else(|| Readings::sums(&ranking.terms));
+        let mut sums = Readings::sums(&ranking.terms);
         let read_by_terms = sums.len();
         sums.extend(Exceptions::sums(&ranking.exceptions));
         let (compiled, positions) = CompiledLine::new(line, &sums);
@@ -79,12 +76,8 @@ impl Points {
 
         let actions = compiled.firings[..compiled.actions].iter();
         let fixed: Vec<_> = actions.map(|a| ranking.points[a.transition.index()]).collect();
-        let mut points = if is_whole {
-            Readings(of_terms.iter().map(|&sum| vec![(0, sum)]).collect()).points(&fixed, &[1.0])
-        } else {
-            let each: Vec<_> = ranking.terms.iter().map(|term| term.points).collect();
-            Readings::new(&compiled, &ranking.terms, of_terms).points(&fixed, &each)
-        };
+        let each: Vec<_> = ranking.terms.iter().map(|term| term.points).collect();
+        let mut points = Readings::new(&compiled, &ranking.terms, of_terms).points(&fixed, &each);
         if ranking.waits_below_zero {
             points = points.waiting_below(0.0);
         }

@@ -67,7 +67,7 @@ impl Scores {
 
 /// What the terms give each action. `None` unless the points are whole numbers, and neither they nor
 /// the terms are too large.
-pub(super) fn whole_sums(line: &LineNet, ranking: &Ranking) -> Option<Vec<Sum>> {
+fn whole_sums(line: &LineNet, ranking: &Ranking) -> Option<Vec<Sum>> {
     let (net, terms) = (line.net(), &ranking.terms);
     let size: usize = terms.iter().flat_map(|t| &t.counts).map(|c| c.1.places.len()).sum();
     let mut points = ranking.points.iter().chain(terms.iter().map(|term| &term.points));

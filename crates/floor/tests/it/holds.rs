@@ -103,7 +103,7 @@ fn no_holds_stall_a_line() {
     }
 }
 
-/// Whole points are kept as integer sums. A quarter of them rank alike, and are added up afresh.
+/// Whole points are kept as integer sums. Divided by four they rank alike, but are added up afresh.
 #[test]
 fn whole_points_wait_below_zero_as_fractions_do() {
     let mut changed = 0;
