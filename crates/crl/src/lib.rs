@@ -31,11 +31,12 @@ mod supervisor;
 mod table;
 
 pub use line::{
-    Bottleneck, Breakdowns, Line, LineBuilder, LineFile, Outcome, Phase, Product, ProductSpec,
-    Station, StationSpec, Step, StepSpec, Time,
+    Bottleneck, Breakdowns, Equipment, Line, LineBuilder, LineFile, Outcome, Phase, Product,
+    ProductSpec, Resource, Robot, Spot, Station, StationSpec, Step, StepSpec, Time,
 };
 pub use line_net::{
-    Dispatch, GeneralInterlock, ImpossibleState, Interlock, Interlocks, Jobs, LineNet, LineState,
-    Performance, ProductFlow, Role, StationNodes, StationShares, StepNodes,
+    ActionGroup, Details, Dispatch, Fill, GeneralInterlock, ImpossibleState, Interlock, Interlocks,
+    Jobs, LineNet, LineState, Operation, OperationKind, Performance, Probe, ProductFlow,
+    ResourceNodes, ResourceShares, Role, StationNodes, StationShares, StepNodes, Transfer,
 };
 pub use supervisor::{ForeignSupervisor, Inequality, StateCounts, Supervisor};

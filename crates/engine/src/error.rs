@@ -30,6 +30,9 @@ pub enum EngineError {
     /// A line with unlimited buffers was to run without a cap. This is what then goes wrong.
     #[error("without a cap {0}; set one with --wip, or leave the choice to --wip auto")]
     NeedsCap(String),
+    /// The cap on jobs is too low for a least batch.
+    #[error("{0}")]
+    CapTooLow(parsched_text::Fault),
     /// The optimum was asked of a line that the exact method cannot solve, for this reason.
     #[error("the optimal policy is known only to the exact method, and {0}")]
     NoOptimum(String),

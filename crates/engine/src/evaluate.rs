@@ -21,6 +21,7 @@ pub fn evaluate(
     candidate: &Candidate,
     options: &Options,
 ) -> Result<Evaluated, EngineError> {
+    model.check_cap(model.cap())?;
     // On one of the pool's own threads, a parallel step need not wait for two others to wake.
     let mut evaluated = rayon::scope(|_| {
         let mut first = options.clone();

@@ -30,6 +30,7 @@ mod optimize;
 mod optimized;
 mod options;
 mod policy_file;
+mod rules;
 mod simulated;
 mod size;
 mod solved;

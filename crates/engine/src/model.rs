@@ -2,7 +2,7 @@
 
 use parsched_crl::{Dispatch, LineNet, Performance};
 use parsched_net::{Count, Expr, Net, PlaceId};
-use parsched_policy::{Measures, Paragraph, Policy, Ranking, Space};
+use parsched_policy::{Effect, Exception, Measures, Paragraph, Policy, Ranking, Space};
 
 use crate::{Candidate, EngineError, cards};
 
@@ -115,6 +115,24 @@ impl Model {
         }
     }
 
+    /// Checks a cap that a user has set.
+    ///
+    /// # Errors
+    /// A least batch can never fill under it.
+    pub fn check_cap(&self, wip: Option<u32>) -> Result<(), EngineError> {
+        let checked = self.line().zip(wip).map(|(line, cap)| line.line().check_cap(cap));
+        checked.unwrap_or(Ok(())).map_err(EngineError::CapTooLow)
+    }
+
+    /// The lowest cap worth trying.
+    pub(crate) fn least_cap(&self) -> u32 {
+        self.line().map_or(1, |line| line.line().least_cap())
+    }
+
+    pub(crate) fn has_equipment(&self) -> bool {
+        self.line().is_some_and(|line| line.line().has_equipment())
+    }
+
     /// A policy for this model in plain words, conflict by conflict. It leaves out a line's
     /// interlocks and cap, which [`Plan::describe`] has.
     pub fn describe(&self, policy: &Policy) -> Vec<Paragraph> {
@@ -157,13 +175,21 @@ impl Model {
             1 => " or that of one other step".to_owned(),
             more => format!(" or those of {more} other steps"),
         };
-        Some(format!("no Markov chain holds the time of {} ({}){others}", step.name, step.time))
+        Some(match step.time.is_held_by_net() {
+            true => format!(
+                "no Markov chain holds the constant handling times of {}{others}",
+                step.name
+            ),
+            false => {
+                format!("no Markov chain holds the time of {} ({}){others}", step.name, step.time)
+            }
+        })
     }
 
     /// False only if no two actions can ever compete, as in a serial line: each station has one
     /// step with one way in, no job has a choice, and neither has the release.
     pub(crate) fn may_conflict(&self) -> bool {
-        let Some(net) = self.line() else { return true };
+        let Some(net) = self.line().filter(|_| !self.has_equipment()) else { return true };
         let line = net.line();
         let mut has_step = vec![false; line.stations().len()];
         let competes = line.steps().iter().zip(net.steps()).any(|(step, nodes)| {
@@ -175,8 +201,8 @@ impl Model {
         competes || entries > if line.turns().is_empty() { 1 } else { line.products().len() }
     }
 
-    /// A warning for each product of which a policy makes next to nothing, and for each place at
-    /// which it leaves jobs for ever.
+    /// A warning for each product of which a policy makes next to nothing, for each step with short
+    /// batches, and for each place at which it leaves jobs for ever.
     pub(crate) fn starvation(&self, measures: &Measures) -> Vec<String> {
         let (Some(line), Some(performance)) = (self.line(), self.performance(measures)) else {
             return Vec::new();
@@ -189,6 +215,13 @@ impl Model {
                     product.name
                 ));
             }
+        }
+        for (step, share) in performance.short_batches {
+            let step = &line.line().steps()[step];
+            warnings.push(format!(
+"{:.2}% of the batches of {} start with fewer than its least of {} jobs, since the line would otherwise lock up. The figures count them. More room or a higher cap may prevent that.",
+100.0 * share, step.name, step.equipment.min_batch
+));
         }
         for place in self.stranded(measures) {
             warnings.push(format!(
@@ -213,7 +246,18 @@ impl Model {
 
     pub(crate) fn dispatch(&self, rule: Dispatch) -> Result<Policy, EngineError> {
         let line = self.line().ok_or(EngineError::NeedsLine("a dispatching rule"))?;
-        Ok(Policy::ranked(Ranking::from_order(line.net(), &line.order(rule))))
+        let (mut ranking, held) =
+            (Ranking::from_order(line.net(), &line.order(rule)), line.held_by(rule));
+        ranking
+            .exceptions
+            .extend((!held.is_empty()).then(|| Exception::new(held, Vec::new(), Effect::Hold)));
+        Ok(Policy::ranked(ranking))
+    }
+
+    /// Whether some batches start short, by these measures.
+    pub(crate) fn has_short_batches(&self, measures: &Measures) -> bool {
+        self.least_cap() > 1
+            && self.performance(measures).is_some_and(|line| !line.short_batches.is_empty())
     }
 
     /// What a rule may test, the simplest first.

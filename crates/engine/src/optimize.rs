@@ -14,6 +14,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, E
         return Err(EngineError::NoDecisions);
     }
     model.net().reward().ok_or(EngineError::NoReward)?;
+    model.check_cap(options.wip.fixed())?;
     if let Some(start) = &options.start {
         start.policy.check(model.with_cap(start.wip)?.net())?;
     }

@@ -1,23 +1,12 @@
 //! What a search delivers.
 
-use parsched_crl::Dispatch;
 use parsched_floor::CycleTimes;
 use parsched_net::{PlaceId, Stop};
 use parsched_policy::{Estimate, Measures, Paragraph, Space};
 
 use crate::model::AT_RANDOM;
-use crate::{Candidate, EngineError, Evaluated, Method, Model, Plan, SizePoint, Wait};
-
-/// A line's baselines, beside the uniform policy.
-pub(crate) const RULES: [Rule; 3] = [Rule::Fbfs, Rule::Lbfs, Rule::Fifo];
-
-/// A dispatching rule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Rule {
-    Fbfs,
-    Lbfs,
-    Fifo,
-}
+use crate::rules::{BEST_CAP, Rule};
+use crate::{Evaluated, Method, Model, Plan, SizePoint, Wait};
 
 /// A policy with the evidence of how good it is.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,9 +65,9 @@ pub struct Optimized {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Baseline {
-    /// `uniform`; for a line also `fbfs`, `lbfs` and `fifo`; and where the optimiser chooses the
-    /// cap, each of those three with `_best_cap`. The first four have the cap that the caller set
-    /// or, where buffers are unlimited, that of the result.
+    /// `uniform`; for a line also `fbfs`, `lbfs` and `fifo`, and where they apply `exhaustive`,
+    /// `full_batches` and `backward`; and where the optimiser chooses the cap, each rule with `_best_cap`.
+    /// The others have the cap that the caller set or, where buffers are unlimited, that of the result.
     pub name: String,
     /// Its cap on jobs; `None` for a best cap if no cap helps.
     pub wip: Option<u32>,
@@ -107,36 +96,6 @@ pub struct CapPoint {
     pub throughput: f64,
     /// The mean time from loading to leaving.
     pub cycle_time: Option<f64>,
-}
-
-impl Rule {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Fbfs => "fbfs",
-            Self::Lbfs => "lbfs",
-            Self::Fifo => "fifo",
-        }
-    }
-
-    /// `None` for FIFO, which is no order of the net's decisions.
-    pub(crate) fn dispatch(self) -> Option<Dispatch> {
-        match self {
-            Self::Fbfs => Some(Dispatch::Fbfs),
-            Self::Lbfs => Some(Dispatch::Lbfs),
-            Self::Fifo => None,
-        }
-    }
-
-    pub(crate) fn candidate(self) -> Candidate {
-        self.dispatch().map_or(Candidate::Fifo, Candidate::Dispatch)
-    }
-
-    pub(crate) fn plan(self, model: &Model, wip: Option<u32>) -> Result<Plan, EngineError> {
-        match self.dispatch() {
-            Some(rule) => Ok(Plan::new(model.dispatch(rule)?, wip)),
-            None => Ok(Plan::fifo(wip)),
-        }
-    }
 }
 
 impl Optimized {
@@ -204,16 +163,27 @@ impl Baseline {
 
     /// Its name for a reader: "LBFS, at most 21 jobs".
     pub fn title(&self) -> String {
-        let (rule, is_best) = match self.name.strip_suffix("_best_cap") {
-            Some(rule) => (rule, true),
-            None => (self.name.as_str(), false),
-        };
-        let rule = if rule == "uniform" { "Uniform".to_owned() } else { rule.to_uppercase() };
+        let (rule, is_best) = (self.rule_title(), self.is_best_cap());
         match self.wip {
             Some(1) => format!("{rule}, at most 1 job"),
             Some(cap) => format!("{rule}, at most {cap} jobs"),
             None if is_best => format!("{rule} (no cap helps)"),
-            None => rule,
+            None => rule.to_owned(),
         }
+    }
+
+    /// The same without its cap: "LBFS".
+    pub fn rule_title(&self) -> &'static str {
+        Rule::named(self.rule()).map_or("Uniform", Rule::title)
+    }
+
+    /// Its name without `_best_cap`.
+    pub fn rule(&self) -> &str {
+        self.name.strip_suffix(BEST_CAP).unwrap_or(&self.name)
+    }
+
+    /// Whether its cap was chosen to suit it.
+    pub fn is_best_cap(&self) -> bool {
+        self.name.ends_with(BEST_CAP)
     }
 }

@@ -97,6 +97,11 @@ impl OptimizeOptions {
         self.wait(model) == Wait::Allowed && self.rules > 0 && model.line().is_some()
     }
 
+    /// Whether `plan` has no more rules and holds than are allowed.
+    pub(crate) fn allows(&self, plan: &Plan, model: &Model) -> bool {
+        plan.policy.rules() <= self.rules && (self.may_wait(model) || !plan.policy.may_wait())
+    }
+
     /// Whether the policy is to be the paper's refined switches, and not a ranking for cards.
     pub(crate) fn wants_switches(&self, model: &Model) -> bool {
         model.line().is_none() || (self.rules == 0 && self.wip == Wip::None)

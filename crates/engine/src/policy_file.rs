@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 use crate::{EngineError, Model, Plan};
 
 /// A file is written in the lowest version that can hold it. Version 2 has FIFO, holds,
-/// exceptions, and lines of version 2.
-const VERSIONS: RangeInclusive<u32> = 1..=2;
+/// exceptions, and lines of version 2; version 3 has lines of version 3.
+const VERSIONS: RangeInclusive<u32> = 1..=3;
 
 /// A plan and its model, which is all that a [`Controller`](crate::Controller) needs.
 #[derive(Clone, Debug)]
@@ -98,6 +98,7 @@ impl PolicyFile {
         if stored.wip == Some(0) {
             return Err(at("wip", "the cap on jobs must be at least 1".into()));
         }
+        model.check_cap(stored.wip).map_err(|why| at("wip", why.to_string()))?;
         let model = model.with_cap(stored.wip).map_err(|why| at("wip", why.to_string()))?;
         let plan = match (&stored.choices, stored.fifo) {
             (Some(choices), false) => {
@@ -122,7 +123,7 @@ impl PolicyFile {
         let choices = PolicyForm::new(&self.plan.policy, net).expect("the policy was checked");
         let line_version = line.map_or(1, |line| line.line().to_file().version());
         let stored = Stored {
-            version: if self.plan.is_fifo { 2 } else { line_version.max(choices.version()) },
+            version: line_version.max(if self.plan.is_fifo { 2 } else { choices.version() }),
             fingerprint: self.fingerprint.clone(),
             wip: self.plan.wip,
             fifo: self.plan.is_fifo,

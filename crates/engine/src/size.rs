@@ -70,7 +70,10 @@ impl Plan {
 
     pub(crate) fn size_by_station(&self, model: &Model) -> Vec<Size> {
         let line = model.line();
-        let stations = vec![Size::default(); line.map_or(1, |line| line.stations().len())];
+        let stations = vec![
+            Size::default();
+            line.map_or(1, |line| line.stations().len() + line.resources().len())
+        ];
         let mut tally = Tally { line, stations };
         if let Some(line) = line.filter(|_| self.wip.is_some()) {
             let loads: Vec<_> = line.steps().iter().flat_map(|step| step.loads.clone()).collect();

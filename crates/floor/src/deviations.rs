@@ -209,6 +209,8 @@ impl Deviations {
             let Some(best) = best else { break };
             floor.take(compiled, best, earnings);
         }
+        // A short batch may be left, as a last resort.
+        floor.act(compiled, rule, earnings)?;
         // An action may have been passed over several times. It counts once, at its last chance.
         let mut taken = Vec::new();
         forks.reverse();

@@ -3,11 +3,11 @@
 //! A job earns its value bit by bit, as its work is done. In the long run that comes to the same,
 //! but a short run does not then favour a policy that merely empties the line.
 
-use parsched_crl::Role;
+use parsched_crl::{Fill, LineNet};
 use parsched_net::Control;
 
 use crate::FloorError;
-use crate::compiled::{CompiledLine, Whereabouts};
+use crate::compiled::{CompiledLine, Firing};
 use crate::floor::{Floor, Observer, POLL};
 use crate::rule::Decide;
 use crate::state::{Job, State};
@@ -43,32 +43,65 @@ pub(crate) fn earn(
     Ok((earnings.total, floor.time().max(f64::MIN_POSITIVE)))
 }
 
-/// Each firing's reward, plus its change in what the job is worth (potential-based shaping, which
-/// leaves every long-run mean as it is). A job is worth its value times the share of its route's
-/// work that lies behind it, by the quickest ways in and out.
+/// Each firing's reward, plus its change in what the jobs are worth (potential-based shaping, which
+/// leaves every long-run mean as it is). A short batch costs the value of a full one, so that a search
+/// prefers the policies that need none.
 pub(crate) fn credits(compiled: &CompiledLine) -> Vec<f64> {
-    let line = compiled.line.line();
-    let outside = compiled.positions;
-    let node = |whereabouts| compiled.node(whereabouts);
-    let mut values = vec![0.0; outside + 1];
+    let (net, worth) = (&compiled.line, worth(&compiled.line));
+    let credit = |firing: &Firing| {
+        let effect = net.net()[firing.transition].effect().unwrap_or_default();
+        let gain: f64 =
+            effect.iter().map(|&(place, jobs)| worth[place.index()] * jobs as f64).sum();
+        let step = &net.line().steps()[firing.role.step()];
+        let is_short = net
+            .details(firing.transition)
+            .group
+            .is_some_and(|at| net.action_groups()[at].fill == Some(Fill::Short));
+        let cost = if is_short {
+            f64::from(step.equipment.batch) * net.line().products()[step.product].value
+        } else {
+            0.0
+        };
+        firing.reward + gain - cost
+    };
+    compiled.firings.iter().map(credit).collect()
+}
+
+/// For each place, what a job there is worth: its value times the share of its route's work that lies
+/// behind it, by the quickest ways in and out.
+fn worth(net: &LineNet) -> Vec<f64> {
+    let (line, outside) = (net.line(), net.steps().len());
     let mut arcs = Vec::new();
-    for firing in &compiled.firings {
-        let step = &line.steps()[firing.role.step()];
-        let value = line.products()[step.product].value;
-        values[node(firing.to)] = value;
-        let work = if let Role::Finish { .. } = firing.role { step.time.mean() } else { 0.0 };
-        if firing.to != Whereabouts::Outside || firing.reward > 0.0 {
-            arcs.push((node(firing.from), node(firing.to), work));
-        }
+    for (index, step) in line.steps().iter().enumerate() {
+        arcs.extend(step.first.then_some((outside, index, 0.0)));
+        let exit = step.outcomes.iter().any(|outcome| outcome.may_end).then_some(outside);
+        arcs.extend(
+            step.next.iter().copied().chain(exit).map(|next| (index, next, step.time.mean())),
+        );
     }
     let behind = distances(outside, arcs.iter().copied());
     let ahead = distances(outside, arcs.iter().map(|&(from, to, work)| (to, from, work)));
-    let worth = |whereabouts| {
-        let at = node(whereabouts);
-        if at == outside { 0.0 } else { values[at] * behind[at] / (behind[at] + ahead[at]) }
-    };
-    let firings = compiled.firings.iter();
-    firings.map(|firing| firing.reward + worth(firing.to) - worth(firing.from)).collect()
+    let mut worth = vec![0.0; net.net().places().len()];
+    for (index, (step, nodes)) in line.steps().iter().zip(net.steps()).enumerate() {
+        let value = line.products()[step.product].value;
+        let at = |behind: f64, ahead: f64| {
+            if behind.is_finite() { value * behind / (behind + ahead) } else { 0.0 }
+        };
+        for place in nodes.places().chain(nodes.brought) {
+            worth[place.index()] = at(behind[index], ahead[index]);
+        }
+        for (outcome, done) in step.outcomes.iter().zip(&nodes.done_by_outcome) {
+            let ways =
+                outcome.next.iter().map(|&next| ahead[next]).chain(outcome.may_end.then_some(0.0));
+            if let Some((done, ahead)) = done.zip(ways.reduce(f64::min)) {
+                worth[done.index()] = at(behind[index] + step.time.mean(), ahead);
+            }
+        }
+        if let Some(leaving) = nodes.taken_out {
+            worth[leaving.index()] = value;
+        }
+    }
+    worth
 }
 
 /// The shortest distances from the last node, `source`, by Dijkstra's algorithm.

@@ -3,11 +3,11 @@
 //! Time moves from one *instant* to the next. At each, every event that is due happens first, and
 //! then the policy acts until it can do no more, or holds all that is left.
 
-use parsched_crl::Role;
+use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 
 use crate::FloorError;
-use crate::compiled::{CompiledLine, Whereabouts};
+use crate::compiled::{CompiledLine, Firing, Whereabouts};
 use crate::event_list::EventList;
 use crate::rule::Decide;
 use crate::sampler::{Sampler, Stream, exponential};
@@ -25,9 +25,22 @@ const TIE: f64 = 1e-10;
 /// And closer than this share of the shortest constant time.
 const TIE_OF_SHORTEST: f64 = 1e-3;
 
-/// Hears of every firing, just after it.
+/// Hears of what happens, just after it.
 pub(crate) trait Observer {
+    /// `job` stands for its batch, and has the number 0 if there is none.
     fn fired(&mut self, firing: usize, job: &Job, time: f64, state: &State);
+
+    /// A job has left the line from this step.
+    #[inline(always)]
+    fn left(&mut self, _step: usize, _job: &Job, _time: f64) {}
+
+    /// A batch has ended. Its `last` job stands for it from now on, in place of its `first`.
+    #[inline(always)]
+    fn split(&mut self, _first: &Job, _last: &Job) {}
+
+    /// Nothing more happens at this time.
+    #[inline(always)]
+    fn settled(&mut self, _time: f64, _state: &State) {}
 }
 
 impl Observer for () {
@@ -55,10 +68,10 @@ pub(crate) struct Floor {
     actions: Vec<usize>,
 }
 
-/// The next thing to happen to a job on a server.
+/// The next thing to happen to an operation.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Event {
-    pub step: usize,
+    pub service: usize,
     kind: EventKind,
     /// The work that is then still to do.
     work_left: f64,
@@ -77,7 +90,8 @@ impl Floor {
     /// An empty line, before the policy has acted.
     pub(crate) fn new(compiled: &CompiledLine, seed: u64) -> Self {
         let steps = compiled.line.line().steps();
-        let longest = steps.iter().map(|step| step.time.mean()).fold(0.0, f64::max);
+        let times = compiled.line.operations().iter().filter_map(|operation| operation.time);
+        let longest = times.map(|time| time.mean()).fold(0.0, f64::max);
         let constants = compiled.services.iter().filter_map(|service| match service.sampler {
             Sampler::Constant(time) => Some(time),
             _ => None,
@@ -118,13 +132,20 @@ impl Floor {
         self.set_back();
         self.epoch = 0.0;
         self.events.edit(|_, event| event.job.loaded_at -= past);
-        for job in self.state.queues.iter_mut().flatten() {
+        let followers = self.state.followers.iter_mut().map(|(_, job)| job);
+        for job in self.state.queues.iter_mut().flatten().chain(followers) {
             job.loaded_at -= past;
         }
     }
 
     pub(crate) fn jobs(&self) -> impl Iterator<Item = &Job> {
-        self.state.queues.iter().flatten().chain(self.events.iter().map(|(_, event)| &event.job))
+        let served = self.events.iter().map(|(_, event)| &event.job).filter(|job| job.number > 0);
+        self.state
+            .queues
+            .iter()
+            .flatten()
+            .chain(served)
+            .chain(self.state.followers.iter().map(|(_, job)| job))
     }
 
     /// Goes on for whole instants until at least `events` have happened, and returns how many have.
@@ -192,7 +213,14 @@ impl Floor {
         loop {
             let (list, stream) = (&mut self.actions, &mut self.policy_stream);
             let is_idle = self.events.is_empty();
-            let Some(action) = rule.decide(compiled, &self.state, is_idle, list, stream)? else {
+            let mut action = rule.decide(compiled, &self.state, is_idle, list, stream)?;
+            if is_idle && action.is_none() {
+                self.state.allow_last_resort(compiled, true);
+                action = rule.decide(compiled, &self.state, is_idle, list, stream)?;
+                self.state.allow_last_resort(compiled, false);
+            }
+            let Some(action) = action else {
+                observer.settled(self.time(), &self.state);
                 return Ok(());
             };
             self.take(compiled, action, observer);
@@ -216,38 +244,93 @@ impl Floor {
             self.loaded += 1;
             Job { number: self.loaded, loaded_at: self.time(), queued_at: 0 }
         });
-        self.state.enqueue(compiled, firing, job, self.instant);
-        observer.fired(action, &job, self.time(), &self.state);
-        if let Whereabouts::Server(_) = firing.to {
-            let (Role::Load { step } | Role::Start { step } | Role::Move { to: step, .. }) =
-                firing.role
-            else {
-                unreachable!("no other action begins a service");
-            };
-            let work = compiled.services[step].sampler.draw(&mut self.streams[step][0]);
-            self.work(compiled, step, job, work);
-        }
+        self.pass_on(compiled, action, job, observer);
         true
+    }
+
+    /// Sends the job or the batch of a firing on, and begins any operation that follows.
+    #[inline(always)]
+    fn pass_on(
+        &mut self,
+        compiled: &CompiledLine,
+        index: usize,
+        mut job: Job,
+        observer: &mut impl Observer,
+    ) {
+        let firing = &compiled.firings[index];
+        if firing.spreads.is_empty() {
+            self.deliver(compiled, firing, firing.to, job, observer);
+        } else {
+            job = self.spread(compiled, firing, job, observer);
+        }
+        observer.fired(index, &job, self.time(), &self.state);
+        if let Some(index) = firing.begins {
+            let service = &compiled.services[index];
+            let work = service.sampler.draw(&mut self.streams[service.step][0]);
+            self.work(compiled, index, job, work);
+        }
+    }
+
+    #[inline(always)]
+    fn deliver(
+        &mut self,
+        compiled: &CompiledLine,
+        firing: &Firing,
+        to: Whereabouts,
+        job: Job,
+        observer: &mut impl Observer,
+    ) {
+        self.state.enqueue(compiled, to, job, self.instant);
+        if to == Whereabouts::Outside {
+            observer.left(firing.role.step(), &job, self.time());
+        }
+    }
+
+    /// Ends the batch of `first`, and returns the last of its jobs that stays in the line.
+    #[inline(never)]
+    fn spread(
+        &mut self,
+        compiled: &CompiledLine,
+        firing: &Firing,
+        first: Job,
+        observer: &mut impl Observer,
+    ) -> Job {
+        let followers =
+            self.state.followers.extract_if(.., |&mut (leader, _)| leader == first.number);
+        let mut jobs: Vec<_> =
+            std::iter::once(first).chain(followers.map(|(_, job)| job)).collect();
+        // The firing says how many have each outcome, and not which.
+        if firing.spreads.iter().any(|&to| to != firing.to) {
+            jobs.shuffle(&mut self.streams[firing.role.step()][1]);
+        }
+        let mut last = first;
+        for (job, &to) in jobs.into_iter().zip(&firing.spreads) {
+            self.deliver(compiled, firing, to, job, observer);
+            last = if to == Whereabouts::Outside { last } else { job };
+        }
+        observer.split(&first, &last);
+        last
     }
 
     /// Schedules the end of `work`, or the failure that comes first. The time to a failure has no
     /// memory, so it is drawn afresh.
     #[inline(always)]
-    fn work(&mut self, compiled: &CompiledLine, step: usize, job: Job, work: f64) {
+    fn work(&mut self, compiled: &CompiledLine, service: usize, job: Job, work: f64) {
         let (mut kind, mut delay) = (EventKind::Finish, work);
-        if let Some((breakdowns, _)) = &compiled.services[step].breakdowns {
+        if let Some((breakdowns, _)) = &compiled.services[service].breakdowns {
+            let step = compiled.services[service].step;
             let uptime = exponential(breakdowns.mtbf, &mut self.streams[step][1]);
             if uptime < work {
                 (kind, delay) = (EventKind::Failure, uptime);
             }
         }
-        self.events.push(self.now + delay, Event { step, kind, work_left: work - delay, job });
+        self.events.push(self.now + delay, Event { service, kind, work_left: work - delay, job });
     }
 
     #[inline(always)]
     fn happen(&mut self, compiled: &CompiledLine, event: Event, observer: &mut impl Observer) {
-        let Event { step, job, .. } = event;
-        let (service, stream) = (&compiled.services[step], &mut self.streams[step][1]);
+        let (service, job) = (&compiled.services[event.service], event.job);
+        let stream = &mut self.streams[service.step][1];
         let firing = match (event.kind, &service.breakdowns) {
             (EventKind::Failure, Some((breakdowns, failure))) => {
                 let repaired = self.now + exponential(breakdowns.mttr, stream);
@@ -255,7 +338,7 @@ impl Floor {
                 *failure
             }
             (EventKind::Repair, Some((_, failure))) => {
-                self.work(compiled, step, job, event.work_left);
+                self.work(compiled, event.service, job, event.work_left);
                 failure + 1
             }
             _ => match &service.finishes[..] {
@@ -268,7 +351,6 @@ impl Floor {
             },
         };
         self.state.fire(&compiled.firings[firing]);
-        self.state.enqueue(compiled, &compiled.firings[firing], job, self.instant);
-        observer.fired(firing, &job, self.time(), &self.state);
+        self.pass_on(compiled, firing, job, observer);
     }
 }

@@ -44,7 +44,9 @@ pub use deviations::{Advantage, Deviation, Deviations};
 pub use error::FloorError;
 pub use rule::{Fifo, Rule};
 pub use runs::Runs;
-pub use simulate::{CycleTimes, Options, Percentiles, Simulated, least_events, simulate};
+pub use simulate::{
+    CycleTimes, Options, Percentiles, Simulated, events_of_jobs, least_events, simulate,
+};
 pub use timeline::{Activity, Bar, Timeline, timeline};
 pub use trials::{Path, Trials};
 

@@ -25,7 +25,7 @@ struct Snapshot {
     hash: u64,
     until_next: f64,
     counters: Vec<i32>,
-    /// The step of each service and the time that it has left, in order.
+    /// Each pending service and the time that it has left, in order.
     services: Vec<(usize, f64)>,
     /// Where the rule reads it, the order in which the queued jobs came.
     order: Vec<usize>,
@@ -63,7 +63,7 @@ pub(crate) fn search(
 
 impl Snapshot {
     fn of(floor: &Floor, reads_order: bool) -> Self {
-        let services = floor.events.iter().map(|(time, event)| (event.step, time - floor.now));
+        let services = floor.events.iter().map(|(time, event)| (event.service, time - floor.now));
         let mut services: Vec<_> = services.collect();
         services.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let mut order = Vec::new();

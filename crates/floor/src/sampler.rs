@@ -20,11 +20,12 @@ pub(crate) enum Sampler {
 }
 
 impl Sampler {
-    pub(crate) fn of(step: &Step) -> Self {
+    /// `time` is that of `step`, or one of its handling times.
+    pub(crate) fn of(time: Time, step: &Step) -> Self {
         const VALID: &str = "the line was validated";
         // Below this, the spread is lost in the rounding of the time itself.
         const NO_SPREAD: f64 = 1e-30;
-        match step.time {
+        match time {
             time if time.scv() < NO_SPREAD => Self::Constant(time.mean()),
             Time::Exponential { mean, .. } => Self::Exponential(mean),
             Time::Gamma { mean, scv, .. } => {

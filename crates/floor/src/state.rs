@@ -6,7 +6,7 @@ use std::hint::select_unpredictable;
 use parsched_net::Marking;
 
 use crate::compiled::{
-    Block, Change, CompiledLine, Firing, GATES, Gate, LANES, Release, Whereabouts,
+    Block, Change, CompiledLine, Firing, GATES, Gate, LANES, RangeTest, Release, Whereabouts,
 };
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,8 +22,10 @@ pub(crate) struct Job {
 pub(crate) struct State {
     pub counters: Vec<i32>,
     pub sums: Vec<Block>,
-    /// For each position its jobs, the earliest first. Those on a server are in the event list.
+    /// For each place at which jobs wait, the earliest first. Those in service are in the event list.
     pub queues: Vec<VecDeque<Job>>,
+    /// A batch goes by its first job. These are the others, each with the number of that one.
+    pub followers: Vec<(u64, Job)>,
     /// The instant at which each new job began to wait, the earliest first, if the rule reads that.
     pub released: VecDeque<u64>,
     /// Equal counters give equal hashes, within one run.
@@ -54,16 +56,21 @@ impl State {
         let mut state = Self {
             counters: compiled.counters.iter().map(|&place| marking[place] as i32).collect(),
             sums,
-            queues: vec![VecDeque::new(); compiled.positions],
+            queues: vec![VecDeque::new(); compiled.queues],
+            followers: Vec::new(),
             released: VecDeque::new(),
             hash: 0,
-            gates: vec![u64::MAX; GATES * words],
+            gates: vec![u64::MAX; compiled.gating.gates * words],
             words,
             refusals: Vec::new(),
         };
-        for change in compiled.gating.iter().flatten() {
+        for change in compiled.gating.above_zero.iter().flatten() {
             apply(change, &mut state.counters, &mut state.gates);
         }
+        for test in compiled.gating.ranges.iter().flatten() {
+            retest(test, &state.counters, &mut state.gates);
+        }
+        state.allow_last_resort(compiled, false);
         state.released.resize(state.due_for_release(compiled), 0);
         for beyond in compiled.actions..64 * words {
             state.gates[supervisor_word(words, beyond)] &= !(1 << (beyond % 64));
@@ -80,31 +87,48 @@ impl State {
         }
     }
 
-    /// Takes the job that an action is done to, unless it is a new one.
-    #[inline(always)]
-    pub(crate) fn dequeue(&mut self, firing: &Firing) -> Option<Job> {
-        match firing.from {
-            Whereabouts::Queue(position) => self.queues[position].pop_front(),
-            _ => {
-                self.released.pop_front();
-                None
-            }
+    /// Opens or shuts the gate of the short batches.
+    pub(crate) fn allow_last_resort(&mut self, compiled: &CompiledLine, is_allowed: bool) {
+        for &(word, bit) in &compiled.gating.last_resort {
+            self.gates[word] =
+                if is_allowed { self.gates[word] | bit } else { self.gates[word] & !bit };
         }
     }
 
-    /// Puts the job of a firing into its queue, if it has one. If it has entered or left the line,
-    /// a new one may begin to wait.
+    /// Takes the jobs that an action is done to, and returns the first, unless it is a new one.
+    #[inline(always)]
+    pub(crate) fn dequeue(&mut self, firing: &Firing) -> Option<Job> {
+        match firing.from {
+            Whereabouts::Queue(position) => {
+                let first = self.queues[position].pop_front()?;
+                for _ in 0..firing.gathers {
+                    self.followers
+                        .extend(self.queues[position].pop_front().map(|job| (first.number, job)));
+                }
+                Some(first)
+            }
+            Whereabouts::Outside => {
+                self.released.pop_front();
+                None
+            }
+            _ => Some(Job::default()),
+        }
+    }
+
+    /// Puts a job into the queue at `to`, if that is one. If it has entered or left the line, a new one
+    /// may begin to wait.
     #[inline(always)]
     pub(crate) fn enqueue(
         &mut self,
         compiled: &CompiledLine,
-        firing: &Firing,
+        to: Whereabouts,
         job: Job,
         instant: u64,
     ) {
-        if let Whereabouts::Queue(position) = firing.to {
+        if let Whereabouts::Queue(position) = to {
             self.queues[position].push_back(Job { queued_at: instant, ..job });
-        } else if self.released.len() < self.due_for_release(compiled) {
+        }
+        if self.released.len() < self.due_for_release(compiled) {
             self.released.push_back(instant);
         }
     }
@@ -136,6 +160,11 @@ impl State {
         let mut open = u64::MAX;
         for gate in 0..GATES {
             open &= self.gates[gate * self.words + word];
+        }
+        let mut further = GATES * self.words + word;
+        while let Some(gate) = self.gates.get(further) {
+            open &= gate;
+            further += self.words;
         }
         open
     }
@@ -186,6 +215,9 @@ impl State {
         self.hash = self.hash.wrapping_add(firing.hash);
         let (counters, gates) = (&mut self.counters[..], &mut self.gates[..]);
         firing.changes.for_each(|change| apply(change, counters, gates));
+        for test in &firing.ranges {
+            retest(test, counters, gates);
+        }
         true
     }
 
@@ -246,6 +278,16 @@ fn apply(change: &Change, counters: &mut [i32], gates: &mut [u64]) {
     *count += change.delta;
     let word = &mut gates[change.word as usize];
     *word = select_unpredictable(*count > 0, *word | change.bits, *word & !change.bits);
+}
+
+#[inline(always)]
+fn retest(test: &RangeTest, counters: &[i32], gates: &mut [u64]) {
+    let (count, word) = (counters[test.counter as usize], &mut gates[test.word as usize]);
+    *word = select_unpredictable(
+        (count >= test.least) & (count <= test.most),
+        *word | test.bits,
+        *word & !test.bits,
+    );
 }
 
 fn supervisor_word(words: usize, action: usize) -> usize {

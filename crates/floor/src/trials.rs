@@ -2,7 +2,7 @@
 
 use parsched_crl::LineNet;
 use parsched_net::{Control, TransitionId};
-use parsched_policy::{InvalidPolicy, Policy, Ranking, Term};
+use parsched_policy::{Effect, Exception, InvalidPolicy, Policy, Ranking, Term};
 
 use crate::compiled::CompiledLine;
 use crate::contested::{contested, first_alike};
@@ -27,6 +27,8 @@ pub struct Trials {
     contested: Vec<TransitionId>,
     may_wait: bool,
     credits: Vec<f64>,
+    /// None, or one without conditions.
+    holds: Vec<Exception>,
 }
 
 /// A run that can go on under any points. A clone meets the same random numbers.
@@ -41,7 +43,8 @@ impl Path {
 }
 
 impl Trials {
-    /// The points of `terms` are ignored, and so is what they count for uncontested actions.
+    /// The points of `terms` are ignored, and so is what they count for uncontested actions. The actions
+    /// in `held` always are, whatever their points.
     ///
     /// # Errors
     /// A term is not one of this line's net.
@@ -49,6 +52,7 @@ impl Trials {
         line: &LineNet,
         mut terms: Vec<Term>,
         may_wait: bool,
+        held: Vec<TransitionId>,
     ) -> Result<Self, InvalidPolicy> {
         let points = vec![0.0; line.net().transitions().len()];
         Policy::ranked(Ranking::new(points, terms.clone())).check(line.net())?;
@@ -61,7 +65,10 @@ impl Trials {
         let actions = compiled.firings[..compiled.actions].iter();
         let options = actions.map(|action| option(action.transition)).collect();
         let credits = credits(&compiled);
-        Ok(Self { compiled, readings, terms, options, contested, may_wait, credits })
+        let holds = Vec::from_iter(
+            (!held.is_empty()).then(|| Exception::new(held, Vec::new(), Effect::Hold)),
+        );
+        Ok(Self { compiled, readings, terms, options, contested, may_wait, credits, holds })
     }
 
     /// The [`contested`] decisions.
@@ -97,6 +104,7 @@ impl Trials {
         }
         let mut ranking = Ranking::new(by_transition, terms);
         ranking.waits_below_zero = self.may_wait;
+        ranking.exceptions.clone_from(&self.holds);
         ranking
     }
 
@@ -142,7 +150,7 @@ impl Trials {
         let (fixed, each) = points.split_at(self.options());
         let of_action = |option: &Option<usize>| option.map_or(f64::MAX, |at| fixed[at]);
         let by_action: Vec<_> = self.options.iter().map(of_action).collect();
-        let points = self.readings.points(&by_action, each);
+        let points = self.readings.points(&by_action, each).holding(&self.compiled, &self.holds);
         if self.may_wait { points.waiting_below(fixed[self.contested.len()]) } else { points }
     }
 }
@@ -163,6 +171,10 @@ impl<F: FnMut(&[usize], &[Vec<f64>])> Decide for Witness<'_, F> {
         _: &mut Stream,
     ) -> Result<Option<usize>, FloorError> {
         let (best, trials) = (self.points.best(state, is_idle, list), self.trials);
+        let transition = |action: usize| trials.compiled.firings[action].transition;
+        list.retain(|&action| {
+            trials.holds.iter().all(|hold| !hold.actions.contains(&transition(action)))
+        });
         let options: Option<Vec<_>> = list.iter().map(|&action| trials.options[action]).collect();
         let Some(mut options) = options else { return Ok(best) };
         options.extend(trials.may_wait.then_some(trials.contested.len()));

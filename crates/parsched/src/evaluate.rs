@@ -36,6 +36,12 @@ pub enum Candidate {
     Saved(Policy),
     /// First in, first out, on a line: the job that has waited longest goes first.
     Fifo,
+    /// As `Lbfs`, but a server keeps its family while any job of it waits.
+    Exhaustive,
+    /// As `Exhaustive`, and only full batches start.
+    FullBatches,
+    /// Robots follow the backward cycle.
+    Backward,
 }
 
 /// What [`evaluate()`] finds.
@@ -96,7 +102,7 @@ pub fn evaluate(
     let evaluated = evaluated.map_err(|why| model.error(why))?;
     let supervised = supervised.with_cap(evaluated.wip).map_err(|why| model.error(why))?;
     let mut notes = evaluated.notes;
-    notes.extend(times::phase_type_note(&supervised));
+    notes.extend(times::assumptions(&supervised));
     Ok(Evaluation {
         method: evaluated.method,
         reward: evaluated.measures.reward,
@@ -115,9 +121,19 @@ pub fn evaluate(
 }
 
 impl Candidate {
-    /// The known policy of that name, in any case: `uniform`, `fifo`, `fbfs`, `lbfs` or `optimal`.
+    /// The known policy of that name, in any case: `uniform`, `fifo`, `fbfs`, `lbfs`, `exhaustive`,
+    /// `full_batches`, `backward` or `optimal`.
     pub fn named(name: &str) -> Option<Self> {
-        let known = [Self::Uniform, Self::Fifo, Self::Fbfs, Self::Lbfs, Self::Optimal];
+        let known = [
+            Self::Uniform,
+            Self::Fifo,
+            Self::Fbfs,
+            Self::Lbfs,
+            Self::Exhaustive,
+            Self::FullBatches,
+            Self::Backward,
+            Self::Optimal,
+        ];
         known.into_iter().find(|candidate| candidate.name().eq_ignore_ascii_case(name))
     }
 
@@ -127,6 +143,9 @@ impl Candidate {
             Self::Fifo => "fifo",
             Self::Fbfs => "fbfs",
             Self::Lbfs => "lbfs",
+            Self::Exhaustive => "exhaustive",
+            Self::FullBatches => "full_batches",
+            Self::Backward => "backward",
             Self::Optimal => "optimal",
             Self::Saved(policy) => policy.name(),
         }
@@ -139,6 +158,9 @@ impl Candidate {
             Self::Fifo => Engine::Fifo,
             Self::Fbfs => Engine::Dispatch(Dispatch::Fbfs),
             Self::Lbfs => Engine::Dispatch(Dispatch::Lbfs),
+            Self::Exhaustive => Engine::Dispatch(Dispatch::Exhaustive),
+            Self::FullBatches => Engine::Dispatch(Dispatch::FullBatches),
+            Self::Backward => Engine::Dispatch(Dispatch::Backward),
             Self::Optimal => Engine::Optimal,
             Self::Saved(policy) => policy.file().plan().candidate(),
         }

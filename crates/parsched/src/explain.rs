@@ -118,10 +118,18 @@ fn read_marking(
     let marking = marking_text::marking(model.net(), &entries)?;
     let Some(line) = model.line() else { return Ok((marking, None)) };
     let mut whole = line.marking_of(&line.jobs_at(&marking)).map_err(|why| why.to_string())?;
-    let of_jobs: Vec<_> = line.steps().iter().flat_map(|step| step.places()).collect();
-    for &place in &of_jobs {
-        whole[place] = marking[place];
+    let mut of_jobs: Vec<_> = line.steps().iter().flat_map(|step| step.places()).collect();
+    for operation in line.operations() {
+        // The state has every operation in its first phase.
+        if operation.all_places().any(|place| marking[place] > 0) {
+            for place in operation.all_places() {
+                whole[place] = marking[place];
+            }
+        }
+        of_jobs.extend(operation.all_places());
     }
+    of_jobs.extend((0..line.stations().len()).flat_map(|station| line.set_up(station)));
+    of_jobs.extend(line.resources().iter().flat_map(|robot| &robot.spots).map(|&(_, place)| place));
     let gives_only_jobs =
         entries.iter().all(|(place, _)| of_jobs.contains(place) || line.turns().contains(place));
     if gives_only_jobs || whole == marking {

@@ -45,6 +45,8 @@ pub struct LineFigures {
     pub products: IndexMap<String, ProductFigures>,
     /// By station.
     pub stations: IndexMap<String, StationFigures>,
+    /// By operator, fixture or robot.
+    pub resources: IndexMap<String, ResourceFigures>,
 }
 
 /// How one product does.
@@ -69,7 +71,7 @@ pub struct ProductFigures {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct StationFigures {
-    /// Working.
+    /// Working: loading, running and unloading.
     pub busy: f64,
     /// Idle while a finished job cannot move on.
     pub blocked: f64,
@@ -77,6 +79,28 @@ pub struct StationFigures {
     pub starved: f64,
     /// Under repair.
     pub down: f64,
+    /// Changing its family.
+    pub setting_up: f64,
+    /// Holding a job whose run has ended, until a resource unloads it.
+    pub waiting: f64,
+}
+
+/// Shares of a resource's time. All but `waited_for` add up to 1.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ResourceFigures {
+    /// Loading, unloading, or held for a run; for a robot, picking up and setting down.
+    pub working: f64,
+    /// Setting up a server.
+    pub setting_up: f64,
+    /// Travelling, full or empty.
+    pub travelling: f64,
+    /// Standing at a job that is not done, or with one that has no room.
+    pub waiting: f64,
+    /// Free.
+    pub idle: f64,
+    /// The share of all time in which none is free, while a job in the line is ready for one.
+    pub waited_for: f64,
 }
 
 /// The times within which 50%, 90% and 95% of the jobs leave.
@@ -158,9 +182,36 @@ impl LineFigures {
             products.insert(product.name.clone(), figures);
         }
         let stations = line.stations().iter().zip(&performance.stations).map(|(station, time)| {
-            let parsched_crl::StationShares { busy, blocked, starved, down, .. } = *time;
-            (station.name.clone(), StationFigures { busy, blocked, starved, down })
+            let parsched_crl::StationShares {
+                busy,
+                blocked,
+                starved,
+                down,
+                setting_up,
+                waiting,
+                ..
+            } = *time;
+            (
+                station.name.clone(),
+                StationFigures { busy, blocked, starved, down, setting_up, waiting },
+            )
         });
+        let resources =
+            line.resources().iter().zip(&performance.resources).map(|(resource, time)| {
+                let parsched_crl::ResourceShares {
+                    working,
+                    setting_up,
+                    travelling,
+                    waiting,
+                    idle,
+                    waited_for,
+                    ..
+                } = *time;
+                (
+                    resource.name.clone(),
+                    ResourceFigures { working, setting_up, travelling, waiting, idle, waited_for },
+                )
+            });
         Self {
             throughput: performance.throughput,
             scrap: performance.scrap,
@@ -170,6 +221,7 @@ impl LineFigures {
             bottleneck_bound: performance.bottleneck.bound,
             products,
             stations: stations.collect(),
+            resources: resources.collect(),
         }
     }
 
@@ -193,11 +245,45 @@ impl LineFigures {
 
     fn show(&self, page: &mut Page, line: &Line, method: Method) {
         let has_breakdowns = line.stations().iter().any(|station| station.breakdowns.is_some());
+        let has_setups = line.stations().iter().any(|station| !station.families.is_empty());
+        let has_unloads = line
+            .steps()
+            .iter()
+            .any(|step| step.equipment.unload > 0.0 && !step.equipment.needs.is_empty());
+        let has_robots = line.resources().iter().any(|resource| resource.robot.is_some());
+        let shown = |is_shown: bool, time: f64| if is_shown { share(time) } else { String::new() };
         let stations = self.stations.iter().map(|(name, time)| {
-            let down = if has_breakdowns { share(time.down) } else { String::new() };
-            [name.clone(), share(time.busy), down, share(time.blocked), share(time.starved)]
+            [
+                name.clone(),
+                share(time.busy),
+                shown(has_setups, time.setting_up),
+                shown(has_unloads, time.waiting),
+                shown(has_breakdowns, time.down),
+                share(time.blocked),
+                share(time.starved),
+            ]
         });
-        page.headed(1, ["Station", "Busy", "Down", "Blocked", "Starved"], stations);
+        page.headed(
+            1,
+            ["Station", "Busy", "Setting up", "To be unloaded", "Down", "Blocked", "Starved"],
+            stations,
+        );
+        let resources = self.resources.iter().map(|(name, time)| {
+            [
+                name.clone(),
+                share(time.working),
+                shown(has_setups, time.setting_up),
+                shown(has_robots, time.travelling),
+                shown(has_robots, time.waiting),
+                share(time.idle),
+                share(time.waited_for),
+            ]
+        });
+        page.headed(
+            1,
+            ["Resource", "Working", "Setting up", "Travelling", "Waiting", "Idle", "Waited for"],
+            resources,
+        );
 
         let has_scrap =
             line.steps().iter().flat_map(|step| &step.outcomes).any(|outcome| outcome.is_scrap);

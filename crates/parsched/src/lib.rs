@@ -49,6 +49,7 @@ mod check;
 mod conflicts;
 mod controller;
 mod convert;
+mod equipment_check;
 mod error;
 mod evaluate;
 mod explain;
@@ -72,13 +73,17 @@ pub use cards::{Description, cards};
 pub use check::{Check, SupervisorCheck, SupervisorCounts, check};
 pub use conflicts::{Conflict, Conflicts, conflicts};
 pub use controller::{
-    Action, ActionKind, After, Controller, Decision, Job, Jobs, LineAction, ListedJobs, State,
+    Action, ActionKind, After, Controller, Crew, Decision, Doing, EquipmentState, Job, Jobs,
+    LineAction, ListedJobs, Operation, State,
 };
 pub use convert::{Conversion, convert};
+pub use equipment_check::{ChangeoverCheck, EquipmentCheck, ResourceCheck};
 pub use error::{Error, ErrorKind};
 pub use evaluate::{Candidate, Evaluation, evaluate};
 pub use explain::{ExplainedOption, Explanation, Outcome, explain};
-pub use figures::{Figures, LineFigures, Percentiles, ProductFigures, StationFigures};
+pub use figures::{
+    Figures, LineFigures, Percentiles, ProductFigures, ResourceFigures, StationFigures,
+};
 pub use indexmap::IndexMap;
 pub use json::to_json;
 pub use line_check::{LineCheck, OutcomeCheck, Places, StationCheck, StepCheck};
@@ -87,8 +92,8 @@ pub use model::Model;
 pub use optimize::{CapPoint, Optimization, ReportOptions, TradeOff, optimize};
 pub use options::Options;
 pub use parsched_crl::{
-    Bottleneck, Breakdowns, Line, LineBuilder, LineFile, Product, ProductSpec, Station,
-    StationSpec, Step, StepSpec, Time,
+    Bottleneck, Breakdowns, Equipment, Line, LineBuilder, LineFile, Product, ProductSpec, Resource,
+    Robot, Spot, Station, StationSpec, Step, StepSpec, Time,
 };
 pub use parsched_engine::{
     Card, CardException, CardSection, Cards, Method, Numbered, PointsColumn, PointsTable,

@@ -7,6 +7,7 @@ use parsched_crl::{Line, Outcome, Station, Step};
 use parsched_report::number::{chance, short};
 use serde::{Serialize, Serializer};
 
+use crate::equipment_check::{ChangeoverCheck, EquipmentCheck, ResourceCheck, position};
 use crate::page::Page;
 use crate::times::Distribution;
 
@@ -26,6 +27,8 @@ pub struct LineCheck {
     pub station_details: IndexMap<String, StationCheck>,
     /// By step.
     pub step_details: IndexMap<String, StepCheck>,
+    /// By operator, fixture or robot.
+    pub resources: IndexMap<String, ResourceCheck>,
 }
 
 /// A station, which has either slots or a buffer.
@@ -42,6 +45,10 @@ pub struct StationCheck {
     pub mtbf: Option<f64>,
     /// The mean time of a repair.
     pub mttr: Option<f64>,
+    /// Where it stands, in a line with a robot.
+    pub position: Option<f64>,
+    /// Its from-to table.
+    pub changeovers: Vec<ChangeoverCheck>,
 }
 
 /// Room for jobs. It serialises as a number, or as `"unlimited"`.
@@ -70,6 +77,9 @@ pub struct StepCheck {
     pub scv: f64,
     /// Chance draws one of these when a service ends.
     pub outcomes: Vec<OutcomeCheck>,
+    /// What else it takes.
+    #[serde(flatten)]
+    pub equipment: EquipmentCheck,
     #[serde(skip)]
     time_in_words: String,
 }
@@ -99,8 +109,11 @@ impl LineCheck {
             products: line.products().iter().map(|product| product.name.clone()).collect(),
             steps: line.steps().len(),
             time_unit: None,
-            station_details: stations.map(|s| (s.name.clone(), StationCheck::new(s))).collect(),
+            station_details: stations
+                .map(|s| (s.name.clone(), StationCheck::new(line, s)))
+                .collect(),
             step_details: steps.collect(),
+            resources: ResourceCheck::all(line),
         }
     }
 
@@ -108,27 +121,47 @@ impl LineCheck {
         let stations = self.station_details.iter().map(|(name, station)| {
             let [slots, buffer] = [station.slots, station.buffer]
                 .map(|places| places.map(|places| places.to_string()).unwrap_or_default());
-            let [mtbf, mttr] = [station.mtbf, station.mttr]
+            let [mtbf, mttr, position] = [station.mtbf, station.mttr, station.position]
                 .map(|time| time.map(|time| short(time, 6)).unwrap_or_default());
-            [name.clone(), station.servers.to_string(), slots, buffer, mtbf, mttr]
+            [name.clone(), station.servers.to_string(), slots, buffer, mtbf, mttr, position]
         });
-        page.headed(1, ["Station", "Servers", "Slots", "Buffer", "MTBF", "MTTR"], stations);
+        page.headed(
+            1,
+            ["Station", "Servers", "Slots", "Buffer", "MTBF", "MTTR", "Position"],
+            stations,
+        );
+        let resources = self
+            .resources
+            .iter()
+            .map(|(name, resource)| [name.clone(), resource.count.to_string(), resource.words()]);
+        page.headed(3, ["Resource", "Count", ""], resources);
         let steps = self.step_details.iter().map(|(name, step)| {
             let product = if self.products.len() > 1 { &step.product } else { "" };
             [product, name, &step.station, &step.time_in_words, &step.then()].map(str::to_owned)
         });
         page.headed(5, ["Product", "Step", "Station", "Time", "Then"], steps);
+        let equipment =
+            self.step_details.iter().map(|(name, step)| [name.clone(), step.equipment.words(name)]);
+        page.headed(2, ["Step", "Equipment"], equipment.filter(|[_, words]| !words.is_empty()));
+        let changeovers = self.station_details.iter().flat_map(|(name, station)| {
+            station.changeovers.iter().map(|cell| {
+                [name.clone(), cell.from.clone(), cell.to.clone(), short(cell.setup, 6)]
+            })
+        });
+        page.headed(3, ["Station", "Changeover from", "To", "Set-up"], changeovers);
     }
 }
 
 impl StationCheck {
-    fn new(station: &Station) -> Self {
+    fn new(line: &Line, station: &Station) -> Self {
         Self {
             servers: station.servers,
             slots: station.buffer.is_none().then(|| Places::new(station.slots)),
             buffer: station.buffer.map(Places::new),
             mtbf: station.breakdowns.map(|breakdowns| breakdowns.mtbf),
             mttr: station.breakdowns.map(|breakdowns| breakdowns.mttr),
+            position: position(line, station),
+            changeovers: ChangeoverCheck::all(station),
         }
     }
 }
@@ -173,6 +206,7 @@ impl StepCheck {
             time: step.time.mean(),
             scv: step.time.scv(),
             outcomes: step.outcomes.iter().map(outcome).collect(),
+            equipment: EquipmentCheck::new(line, step),
             time_in_words: step.time.to_string(),
         }
     }

@@ -105,6 +105,7 @@ impl Model {
             },
             Source::Net(net) => net.clone().into(),
         };
+        model.check_cap(cap).map_err(|why| self.error(why))?;
         model.with_cap(cap).map_err(|why| self.error(why))
     }
 

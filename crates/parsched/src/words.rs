@@ -98,7 +98,10 @@ pub(crate) fn stop_name<S: Serializer>(stopped: &Option<Stop>, to: S) -> Result<
 
 pub(crate) fn bottleneck(line: &Line) -> String {
     let bottleneck = line.bottleneck();
-    let names: Vec<_> = bottleneck.stations.iter().map(|&s| &*line.stations()[s].name).collect();
+    let stations = bottleneck.stations.iter().map(|&at| &*line.stations()[at].name);
+    let names: Vec<_> = stations
+        .chain(bottleneck.resources.iter().map(|&at| &*line.resources()[at].name))
+        .collect();
     let bound = significant(bottleneck.bound, DIGITS);
     format!("Bottleneck bound: {bound}, set by {}.", names.join(", "))
 }

@@ -6,7 +6,7 @@ use parsched_net::{Count, Net, TransitionId};
 use crate::{Action, Condition, Effect, Exception, Policy, Ranking, Space, Threshold, Tree};
 
 /// How the labels of counts begin, with the singular of each. The first that fits is taken.
-const SINGULARS: [(&str, &str); 7] = [
+const SINGULARS: [(&str, &str); 8] = [
     ("jobs that have ", "job that has "),
     ("jobs ", "job "),
     ("unfinished jobs ", "unfinished job "),
@@ -14,6 +14,7 @@ const SINGULARS: [(&str, &str); 7] = [
     ("servers ", "server "),
     ("releases ", "release "),
     ("tokens ", "token "),
+    ("units ", "unit "),
 ];
 
 /// A line of text with the lines that stand under it.

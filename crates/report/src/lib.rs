@@ -31,7 +31,7 @@ mod view;
 
 pub use data::Report;
 pub use data::card::{Card, CardBody, Cards};
-pub use data::flow::{ProductResult, StationTime};
+pub use data::flow::{ProductResult, ResourceTime, StationTime};
 pub use data::line::{Line, Outcome, Product, Station, Step};
 pub use data::net::{Measure, NetSummary};
 pub use data::policy::{Outline, Supervisor};

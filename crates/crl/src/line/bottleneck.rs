@@ -1,6 +1,6 @@
 //! The most that the servers could earn if they were never blocked or starved.
 //!
-//! Put a price on each station's time, such that under any choice of routes a job of any product
+//! Put a price on each station's and resource's time, such that under any choice of routes a job of any product
 //! (or a round of the mix) is expected to cost at least what it earns, rework and scrap included.
 //! The price of all server time then bounds the reward.
 //! A linear program finds the best prices; the bound is worked out from them afresh, so it holds
@@ -9,8 +9,9 @@
 use indexmap::IndexMap;
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
-use super::model::{Bottleneck, Line, Product, Station};
+use super::model::{Bottleneck, Line, Product};
 use super::route_costs::{Choices, Prospect, options};
+use super::workload::Demand;
 
 /// Policy iteration on the routes takes a handful of rounds. Only rounding could make it go on.
 const MAX_ROUNDS: usize = 100;
@@ -22,9 +23,10 @@ impl Line {
     }
 
     fn tightest_bound(&self) -> Bottleneck {
-        let count = self.stations().len();
+        let count = self.capacities().len();
+        let demands: Vec<_> = (0..self.steps().len()).map(|step| self.demands(step)).collect();
         let alone = |station| (0..count).map(|other| f64::from(other == station)).collect();
-        let best_prices = self.best_prices();
+        let best_prices = self.best_prices(&demands);
         // One station alone is the plainer answer. With cycles each try is dear, so only the
         // station with the highest price gets one.
         let highest = best_prices
@@ -34,35 +36,43 @@ impl Line {
             if self.has_cycles() { highest.collect() } else { (0..count).collect() };
         let candidates =
             suspects.into_iter().map(alone).chain(best_prices).chain([vec![1.0; count]]);
-        let mut best = Bottleneck { bound: f64::INFINITY, stations: Vec::new() };
+        let mut best =
+            Bottleneck { bound: f64::INFINITY, stations: Vec::new(), resources: Vec::new() };
         for prices in candidates {
-            let bound = self.bound_at(&prices);
+            let bound = self.bound_at(&demands, &prices);
             if bound < best.bound * (1.0 - 1e-12) {
                 let least = 1e-9 * prices.iter().copied().fold(0.0, f64::max);
-                let stations = (0..count).filter(|&station| prices[station] > least).collect();
-                best = Bottleneck { bound, stations };
+                let (priced, split) =
+                    ((0..count).filter(|&at| prices[at] > least), self.stations().len());
+                let stations = priced.clone().filter(|&at| at < split).collect();
+                let resources = priced.filter_map(|at| at.checked_sub(split)).collect();
+                best = Bottleneck { bound, stations, resources };
             }
         }
         best
     }
 
     /// The lists of products that can only be made together.
-    fn batches(&self) -> Vec<Vec<usize>> {
+    fn rounds(&self) -> Vec<Vec<usize>> {
         match self.turns() {
             [] => (0..self.products().len()).map(|product| vec![product]).collect(),
             turns => vec![turns.to_vec()],
         }
     }
 
-    fn value_of(&self, batch: &[usize]) -> f64 {
-        batch.iter().map(|&product| self.products()[product].value).sum()
+    fn value_of(&self, round: &[usize]) -> f64 {
+        round.iter().map(|&product| self.products()[product].value).sum()
     }
 
     /// Finds the routes that earn most for their cost, by Dinkelbach's method: with the best ratio
     /// so far as the price of cost, any routes that make a profit have a better one.
-    fn bound_at(&self, prices: &[f64]) -> f64 {
+    fn bound_at(&self, demands: &[Vec<Demand>], prices: &[f64]) -> f64 {
         let steps = self.steps();
-        let costs: Vec<_> = steps.iter().map(|step| prices[step.station] / step.rate).collect();
+        let cost = |(time, who): &Demand| {
+            time * who.iter().map(|&at| prices[at]).fold(f64::INFINITY, f64::min)
+        };
+        let costs: Vec<f64> =
+            demands.iter().map(|demands| demands.iter().map(cost).sum()).collect();
         let value = |step: usize| self.products()[steps[step].product].value;
         let (mut choices, mut ratio) = (Choices::first(self), 0.0);
         for _ in 0..MAX_ROUNDS {
@@ -75,11 +85,11 @@ impl Line {
                 prospects[best.expect("a route has a first step")]
             };
             let starts: Vec<_> = self.products().iter().map(best_start).collect();
-            let ratio_of = |batch: &Vec<usize>| {
-                let earned = batch.iter().map(|&at| self.products()[at].value * starts[at].good);
-                earned.sum::<f64>() / batch.iter().map(|&at| starts[at].cost).sum::<f64>()
+            let ratio_of = |round: &Vec<usize>| {
+                let earned = round.iter().map(|&at| self.products()[at].value * starts[at].good);
+                earned.sum::<f64>() / round.iter().map(|&at| starts[at].cost).sum::<f64>()
             };
-            let found = self.batches().iter().map(ratio_of).fold(0.0, f64::max);
+            let found = self.rounds().iter().map(ratio_of).fold(0.0, f64::max);
             let has_changed = choices.improve(self, &costs, &mut prospects, loss);
             if found == f64::INFINITY {
                 return found;
@@ -89,23 +99,38 @@ impl Line {
                 break;
             }
         }
-        let all_time: f64 = self.stations().iter().zip(prices).map(|(s, p)| capacity(s) * p).sum();
+        let all_time: f64 =
+            self.capacities().iter().zip(prices).map(|(time, price)| time * price).sum();
         all_time * ratio
     }
 
     /// A job's `to_finish` counts its value as a cost if it is scrapped.
-    fn best_prices(&self) -> Option<Vec<f64>> {
+    fn best_prices(&self, demands: &[Vec<Demand>]) -> Option<Vec<f64>> {
         let slowest = self.steps().iter().map(|step| step.rate).fold(f64::INFINITY, f64::min);
         let dearest = self.products().iter().map(|product| product.value).fold(0.0, f64::max);
         let mut problem = Problem::new(OptimizationDirection::Minimize);
         let mut variable = |weight| problem.add_var(weight, (0.0, f64::INFINITY));
-        let prices: Vec<_> = self.stations().iter().map(|s| variable(capacity(s))).collect();
+        let prices: Vec<_> = self.capacities().into_iter().map(&mut variable).collect();
         let to_finish: Vec<_> = self.steps().iter().map(|_| variable(0.0)).collect();
         let cost: Vec<_> = self.products().iter().map(|_| variable(0.0)).collect();
-        for (step, &from_here) in self.steps().iter().zip(&to_finish) {
-            let here = [(from_here, 1.0), (prices[step.station], -slowest / step.rate)];
+        for ((step, &from_here), demands) in self.steps().iter().zip(&to_finish).zip(demands) {
+            let mut here = IndexMap::from([(from_here, 1.0)]);
+            for (time, who) in demands {
+                let mut price = prices[who[0]];
+                if who.len() > 1 {
+                    price = problem.add_var(0.0, (0.0, f64::INFINITY));
+                    for &one in who {
+                        problem.add_constraint(
+                            [(price, 1.0), (prices[one], -1.0)],
+                            ComparisonOp::Le,
+                            0.0,
+                        );
+                    }
+                }
+                here.insert(price, -slowest * time);
+            }
             // One inequality for each way to choose; only one outcome of a step offers a choice.
-            let (mut rows, mut lost) = (vec![IndexMap::from(here)], 0.0);
+            let (mut rows, mut lost) = (vec![here], 0.0);
             for outcome in &step.outcomes {
                 if outcome.is_scrap {
                     lost += outcome.share * self.products()[step.product].value / dearest;
@@ -129,16 +154,12 @@ impl Line {
                 problem.add_constraint(terms, ComparisonOp::Le, 0.0);
             }
         }
-        for mut batch in self.batches() {
-            batch.sort_unstable();
-            let terms = batch.chunk_by(|a, b| a == b).map(|run| (cost[run[0]], run.len() as f64));
-            problem.add_constraint(terms, ComparisonOp::Ge, self.value_of(&batch) / dearest);
+        for mut round in self.rounds() {
+            round.sort_unstable();
+            let terms = round.chunk_by(|a, b| a == b).map(|run| (cost[run[0]], run.len() as f64));
+            problem.add_constraint(terms, ComparisonOp::Ge, self.value_of(&round) / dearest);
         }
         let solution = problem.solve().ok()?;
         Some(prices.iter().map(|&price| solution[price].max(0.0)).collect())
     }
-}
-
-fn capacity(station: &Station) -> f64 {
-    f64::from(station.servers.min(station.slots)) * station.availability()
 }

@@ -2,7 +2,7 @@
 
 use parsched_text::{Fault, Faults};
 
-use super::file::{LineFile, Places, ProductEntry, StationEntry, StepEntry};
+use super::file::{ChangeoverEntry, LineFile, Places, ProductEntry, StationEntry, StepEntry};
 use super::findings::{FieldRef, Owner};
 use super::model::Line;
 use super::time::Time;
@@ -26,7 +26,7 @@ use super::validate::validate;
 #[must_use]
 pub struct LineBuilder(LineFile);
 
-/// A station, for [`LineBuilder::station`].
+/// A station, a resource or a robot, for [`LineBuilder::station`].
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct StationSpec(StationEntry);
@@ -49,7 +49,7 @@ impl Line {
 }
 
 impl LineBuilder {
-    /// Adds a station.
+    /// Adds a station. It is a resource or a robot if steps use it as one.
     pub fn station(mut self, station: StationSpec) -> Self {
         self.0.stations.push(station.0);
         self
@@ -108,6 +108,27 @@ impl StationSpec {
     /// Sets how many jobs it can work on at once.
     pub fn servers(self, servers: u32) -> Self {
         Self(StationEntry { servers: Some(servers), ..self.0 })
+    }
+
+    /// Sets where it stands along the robots' way.
+    pub fn position(self, position: f64) -> Self {
+        Self(StationEntry { position: Some(position), ..self.0 })
+    }
+
+    /// Sets a robot's time for a unit of distance, and its time to pick up or to set down.
+    pub fn robot(self, travel: f64, handling: f64) -> Self {
+        Self(StationEntry { travel: Some(travel), handling: Some(handling), ..self.0 })
+    }
+
+    /// Sets the time of one change between families, in place of the step's own set-up.
+    pub fn changeover(
+        mut self,
+        from: impl Into<String>,
+        to: impl Into<String>,
+        setup: f64,
+    ) -> Self {
+        self.0.changeovers.push(ChangeoverEntry { from: from.into(), to: to.into(), setup });
+        self
     }
 }
 
@@ -175,6 +196,36 @@ impl StepSpec {
     /// Names the step to which the jobs go that do not [pass](Self::pass_share).
     pub fn rework_to(self, step: impl Into<String>) -> Self {
         Self(StepEntry { rework_to: Some(step.into()), ..self.0 })
+    }
+
+    /// Sets the time that a server needs first, if its last job was of another family.
+    pub fn setup(self, time: f64) -> Self {
+        Self(StepEntry { setup: Some(time), ..self.0 })
+    }
+
+    /// Names its family. By default it is one of its own.
+    pub fn family(self, name: impl Into<String>) -> Self {
+        Self(StepEntry { family: Some(name.into()), ..self.0 })
+    }
+
+    /// Sets the fewest and the most jobs that one server does at once.
+    pub fn batch(self, sizes: std::ops::RangeInclusive<u32>) -> Self {
+        Self(StepEntry { min_batch: Some(*sizes.start()), batch: Some(*sizes.end()), ..self.0 })
+    }
+
+    /// Names the resources that it holds, as in `Setter|Operator + Fixture`.
+    pub fn needs(self, resources: impl Into<String>) -> Self {
+        Self(StepEntry { needs: Some(resources.into()), ..self.0 })
+    }
+
+    /// Sets the times before and after its run. What it [needs](Self::needs) is then free during the run.
+    pub fn load_and_unload(self, load: f64, unload: f64) -> Self {
+        Self(StepEntry { load: Some(load), unload: Some(unload), ..self.0 })
+    }
+
+    /// Names the robot that brings jobs here, and takes out those that end here.
+    pub fn moved_by(self, robot: impl Into<String>) -> Self {
+        Self(StepEntry { moved_by: Some(robot.into()), ..self.0 })
     }
 
     /// Lets jobs start here too, as they do at a route's first step.

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::model::Station;
 use super::time::Time;
 
-/// The latest format. A line that needs nothing of it is written in version 1.
-const VERSION: u32 = 2;
+/// The latest format. A line is written in the first that can hold it.
+const VERSION: u32 = 3;
 
 /// The serde form of a [`Line`](crate::Line), for files that embed one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,6 +22,9 @@ pub struct LineFile {
     pub(crate) route: Vec<StepEntry>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) products: Vec<ProductEntry>,
+    /// The distribution of set-ups, loading, unloading and robots' times; by default `constant`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) handling_times: Option<Word>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -38,6 +41,23 @@ pub(crate) struct StationEntry {
     pub mtbf: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mttr: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub position: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub travel: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub handling: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub changeovers: Vec<ChangeoverEntry>,
+}
+
+/// One cell of a station's from-to table.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename = "Changeover", deny_unknown_fields)]
+pub(crate) struct ChangeoverEntry {
+    pub from: String,
+    pub to: String,
+    pub setup: f64,
 }
 
 /// A number of slots or buffer places.
@@ -107,6 +127,22 @@ pub(crate) struct StepEntry {
     /// step, `end` or `scrap`, with or without a share.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub next: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub setup: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub family: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub batch: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_batch: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub needs: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub load: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unload: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moved_by: Option<String>,
 }
 
 impl LineFile {
@@ -115,7 +151,7 @@ impl LineFile {
         route: Vec<StepEntry>,
         products: Vec<ProductEntry>,
     ) -> Self {
-        Self { version: VERSION, stations, route, products }
+        Self { version: VERSION, stations, route, products, handling_times: None }
     }
 
     /// Its format version.
@@ -138,7 +174,19 @@ impl LineFile {
             })
         };
         let mut routes = self.products.iter().map(|product| &product.route).chain([&self.route]);
-        if self.stations.iter().all(is_plain_station) && routes.all(is_plain_route) { 1 } else { 2 }
+        let has_equipment = self.handling_times.is_some()
+            || self
+                .stations
+                .iter()
+                .any(|station| station.position.is_some() || !station.changeovers.is_empty())
+            || routes.clone().flatten().any(StepEntry::names_equipment);
+        if has_equipment {
+            3
+        } else if self.stations.iter().all(is_plain_station) && routes.all(is_plain_route) {
+            1
+        } else {
+            2
+        }
     }
 
     /// The steps of all products, in the order of [`Line::steps`](crate::Line::steps).
@@ -149,6 +197,23 @@ impl LineFile {
 }
 
 impl StepEntry {
+    fn names_equipment(&self) -> bool {
+        [self.setup, self.load, self.unload] != [None; 3]
+            || [self.batch, self.min_batch] != [None; 2]
+            || [&self.family, &self.needs, &self.moved_by] != [&None; 3]
+    }
+
+    /// The names under `needs`: one of each inner list is needed.
+    pub(crate) fn needed(&self) -> Vec<Vec<&str>> {
+        let all = self.needs.iter().flat_map(|needs| needs.split(['+', ',', ';']));
+        all.map(|one| one.split('|').map(str::trim).collect()).collect()
+    }
+
+    /// Whether it names this resource or robot.
+    pub(crate) fn uses(&self, name: &str) -> bool {
+        self.moved_by.as_deref() == Some(name) || self.needed().concat().contains(&name)
+    }
+
     /// Replaces all that the entry says of its time.
     pub(super) fn set_time(&mut self, time: Time) {
         (self.rate, self.time) = (None, Some(time.mean()));

@@ -15,7 +15,15 @@ pub(crate) enum Owner {
     Line,
     Station(usize),
     Product(usize),
-    Step { product: usize, position: usize },
+    /// A cell of a station's from-to table.
+    Changeover {
+        station: usize,
+        position: usize,
+    },
+    Step {
+        product: usize,
+        position: usize,
+    },
 }
 
 /// A field of an entry, which each reader can find in its own text.
@@ -59,6 +67,26 @@ impl<'a> Findings<'a> {
             MAX_FAULTS => self.warnings.push(Fault::new("further warnings are not listed")),
             _ => {}
         }
+    }
+
+    /// A fault with its place, to be raised later if at all.
+    pub(super) fn placed(&self, field_ref: FieldRef, message: impl Into<String>) -> Fault {
+        (self.locate)(field_ref, Fault::new(message))
+    }
+
+    /// A time that may be 0, as it is if left out.
+    pub(super) fn duration(&mut self, field_ref: FieldRef, time: Option<f64>) -> f64 {
+        match time {
+            None | Some(0.0) => return 0.0,
+            Some(time) if time > 0.0 => self.positive(field_ref, time),
+            Some(time) => {
+                self.fault(
+                    field_ref,
+                    format!("the {} must be a time from 0 up, not {time}", field_ref.1),
+                );
+            }
+        }
+        time.unwrap_or(0.0)
     }
 
     pub(super) fn stop_if_faulty(&mut self) -> Result<(), Faults> {

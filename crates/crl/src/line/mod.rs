@@ -1,7 +1,10 @@
 //! The description of a line: its file form, its validation, and the model that results.
 
+mod allocation;
+mod batches;
 mod bottleneck;
 mod builder;
+mod equipment;
 pub(crate) mod file;
 pub(crate) mod findings;
 mod mix;
@@ -10,16 +13,21 @@ mod names;
 mod outcomes;
 mod phases;
 mod read;
+mod resources;
 mod route_costs;
 pub(crate) mod routing;
+mod setups;
 mod stations;
 mod time;
 mod timing;
 pub(crate) mod validate;
+mod workload;
 
 pub use builder::{LineBuilder, ProductSpec, StationSpec, StepSpec};
+pub use equipment::{Equipment, Resource, Robot, Spot};
 pub use file::LineFile;
 pub(crate) use model::Status;
 pub use model::{Bottleneck, Breakdowns, Line, Outcome, Product, Station, Step};
 pub use phases::Phase;
 pub use time::Time;
+pub(crate) use time::rounded;

@@ -1,8 +1,10 @@
 //! The validated, immutable line.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use super::file::LineFile;
+use super::equipment::{Equipment, Resource};
+use super::file::{LineFile, Word};
 use super::time::Time;
 
 /// Stations, and the routes of products through them. Cloning is cheap.
@@ -16,6 +18,11 @@ pub(super) struct Parts {
     pub products: Vec<Product>,
     pub steps: Vec<Step>,
     pub turns: Vec<usize>,
+    pub resources: Vec<Resource>,
+    /// See [`Line::least_cap`], with the fault of a lower one.
+    pub least_cap: Option<(u32, parsched_text::Fault)>,
+    /// See [`Line::allocation`]; `None` if that is the line itself.
+    pub allocation: Option<Line>,
     pub flow_order: Vec<usize>,
     /// The steps done at each station.
     pub visits: Vec<Vec<usize>>,
@@ -49,6 +56,12 @@ pub struct Station {
     pub buffer: Option<u32>,
     /// How its servers fail, if they do.
     pub breakdowns: Option<Breakdowns>,
+    /// Where it stands along the robots' way. The entry is at 0.
+    pub position: f64,
+    /// What its servers can be set up for; none unless some change between them takes time.
+    pub families: Vec<String>,
+    /// Its from-to table, by positions in `families`. A time here replaces a step's own set-up.
+    pub changeovers: BTreeMap<(usize, usize), f64>,
 }
 
 /// A server fails only while it works, and its job resumes after the repair. Both times are
@@ -97,7 +110,8 @@ pub struct Step {
     /// One over the mean processing time.
     pub rate: f64,
     /// The squared coefficient of variation of the net's [`phases`](Self::phases): that of
-    /// `time`, but at least 0.05.
+    /// `time`, but at least 0.05. It is 1 for a time that the net only fits, in a line
+    /// [with equipment](Line::has_equipment).
     pub scv: f64,
     /// Whether a new job may start here.
     pub first: bool,
@@ -107,6 +121,8 @@ pub struct Step {
     pub time: Time,
     /// Chance draws one of these when a service ends. There is at least one.
     pub outcomes: Vec<Outcome>,
+    /// Its set-up, batch, operators and robot.
+    pub equipment: Equipment,
 }
 
 /// One way in which a service can end.
@@ -144,6 +160,8 @@ pub struct Bottleneck {
     pub bound: f64,
     /// Stations whose servers together enforce it.
     pub stations: Vec<usize>,
+    /// And [resources](Line::resources).
+    pub resources: Vec<usize>,
 }
 
 impl Line {
@@ -230,9 +248,10 @@ impl Line {
         }
     }
 
-    /// Whether some move leads into the queue of `step`, so that jobs can wait for it.
+    /// Whether jobs can wait for `step`: some move leads into its queue, or they gather for a batch.
     pub(crate) fn has_queue(&self, step: usize) -> bool {
         self.steps_before(step).any(|from| self.status_after_move(from, step) == Status::Waiting)
+            || self.steps()[step].equipment.batch > 1
     }
 
     /// The same line with every time exponential, of the same mean. It has the same supervisor.
@@ -248,7 +267,10 @@ impl Line {
                 (entry.rate, entry.time) = given;
             }
         }
+        if (0..steps.len()).any(|step| self.has_handling_times(step)) {
+            file.handling_times = Some(Word::Text("exponential".into()));
+        }
         file.version = file.least_version();
-        Self(Arc::new(Parts { file, steps, ..Parts::clone(&self.0) }))
+        Self::from_parts(Parts { file, steps, ..Parts::clone(&self.0) })
     }
 }

@@ -54,6 +54,20 @@ pub(super) fn check_distinct<'a>(
     }
 }
 
+/// Whether two names are so alike that one is probably misspelt. `Op 1` and `Op 2` are not, and
+/// neither are `Crew A` and `Crew B`.
+pub(super) fn is_slip(one: &str, other: &str) -> bool {
+    let stem = |name: &str| {
+        let name = name.trim_end_matches(|c: char| c.is_numeric());
+        folded(name.strip_suffix(char::is_uppercase).unwrap_or(name))
+    };
+    let short = |name: &str| folded(name).chars().take(MAX_HINT_CHARS).collect::<String>();
+    let slips = short(one).chars().count().min(short(other).chars().count()) / 5;
+    folded(one) == folded(other)
+        || (stem(one) != stem(other)
+            && (1..=slips.min(2)).contains(&strsim::osa_distance(&short(one), &short(other))))
+}
+
 fn folded(name: &str) -> String {
     name.nfkc().flat_map(char::to_lowercase).filter(|c| !c.is_whitespace()).collect()
 }

@@ -34,10 +34,13 @@ impl Line {
         self.steps().iter().any(|step| fit(step).len() > 1)
     }
 
-    /// The steps whose time the net [does not hold](crate::Time::is_held_by_net). If there is one,
-    /// figures of the net are not those of the line.
+    /// The steps whose time, or [handling time](Self::handling_time), the net [does not
+    /// hold](crate::Time::is_held_by_net). If there is one, figures of the net are not the line's.
     pub fn fitted_steps(&self) -> impl Iterator<Item = usize> {
-        (0..self.steps().len()).filter(|&step| !self.steps()[step].time.is_held_by_net())
+        (0..self.steps().len()).filter(|&step| {
+            !self.steps()[step].time.is_held_by_net()
+                || (self.has_handling_times(step) && !self.handling_time(1.0).is_held_by_net())
+        })
     }
 }
 

@@ -8,7 +8,7 @@ use super::model::Line;
 use super::validate;
 
 impl Line {
-    /// Reads the form `Line(version: 2, …)` or that of version 1, and returns the line with any warnings.
+    /// Reads the form `Line(version: …)`, and returns the line with any warnings.
     ///
     /// # Errors
     /// The first fault of syntax, or else every fault of meaning, each with its line.
@@ -67,6 +67,9 @@ fn locate(text: &str, FieldRef(owner, field): FieldRef, fault: Fault) -> Fault {
         Owner::Line => Vec::new(),
         Owner::Station(index) => vec![("stations", Some(index))],
         Owner::Product(index) => product(index),
+        Owner::Changeover { station, position } => {
+            vec![("stations", Some(station)), ("changeovers", Some(position))]
+        }
         Owner::Step { product: index, position } => {
             [product(index), vec![("route", Some(position))]].concat()
         }

@@ -179,7 +179,7 @@ fn cycle_within(next: &[Vec<usize>], is_marked: &[bool]) -> Option<Vec<usize>> {
 }
 
 /// Kahn's algorithm, on the graph without the back edges of a depth-first search from `firsts`.
-fn flow_order(next: &[Vec<usize>], firsts: &[usize]) -> Vec<usize> {
+pub(super) fn flow_order(next: &[Vec<usize>], firsts: &[usize]) -> Vec<usize> {
     let mut forward = vec![Vec::new(); next.len()];
     let mut arrivals = vec![0; next.len()];
     let (mut is_seen, mut is_on_path) = (vec![false; next.len()], vec![false; next.len()]);

@@ -3,19 +3,18 @@
 use super::file::{Places, StationEntry};
 use super::findings::{FieldRef, Findings, Owner};
 use super::model::{Breakdowns, Station};
-use super::names;
 
 const MAX_SLOTS: u32 = 10_000;
+const MAX_POSITION: f64 = 1e9;
 /// The stations that one warning names.
 const MAX_NAMED: usize = 8;
 
-pub(super) fn resolve(entries: &[StationEntry], findings: &mut Findings) -> Vec<Station> {
-    let names = entries.iter().map(|entry| entry.name.as_str());
-    names::check_distinct("station", names, Owner::Station, findings);
-    let gives_buffers_only = entries.iter().any(|entry| entry.buffer.is_some())
-        && entries.iter().all(|entry| entry.slots.is_none());
+/// Each entry comes with its position in the file.
+pub(super) fn resolve(entries: &[(usize, &StationEntry)], findings: &mut Findings) -> Vec<Station> {
+    let gives_buffers_only = entries.iter().any(|(_, entry)| entry.buffer.is_some())
+        && entries.iter().all(|(_, entry)| entry.slots.is_none());
     let mut stations = Vec::new();
-    for (index, entry) in entries.iter().enumerate() {
+    for &(index, entry) in entries {
         let owner = Owner::Station(index);
         check_counts(entry, owner, findings);
         let servers = entry.servers.unwrap_or(1);
@@ -34,7 +33,24 @@ pub(super) fn resolve(entries: &[StationEntry], findings: &mut Findings) -> Vec<
             findings.warn(FieldRef(owner, "servers"), message);
         }
         let breakdowns = breakdowns(entry, owner, findings);
-        stations.push(Station { name, slots, servers, buffer, breakdowns });
+        let position = entry.position.unwrap_or(stations.len() as f64 + 1.0);
+        if position.is_nan() || position.abs() > MAX_POSITION {
+            let message = format!(
+                "the position must be a number within {MAX_POSITION:e} of the entry, not {position}"
+            );
+            findings.fault(FieldRef(owner, "position"), message);
+        }
+        let (families, changeovers) = Default::default();
+        stations.push(Station {
+            name,
+            slots,
+            servers,
+            buffer,
+            breakdowns,
+            position,
+            families,
+            changeovers,
+        });
     }
     warn_of_unlimited(entries, gives_buffers_only, findings);
     stations
@@ -85,11 +101,15 @@ fn breakdowns(entry: &StationEntry, owner: Owner, findings: &mut Findings) -> Op
     None
 }
 
-fn warn_of_unlimited(entries: &[StationEntry], as_buffers: bool, findings: &mut Findings) {
-    let is_unsized = |&index: &usize| entries[index].slots.or(entries[index].buffer).is_none();
-    let assumed: Vec<_> = (0..entries.len()).filter(is_unsized).collect();
-    let Some(&first) = assumed.first() else { return };
-    let names = assumed.iter().take(MAX_NAMED).map(|&index| format!("`{}`", entries[index].name));
+fn warn_of_unlimited(
+    entries: &[(usize, &StationEntry)],
+    as_buffers: bool,
+    findings: &mut Findings,
+) {
+    let mut assumed = entries.to_vec();
+    assumed.retain(|(_, entry)| entry.slots.or(entry.buffer).is_none());
+    let Some(&(first, _)) = assumed.first() else { return };
+    let names = assumed.iter().take(MAX_NAMED).map(|(_, entry)| format!("`{}`", entry.name));
     let mut names = names.collect::<Vec<_>>().join(", ");
     if assumed.len() > MAX_NAMED {
         names += &format!(" and {} more", assumed.len() - MAX_NAMED);

@@ -87,6 +87,6 @@ impl fmt::Display for Time {
 }
 
 /// To six significant digits, for a number that was computed and is to be shown.
-pub(super) fn rounded(number: f64) -> f64 {
+pub(crate) fn rounded(number: f64) -> f64 {
     format!("{number:.5e}").parse().unwrap_or(number)
 }

@@ -1,17 +1,19 @@
 //! From a [`LineFile`] to a [`Line`], with all faults at once.
 
-use std::sync::OnceLock;
-
 use parsched_text::{Fault, Faults};
 
-use super::file::{LineFile, ProductEntry, StepEntry, version_fault};
+use super::equipment::Equipment;
+use super::file::{LineFile, ProductEntry, StepEntry, Word, version_fault};
 use super::findings::{FieldRef, Findings, Owner};
 use super::model::{Line, Parts, Product, Station, Step};
-use super::{mix, names, phases, routing, stations, timing};
+use super::resources::Roster;
+use super::{allocation, batches, mix, names, phases, routing, setups, stations, timing};
 
 const MAX_STATIONS: usize = 200;
 pub(crate) const MAX_STEPS: usize = 1000;
 const MAX_TEXT_BYTES: usize = 2 << 20;
+/// The most transitions that equipment may add to a net. Every decision looks at all of them.
+const MAX_VARIANTS: f64 = 100_000.0;
 
 /// Refuses, before any parsing, a text far longer than the largest line needs.
 pub(crate) fn check_length(text: &str) -> Result<(), Fault> {
@@ -33,10 +35,12 @@ pub(crate) fn validate(
     check_outline(&file, entries, findings);
     findings.stop_if_faulty()?;
 
-    let stations = stations::resolve(&file.stations, findings);
+    let rows: Vec<_> = entries.iter().flat_map(|entry| &entry.route).collect();
+    let mut roster = Roster::new(&file.stations, &rows, findings);
+    let mut stations = stations::resolve(&roster.stations, findings);
     let products = products(entries, findings);
     let turns = mix::turns(entries, findings);
-    let (mut steps, mut flow_order) = (Vec::new(), Vec::new());
+    let (mut steps, mut owners, mut flow_order) = (Vec::new(), Vec::new(), Vec::new());
     let mut step_names = names::of_steps(entries).into_iter();
     for (product, entry) in entries.iter().enumerate() {
         let offset = steps.len();
@@ -59,29 +63,104 @@ pub(crate) fn validate(
                 next: routing.next[position].iter().map(|next| offset + next).collect(),
                 time,
                 outcomes,
+                equipment: equipment(entry, owner, &mut roster, findings),
             });
+            owners.push(owner);
         }
     }
     findings.stop_if_faulty()?;
 
-    let mut visits = vec![Vec::new(); stations.len()];
-    for (index, step) in steps.iter().enumerate() {
-        visits[step.station].push(index);
-    }
-    for (index, station) in stations.iter().enumerate() {
-        if visits[index].is_empty() {
+    for (index, (&entry, station)) in roster.stations.iter().zip(&mut stations).enumerate() {
+        let all = steps
+            .iter_mut()
+            .zip(&rows)
+            .zip(&owners)
+            .map(|((step, row), owner)| (step, *row, *owner));
+        let here: Vec<_> = all.filter(|(step, ..)| step.station == index).collect();
+        if here.is_empty() {
             let message = format!("no step is done at station `{}`", station.name);
-            findings.warn(FieldRef(Owner::Station(index), "name"), message);
+            findings.warn(FieldRef(Owner::Station(entry.0), "name"), message);
+        }
+        setups::resolve(entry, station, here, &products, findings);
+    }
+    let resources = roster.resources.into_values().collect();
+    file.version = file.least_version();
+    let (visits, before, bottleneck, allocation, least_cap) = Default::default();
+    let line = Line::from_parts(Parts {
+        file,
+        stations,
+        products,
+        steps,
+        turns,
+        resources,
+        least_cap,
+        allocation,
+        flow_order,
+        visits,
+        before,
+        bottleneck,
+    });
+    let line = if line.has_equipment() { equipped(&line, &owners, findings) } else { line };
+    findings.stop_if_faulty()?;
+    Ok((line, std::mem::take(&mut findings.warnings)))
+}
+
+fn equipment(
+    entry: &StepEntry,
+    owner: Owner,
+    roster: &mut Roster,
+    findings: &mut Findings,
+) -> Equipment {
+    let (batch, min_batch) = batches::sizes(entry, owner, findings);
+    Equipment {
+        family: None,
+        setup: findings.duration(FieldRef(owner, "setup"), entry.setup),
+        batch,
+        min_batch,
+        needs: roster.needs(entry, owner, findings),
+        load: findings.duration(FieldRef(owner, "load"), entry.load),
+        unload: findings.duration(FieldRef(owner, "unload"), entry.unload),
+        moved_by: roster.robot(entry, owner, findings),
+    }
+}
+
+/// The checks and changes that need the routes.
+fn equipped(line: &Line, owners: &[Owner], findings: &mut Findings) -> Line {
+    let mut parts = Parts::clone(&line.0);
+    let (faults, mut variants) = (findings.fault_count(), 0.0);
+    for (index, (step, &owner)) in parts.steps.iter_mut().zip(owners).enumerate() {
+        let is_fed = line.steps_before(index).next().is_some();
+        batches::check_room(step, is_fed, &line.stations()[step.station], owner, findings);
+        // Phases would multiply the net, for a fit that no figure is read from.
+        if !step.time.is_held_by_net() {
+            step.scv = 1.0;
+        }
+        let was_within = variants <= MAX_VARIANTS;
+        variants += variants_of(line, step);
+        if was_within && variants > MAX_VARIANTS {
+            let message = format!(
+                "by this step, the families, batch sizes, outcomes, resources and robots make more than {MAX_VARIANTS} ways to start and end a service, which is the limit"
+            );
+            findings.fault(FieldRef(owner, "name"), message);
         }
     }
-    file.version = file.least_version();
-    let before = routing::reversed(&steps.iter().map(|step| step.next.clone()).collect::<Vec<_>>());
-    let bottleneck = OnceLock::new();
-    let line = Line(
-        Parts { file, stations, products, steps, turns, flow_order, visits, before, bottleneck }
-            .into(),
-    );
-    Ok((line, std::mem::take(&mut findings.warnings)))
+    parts.stations = allocation::stations_with_room(line, owners, findings);
+    if findings.fault_count() == faults {
+        parts.least_cap = batches::least_cap(&Line::from_parts(parts.clone()), owners, findings);
+    }
+    Line::from_parts(parts)
+}
+
+/// Roughly the transitions of a step in the net.
+fn variants_of(line: &Line, step: &Step) -> f64 {
+    let (equipment, station) = (&step.equipment, &line.stations()[step.station]);
+    let (sizes, crews) = (f64::from(equipment.batch), equipment.crews().len() as f64);
+    let loads = line.turns().iter().filter(|&&turn| step.first && turn == step.product).count();
+    let spots = if equipment.moved_by.is_some() { line.stations().len() + 2 } else { 0 };
+    let starts = (station.families.len().max(1) * loads.max(1)) as f64;
+    // The ways to share a batch among the outcomes.
+    let ends: f64 = (1..step.outcomes.len()).map(|k| (sizes + k as f64) / k as f64).product();
+    sizes * crews * (starts + ends * step.phases().len() as f64) + (spots * (2 + loads)) as f64
 }
 
 /// The faults after which nothing else is worth checking.
@@ -92,6 +171,12 @@ fn check_outline(file: &LineFile, products: &[ProductEntry], findings: &mut Find
     if !file.route.is_empty() && !file.products.is_empty() {
         findings
             .fault(FieldRef(Owner::Line, "route"), "give either `route` or `products`, not both");
+    }
+    if let Some(word) = file.handling_times.as_ref().map(Word::as_str)
+        && !["constant", "exponential"].contains(&word)
+    {
+        let message = format!("`handling_times` is `constant` or `exponential`, not `{word}`");
+        findings.fault(FieldRef(Owner::Line, "handling_times"), message);
     }
     let steps = products.iter().map(|product| product.route.len()).sum();
     for (field, what, count, limit) in [

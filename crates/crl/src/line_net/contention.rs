@@ -2,7 +2,7 @@
 
 use parsched_net::TransitionId;
 
-use super::{LineNet, Role};
+use super::{ActionGroup, LineNet, Role};
 
 /// Of a larger set, no action is left out. More gives a search more holds to try, and slows it.
 const MOST_LEFT_OUT: usize = 6;
@@ -22,7 +22,12 @@ impl LineNet {
         }
         let is_sole_consumer =
             |id: TransitionId| net[id].inputs.iter().all(|arc| consumers[arc.place.index()] == 1);
-        net.transition_ids().filter(|&id| net[id].is_decision() && is_sole_consumer(id)).collect()
+        // A robot that waits for its job can do nothing else, and other actions only test for that job.
+        let is_pick = |id| matches!(self.role(id), Role::Pick { .. });
+        let is_free = |group: &&ActionGroup| {
+            group.transitions().all(|id| is_sole_consumer(id) || is_pick(id))
+        };
+        self.action_groups().iter().filter(is_free).flat_map(ActionGroup::transitions).collect()
     }
 
     /// Sets of two or more actions that one hold may concern. A server rests only if all that could
@@ -45,6 +50,7 @@ impl LineNet {
                 groups.push(all);
             }
         }
+        groups.extend(self.resources().iter().map(|resource| takers(resource.free)));
         groups.retain(|group| group.len() > 1);
         groups.sort_unstable();
         groups.dedup();

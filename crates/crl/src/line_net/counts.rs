@@ -5,7 +5,7 @@ use std::ops::Range;
 use indexmap::IndexMap;
 use parsched_net::{Count, PlaceId};
 
-use super::{LineNet, StepNodes, labels};
+use super::{LineNet, Operation, OperationKind, StepNodes, labels};
 
 /// Longer ranges of steps are left out once there would be more counts of ranges than this. More
 /// give rules more to test, and slow every search for one.
@@ -17,6 +17,7 @@ impl LineNet {
         let mut counts = self.counts_of_jobs();
         counts.extend(self.counts_by_progress());
         counts.extend(self.counts_by_chance());
+        counts.extend(self.counts_of_equipment());
         counts.extend(self.counts_of_turns());
         counts.extend(self.counts_of_ranges());
         let mut distinct = IndexMap::new();
@@ -42,10 +43,13 @@ impl LineNet {
                 self.places_of(line.steps_at(index)),
             ));
         }
-        counts.push(Count::new("jobs in the line", self.places_of(0..line.steps().len())));
+        let in_line = |steps: Range<usize>| {
+            self.steps()[steps].iter().flat_map(StepNodes::places_with_transfers)
+        };
+        counts.push(Count::new("jobs in the line", in_line(0..line.steps().len())));
         for product in line.products() {
             let label = format!("jobs of {} in the line", product.name);
-            counts.push(Count::new(label, self.places_of(product.steps.clone())));
+            counts.push(Count::new(label, in_line(product.steps.clone())));
         }
         counts
     }
@@ -85,6 +89,43 @@ impl LineNet {
             for (outcome, &place) in nodes.done_by_outcome.iter().enumerate() {
                 counts.push(Count::new(labels::done(line, step, outcome), place));
             }
+        }
+        counts
+    }
+
+    /// What servers are set up for, what waits for each family, and where resources are.
+    fn counts_of_equipment(&self) -> Vec<Count> {
+        let (line, mut counts) = (self.line(), Vec::new());
+        for (index, station) in line.stations().iter().enumerate() {
+            let (name, here) = (&station.name, line.steps_at(index));
+            for (family, (words, &idle)) in
+                station.families.iter().zip(self.set_up(index)).enumerate()
+            {
+                let steps = here
+                    .clone()
+                    .filter(|&step| line.steps()[step].equipment.family == Some(family));
+                let waiting = steps.filter_map(|step| self.steps()[step].waiting);
+                counts.push(Count::new(
+                    format!("jobs of the family {words} waiting at {name}"),
+                    waiting,
+                ));
+                counts.push(Count::new(self.net()[idle].words(), [idle]));
+            }
+            let is_unloadable = |wait: &&Operation| {
+                wait.kind == OperationKind::AwaitUnload && line.steps()[wait.step].station == index
+            };
+            let waits =
+                self.operations().iter().filter(is_unloadable).flat_map(Operation::all_places);
+            counts.push(Count::new(format!("servers waiting to be unloaded at {name}"), waits));
+        }
+        for resource in self.resources() {
+            let places = resource.spots.iter().map(|&(_, place)| place);
+            counts.extend(
+                [resource.free]
+                    .into_iter()
+                    .chain(places)
+                    .map(|at| Count::new(self.net()[at].words(), [at])),
+            );
         }
         counts
     }

@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 
 use parsched_net::TransitionId;
 
-use super::{LineNet, Role};
+use super::{ActionGroup, Fill, LineNet, Role};
 use crate::line::routing::{reached, reversed};
 
-/// A dispatching rule. Both make every possible move and exit before any start or load.
+/// A dispatching rule. All make every possible move, exit and unloading before any start or load.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dispatch {
@@ -15,6 +15,13 @@ pub enum Dispatch {
     Fbfs,
     /// Last buffer first served: the step with the fewest steps after it; loads come last.
     Lbfs,
+    /// As `Lbfs`, but a server changes its family only when no job of that family waits for it.
+    Exhaustive,
+    /// As `Exhaustive`, and only full batches start.
+    FullBatches,
+    /// A robot's backward cycle: it sets out for the earliest job of the route that can move on, and
+    /// so works from the exit back to the entry. Servers are used as under `Exhaustive`.
+    Backward,
 }
 
 impl LineNet {
@@ -26,28 +33,59 @@ impl LineNet {
         let steps = self.line().steps();
         let next: Vec<_> = steps.iter().map(|step| step.next.clone()).collect();
         let before = reversed(&next);
+        let from_start = depths(&next, &before, |step| steps[step].first);
         let rank = match rule {
-            Dispatch::Fbfs => depths(&next, &before, |step| steps[step].first),
-            Dispatch::Lbfs => depths(&before, &next, |step| {
+            Dispatch::Fbfs => from_start.clone(),
+            _ => depths(&before, &next, |step| {
                 steps[step].outcomes.iter().any(|outcome| outcome.may_end)
             }),
         };
-        let key = |id| match self.role(id) {
-            Role::Move { from, to } => Some((0, rank[to] + 1, rank[from], id)),
-            Role::Exit { step } => {
-                Some((0, if rule == Dispatch::Fbfs { usize::MAX } else { 0 }, rank[step], id))
-            }
-            Role::Load { step } => {
-                Some((if rule == Dispatch::Fbfs { 1 } else { 3 }, rank[step], 0, id))
-            }
-            Role::Start { step } => Some((2, rank[step], 0, id)),
-            Role::Phase { .. } | Role::Finish { .. } | Role::Fail { .. } | Role::Repair { .. } => {
-                None
-            }
+        // Under equipment few actions are free of contest, and they can all go at once.
+        let at_once = if self.line().has_equipment() { self.uncontested() } else { Vec::new() };
+        let keeps_family = !matches!(rule, Dispatch::Fbfs | Dispatch::Lbfs);
+        let key = |group: &ActionGroup| {
+            let is_robots = group.actor >= self.stations().len();
+            let of_move = |from: usize, to: Option<usize>| match to {
+                Some(to) => (1, rank[to] + 1, rank[from]),
+                None => (1, if rule == Dispatch::Fbfs { usize::MAX } else { 0 }, rank[from]),
+            };
+            let (class, first, second) = match group.role {
+                _ if at_once.binary_search(&group.first()).is_ok() => (0, 0, 0),
+                Role::Load { .. } if is_robots && rule == Dispatch::Backward => (1, 0, 0),
+                Role::Fetch { from, .. } if rule == Dispatch::Backward => {
+                    (1, from_start[from] + 1, 0)
+                }
+                Role::Fetch { from, .. } if group.is_early => (6, rank[from], 0),
+                Role::Fetch { from, to } => of_move(from, to),
+                Role::Move { from, to } => of_move(from, Some(to)),
+                Role::Exit { step } => of_move(step, None),
+                Role::Unload { step } => (2, rank[step], 0),
+                Role::Load { step } => (if rule == Dispatch::Fbfs { 3 } else { 5 }, rank[step], 0),
+                Role::Start { step } => (4, rank[step], 0),
+                _ => (0, 0, 0),
+            };
+            (
+                keeps_family && group.is_changeover && class > 0,
+                class,
+                first,
+                second,
+                group.is_changeover,
+                group.first(),
+            )
         };
-        let mut keys: Vec<_> = self.net().transition_ids().filter_map(key).collect();
-        keys.sort_unstable();
-        keys.into_iter().map(|(.., id)| id).collect()
+        let mut groups: Vec<_> = self.action_groups().iter().collect();
+        groups.sort_by_cached_key(|group| key(group));
+        groups.into_iter().flat_map(ActionGroup::transitions).collect()
+    }
+
+    /// The decisions that `rule` always holds, in the net's order. Only the backward cycle sends a robot
+    /// for a job before it is done.
+    pub fn held_by(&self, rule: Dispatch) -> Vec<TransitionId> {
+        let is_held = |group: &&ActionGroup| {
+            (group.is_early && rule != Dispatch::Backward)
+                || (group.fill == Some(Fill::Part) && rule == Dispatch::FullBatches)
+        };
+        self.action_groups().iter().filter(is_held).flat_map(ActionGroup::transitions).collect()
     }
 }
 

@@ -1,8 +1,9 @@
 //! What actions are called on the floor.
 
+use super::{Operation, OperationKind};
 use crate::{Line, Outcome};
 
-pub(super) fn load(line: &Line, step: usize, turn: Option<usize>) -> String {
+pub(super) fn load(line: &Line, step: usize) -> String {
     let first_step = &line.steps()[step];
     let product = &line.products()[first_step.product];
     let mut label = "load a job".to_owned();
@@ -11,11 +12,6 @@ pub(super) fn load(line: &Line, step: usize, turn: Option<usize>) -> String {
     }
     if line.steps()[product.steps.clone()].iter().filter(|step| step.first).count() > 1 {
         label += &format!(" into {}", first_step.name);
-    }
-    let has_several_turns =
-        line.turns().iter().filter(|&&turn| turn == first_step.product).count() > 1;
-    if let Some(turn) = turn.filter(|_| has_several_turns) {
-        label += &format!(" (turn {})", turn + 1);
     }
     label
 }
@@ -62,4 +58,50 @@ pub(super) fn outcome(line: &Line, step: usize, outcome: usize) -> String {
 /// A suffix that tells the phases of a service apart, if there are several.
 pub(super) fn phase(phase: usize, phases: usize) -> String {
     if phases > 1 { format!(" (phase {})", phase + 1) } else { String::new() }
+}
+
+/// "1 job", "3 jobs".
+pub(super) fn jobs(count: u32) -> String {
+    if count == 1 { "1 job".to_owned() } else { format!("{count} jobs") }
+}
+
+/// "the set-up of 6 for paint with Setter", "the pick by Robot from turn to mill".
+pub(super) fn operation(line: &Line, operation: &Operation) -> String {
+    let noun = match operation.kind {
+        OperationKind::SetUp => "set-up",
+        OperationKind::Load => "loading",
+        OperationKind::Run => "run",
+        OperationKind::AwaitUnload => "wait for unloading",
+        OperationKind::Unload => "unloading",
+        OperationKind::Blocked => "finished batch",
+        OperationKind::Travel => "empty trip",
+        OperationKind::AwaitJob => "wait for the job",
+        OperationKind::Pick => "picking up",
+        OperationKind::Carry => "loaded trip",
+        OperationKind::AwaitRoom => "wait for room",
+        OperationKind::Place => "setting down",
+    };
+    let mut label = format!("the {noun}");
+    if let (OperationKind::SetUp | OperationKind::Travel, Some(time)) =
+        (operation.kind, operation.time)
+    {
+        label += &format!(" of length {}", crate::line::rounded(time.mean()));
+    }
+    let name = |step: usize| &line.steps()[step].name;
+    match operation.transfer {
+        Some(transfer) => {
+            label.extend(transfer.from.map(|from| format!(" after {}", name(from))));
+            label.extend(
+                transfer.from.zip(transfer.outcome).map(|(from, drawn)| outcome(line, from, drawn)),
+            );
+            label += &format!(" for {}", transfer.to.map_or("the exit", |to| name(to)));
+        }
+        None if line.steps()[operation.step].equipment.batch > 1 => {
+            label += &format!(" of {} at {}", jobs(operation.jobs), name(operation.step));
+        }
+        None => label += &format!(" at {}", name(operation.step)),
+    }
+    let crew: Vec<_> =
+        operation.resources.iter().map(|&at| line.resources()[at].name.as_str()).collect();
+    if crew.is_empty() { label } else { format!("{label} by {}", crew.join(" and ")) }
 }

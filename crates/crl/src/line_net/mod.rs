@@ -4,10 +4,13 @@ mod build;
 mod contention;
 mod counts;
 mod dispatch;
+mod equipment_state;
 mod interlocks;
 mod labels;
 mod nodes;
+mod operations;
 mod performance;
+mod probes;
 mod size;
 mod state;
 
@@ -16,13 +19,14 @@ use std::sync::Arc;
 pub use dispatch::Dispatch;
 pub use interlocks::{GeneralInterlock, Interlock, Interlocks};
 use nodes::Nodes;
-pub use nodes::{Role, StationNodes, StepNodes};
+pub use nodes::{ResourceNodes, Role, StationNodes, StepNodes};
+pub use operations::{ActionGroup, Details, Fill, Operation, OperationKind, Transfer};
 use parsched_net::{Control, MAX_TOKENS, Net, Place, PlaceId, Stop, TransitionId};
-pub use performance::{Performance, ProductFlow, StationShares};
+pub use performance::{Performance, ProductFlow, ResourceShares, StationShares};
+pub use probes::Probe;
 pub use state::{ImpossibleState, Jobs, LineState};
 
-use crate::line::Status;
-use crate::{ForeignSupervisor, Line, Outcome, StateCounts, Station, Supervisor};
+use crate::{ForeignSupervisor, Line, StateCounts, Station, Supervisor};
 
 /// A line as a deadlock-free GSPN whose reward is the throughput of good jobs, weighted by the products'
 /// values. Cloning is cheap.
@@ -96,8 +100,10 @@ impl LineNet {
         {
             if matches!(self.role(id), Role::Load { .. }) {
                 *transition = transition.clone().input(room, 1);
-            } else if self.departure(id).is_some() {
-                *transition = transition.clone().output(room, 1);
+            }
+            let Details { good, scrap, .. } = self.details(id);
+            if good + scrap > 0 {
+                *transition = transition.clone().output(room, f64::from(good + scrap));
             }
         }
         builder.build().expect("one more place keeps the net valid")
@@ -127,7 +133,12 @@ impl LineNet {
     /// `u32::MAX` if the line is not [bounded](Self::is_bounded).
     pub fn max_jobs(&self) -> u32 {
         let stations = 0..self.stations().len();
-        stations.map(|station| self.max_jobs_at(station)).fold(0, u32::saturating_add)
+        let robots = self.line().resources().iter().filter(|resource| resource.robot.is_some());
+        let grippers = robots.map(|robot| robot.count);
+        stations
+            .map(|station| self.max_jobs_at(station))
+            .chain(grippers)
+            .fold(0, u32::saturating_add)
     }
 
     fn max_jobs_at(&self, index: usize) -> u32 {
@@ -194,20 +205,47 @@ impl LineNet {
     /// The position in [`Step::outcomes`](crate::Step::outcomes) of the outcome that a finish
     /// draws, or that the job of a move or an exit has drawn.
     pub fn outcome_of(&self, transition: TransitionId) -> Option<usize> {
-        self.shared.nodes.outcomes[transition.index()]
+        self.details(transition).outcome
     }
 
-    /// The outcome of the job that leaves the line by this transition, if one does.
-    fn departure(&self, transition: TransitionId) -> Option<&Outcome> {
-        let role = self.role(transition);
-        let (Role::Finish { step } | Role::Exit { step }) = role else { return None };
-        let outcome = &self.line().steps()[step].outcomes[self.outcome_of(transition)?];
-        (outcome.next.is_empty() || role == Role::Exit { step }).then_some(outcome)
+    /// What else a transition of this net does.
+    pub fn details(&self, transition: TransitionId) -> Details {
+        self.shared.nodes.details[transition.index()]
     }
 
-    /// What a job holds of its station and of the supervisor's inequalities.
-    fn holdings(&self, step: usize, status: Status) -> Vec<(PlaceId, u32)> {
-        self.shared.nodes.holdings(self.line(), self.supervisor(), step, status)
+    /// The decisions as a person knows them, in the net's order.
+    pub fn action_groups(&self) -> &[ActionGroup] {
+        &self.shared.nodes.groups
+    }
+
+    /// The group of a decision.
+    ///
+    /// # Panics
+    /// If `decision` is timed.
+    pub fn group_of(&self, decision: TransitionId) -> &ActionGroup {
+        &self.action_groups()[self.details(decision).group.expect("a decision has a group")]
+    }
+
+    /// All that can be under way. Without equipment, that is the run of each step.
+    pub fn operations(&self) -> &[Operation] {
+        &self.shared.nodes.operations
+    }
+
+    /// The places of each of [`Line::resources`].
+    pub fn resources(&self) -> &[ResourceNodes] {
+        &self.shared.nodes.resources
+    }
+
+    /// For each of a station's [families](Station::families), the place of its idle servers that are set
+    /// up for it.
+    pub fn set_up(&self, station: usize) -> &[PlaceId] {
+        &self.shared.nodes.set_up[station]
+    }
+
+    /// The tokens that one token in `place` keeps from servers, slots, resources and monitors. Those
+    /// that it adds to a count are negative. A place may be listed twice.
+    pub fn holdings(&self, place: PlaceId) -> &[(PlaceId, i64)] {
+        self.shared.nodes.holdings.get(place.index()).map_or(&[], Vec::as_slice)
     }
 
     /// The station whose slot or server a transition of this net takes or uses.

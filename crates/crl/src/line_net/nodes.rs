@@ -2,8 +2,12 @@
 
 use parsched_net::{PlaceId, TransitionId};
 
+use super::{ActionGroup, Details, Operation};
+use crate::Spot;
 use crate::line::Status;
-use crate::{Line, Station, Supervisor};
+
+/// Tokens that are kept from other places. One that is added to a count is negative.
+pub(super) type Holdings = Vec<(PlaceId, i64)>;
 
 #[derive(Debug, Default)]
 pub(super) struct Nodes {
@@ -12,10 +16,35 @@ pub(super) struct Nodes {
     pub turns: Vec<PlaceId>,
     pub monitors: Vec<PlaceId>,
     pub roles: Vec<Role>,
-    /// For each transition, the outcome that it draws or follows.
-    pub outcomes: Vec<Option<usize>>,
-    /// For each step, the inequalities that count its jobs.
+    pub details: Vec<Details>,
+    pub groups: Vec<ActionGroup>,
+    pub operations: Vec<Operation>,
+    pub resources: Vec<ResourceNodes>,
+    /// For each station and family, the idle servers that are set up for it.
+    pub set_up: Vec<Vec<PlaceId>>,
+    /// In a line with a least batch, the count of the operations that have a time.
+    pub under_way: Option<PlaceId>,
+    /// For each place, what one of its tokens holds.
+    pub holdings: Vec<Holdings>,
+    /// For each step of the allocation, the inequalities that count its jobs.
     pub inequalities: Vec<Vec<usize>>,
+}
+
+/// The places of one resource.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ResourceNodes {
+    /// Its free units.
+    pub free: PlaceId,
+    /// For a robot, those of them that stand at each spot where it can be left.
+    pub spots: Vec<(Spot, PlaceId)>,
+}
+
+impl ResourceNodes {
+    /// The place of a robot's free units at `spot`, if it can be left there.
+    pub fn at(&self, spot: Spot) -> Option<PlaceId> {
+        self.spots.iter().find(|(other, _)| *other == spot).map(|&(_, place)| place)
+    }
 }
 
 /// The places and transitions of one step.
@@ -24,7 +53,8 @@ pub(super) struct Nodes {
 pub struct StepNodes {
     /// Jobs waiting for a server; none if every job that comes here goes straight into service.
     pub waiting: Option<PlaceId>,
-    /// Jobs in service, one place for each phase.
+    /// Jobs in service, one place for each phase. If a service has more to it than one run of one job, a
+    /// single place counts its jobs, and the phases are those of its [operations](Operation).
     pub in_service: Vec<PlaceId>,
     /// Jobs whose server is down, one place for each phase; none if the station never fails.
     pub down: Vec<PlaceId>,
@@ -37,12 +67,19 @@ pub struct StepNodes {
     pub loads: Vec<TransitionId>,
     /// The transitions that move a job here, each with the step that it comes from.
     pub moves: Vec<(usize, TransitionId)>,
-    /// The transition that starts a waiting job.
+    /// The transition that starts a waiting job; the first, if there are several.
     pub start: Option<TransitionId>,
     /// The timed transitions that end the service.
     pub finishes: Vec<TransitionId>,
-    /// The transitions that let a finished job leave although it could move on.
+    /// The transitions that let a finished job leave although it could move on, or send a robot to
+    /// take it out.
     pub exits: Vec<TransitionId>,
+    /// Jobs with the robot that brings them here.
+    pub brought: Option<PlaceId>,
+    /// Jobs with the robot that takes them out from here.
+    pub taken_out: Option<PlaceId>,
+    /// For each outcome after which a robot can take a job, the jobs that none has been sent for.
+    pub unclaimed: Vec<Option<PlaceId>>,
 }
 
 /// The places of one station.
@@ -61,7 +98,8 @@ pub struct StationNodes {
 #[non_exhaustive]
 #[expect(missing_docs, reason = "the variants say what their fields are")]
 pub enum Role {
-    /// Puts a new job into service at `step`, taking a server and, without a `buffer`, a slot.
+    /// Puts a new job into service at `step`, taking a server and, without a `buffer`, a slot. A job for a
+    /// batch joins its queue instead, and one for a robot is fetched from the entry.
     Load { step: usize },
     /// Moves a job that is done with `from` into the queue of `to`, or straight into service
     /// where it has no buffer place to wait in.
@@ -78,6 +116,16 @@ pub enum Role {
     Fail { step: usize },
     /// Timed: a server is repaired, and resumes its job at `step`.
     Repair { step: usize },
+    /// Gives resources to a server whose run of `step` has ended.
+    Unload { step: usize },
+    /// Sends a robot for a job at `from`, to bring it to `to` or to the exit.
+    Fetch { from: usize, to: Option<usize> },
+    /// Lets that robot pick the job up, once both are ready.
+    Pick { from: usize, to: Option<usize> },
+    /// Lets a robot set its job down in the queue of `step`.
+    Place { step: usize },
+    /// Timed: ends an [operation](Operation) of `step`, but not its service.
+    Proceed { step: usize },
 }
 
 impl Role {
@@ -91,7 +139,11 @@ impl Role {
             | Self::Finish { step }
             | Self::Exit { step }
             | Self::Fail { step }
-            | Self::Repair { step } => step,
+            | Self::Repair { step }
+            | Self::Unload { step }
+            | Self::Place { step }
+            | Self::Proceed { step } => step,
+            Self::Fetch { from, to } | Self::Pick { from, to } => to.unwrap_or(from),
         }
     }
 }
@@ -100,6 +152,11 @@ impl StepNodes {
     /// All the places that hold the step's jobs.
     pub fn places(&self) -> impl Iterator<Item = PlaceId> + Clone {
         self.unfinished().chain(self.finished())
+    }
+
+    /// The same, and those of the jobs that a robot brings here or takes out from here.
+    pub fn places_with_transfers(&self) -> impl Iterator<Item = PlaceId> + Clone {
+        self.places().chain(self.brought).chain(self.taken_out)
     }
 
     /// The places of the jobs that are done, whatever their outcome.
@@ -121,30 +178,5 @@ impl StepNodes {
 
     pub(super) fn unfinished(&self) -> impl Iterator<Item = PlaceId> + Clone {
         self.waiting.into_iter().chain(self.on_servers())
-    }
-}
-
-impl Nodes {
-    /// The tokens that a job keeps from the places of resources: its station's, then the monitors.
-    pub(super) fn holdings(
-        &self,
-        line: &Line,
-        supervisor: &Supervisor,
-        step: usize,
-        status: Status,
-    ) -> Vec<(PlaceId, u32)> {
-        let index = line.steps()[step].station;
-        let (station, nodes) = (&line.stations()[index], self.stations[index]);
-        let (has_server, has_slot) = match station.buffer {
-            Some(_) => (status != Status::Waiting, status == Status::Waiting),
-            None => (status == Status::InService, true),
-        };
-        let has_slot = has_slot && station.slots != Station::UNLIMITED;
-        let mut held = vec![(nodes.servers, has_server.into()), (nodes.slots, has_slot.into())];
-        for &at in &self.inequalities[step] {
-            held.push((self.monitors[at], supervisor.inequalities()[at].weight(step, status)));
-        }
-        held.retain(|&(_, tokens)| tokens > 0);
-        held
     }
 }

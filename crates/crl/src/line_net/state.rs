@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use parsched_net::{MAX_TOKENS, Marking, PlaceId};
 
 use super::LineNet;
-use crate::{Station, Step};
+use crate::{Outcome, Spot, Station, Step};
 
 /// The jobs at one step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,12 +46,21 @@ pub struct LineState {
     /// [`Step::outcomes`]. It is needed, and [`LineNet::jobs_at`] fills it, only for the steps at
     /// which done jobs [can differ](Step::done_jobs_differ).
     pub outcomes: BTreeMap<(usize, usize), u32>,
+    /// How many of each of [`LineNet::operations`] are under way, by its position and by whether its server
+    /// is down. A step whose service is one run of one job has none here. Those of another may be left out
+    /// where its jobs allow only one reading, and are then runs.
+    pub operations: BTreeMap<(usize, bool), u32>,
+    /// The idle servers by station and family. It may be left out for an empty line.
+    pub set_up: BTreeMap<(usize, usize), u32>,
+    /// The free robots by resource and spot. It may be left out for an empty line.
+    pub robots: BTreeMap<(usize, Spot), u32>,
 }
 
 impl LineState {
     /// A state at the first turn of the mix.
     pub fn new(jobs: Vec<Jobs>) -> Self {
-        Self { jobs, turn: 0, outcomes: BTreeMap::new() }
+        let (outcomes, operations, set_up, robots) = Default::default();
+        Self { jobs, turn: 0, outcomes, operations, set_up, robots }
     }
 }
 
@@ -59,7 +68,12 @@ impl Step {
     /// Whether chance binds its done jobs for different steps, so that a [`LineState`] must say
     /// which are bound where.
     pub fn done_jobs_differ(&self) -> bool {
-        self.outcomes.iter().filter(|outcome| !outcome.next.is_empty()).count() > 1
+        self.outcomes.iter().filter(|outcome| self.keeps(outcome)).count() > 1
+    }
+
+    /// Whether a job with this outcome stays here, done, until it is moved on or taken out.
+    pub fn keeps(&self, outcome: &Outcome) -> bool {
+        !outcome.next.is_empty() || (outcome.may_end && self.equipment.moved_by.is_some())
     }
 
     /// The outcome of a job that is done here and bound for the step `next`: the one that lists
@@ -84,7 +98,9 @@ impl LineNet {
     pub fn marking_of(&self, state: &LineState) -> Result<Marking, ImpossibleState> {
         let mut marking = self.net().initial_marking();
         self.place_jobs(state, &mut marking).map_err(ImpossibleState)?;
+        self.place_operations(state, &mut marking).map_err(ImpossibleState)?;
         self.take_resources(&mut marking).map_err(ImpossibleState)?;
+        self.place_idle_equipment(state, &mut marking).map_err(ImpossibleState)?;
         Ok(marking)
     }
 
@@ -105,6 +121,7 @@ impl LineNet {
                 }
             }
         }
+        self.read_equipment(marking, &mut state);
         state.turn = self.turns().iter().position(|&place| marking[place] > 0).unwrap_or(0);
         state
     }
@@ -200,19 +217,19 @@ impl LineNet {
 
     fn take_resources(&self, marking: &mut Marking) -> Result<(), String> {
         let line = self.line();
-        let (mut used, mut total) = (vec![0_u64; self.net().places().len()], 0);
-        for (step, nodes) in self.steps().iter().enumerate() {
-            for (place, status) in nodes.statuses().filter(|&(place, _)| marking[place] > 0) {
-                let jobs = u64::from(marking[place]);
-                total += jobs;
-                for (resource, each) in self.holdings(step, status) {
-                    let used = &mut used[resource.index()];
-                    *used = used.saturating_add(jobs * u64::from(each));
-                }
+        let (mut used, mut total) = (vec![0_i64; self.net().places().len()], 0);
+        for place in self.net().place_ids().filter(|&place| marking[place] > 0) {
+            for &(resource, each) in self.holdings(place) {
+                let used = &mut used[resource.index()];
+                *used = used.saturating_add(i64::from(marking[place]) * each);
             }
         }
-        let mut take = |place: PlaceId, used: u64| {
-            marking[place] = u64::from(marking[place]).checked_sub(used)? as u32;
+        self.place_counts(&used, marking)?;
+        for place in self.steps().iter().flat_map(|step| step.places_with_transfers()) {
+            total += i64::from(marking[place]);
+        }
+        let mut take = |place: PlaceId, used: i64| {
+            marking[place] = (i64::from(marking[place]) - used).try_into().ok()?;
             Some(())
         };
         for (station, nodes) in line.stations().iter().zip(self.stations()) {
@@ -228,6 +245,11 @@ impl LineNet {
                 let status = if buffer.is_some() { "in service or done" } else { "in service" };
                 format!("{served} jobs are {status} at {name}, which has servers for {servers}")
             })?;
+        }
+        for (resource, nodes) in line.resources().iter().zip(self.resources()) {
+            let (name, count, used) = (&resource.name, resource.count, used[nodes.free.index()]);
+            take(nodes.free, used)
+                .ok_or_else(|| format!("{used} of {name} are in use, but the line has {count}"))?;
         }
         for (inequality, &place) in self.supervisor().inequalities().iter().zip(self.monitors()) {
             take(place, used[place.index()]).ok_or_else(|| {

@@ -40,6 +40,7 @@ impl Inequality {
 
     /// Each step that counts, with its weight: the largest, if its jobs differ in weight.
     /// [`describe`](Self::describe) and the arcs of the monitor place then tell them apart.
+    /// A position beyond [`Line::steps`] is a transfer by a robot.
     pub fn terms(&self) -> impl Iterator<Item = (usize, u32)> + Clone {
         self.steps().zip(self.weights.iter().copied().chain(std::iter::repeat(1)))
     }
@@ -72,7 +73,7 @@ impl Inequality {
     /// `stage 1 + 2 × stage 4 ≤ 3`. Where only some jobs of a step count, it says which:
     /// `on the machine at turn + waiting for test + test (failed) ≤ 3`.
     pub fn describe(&self, line: &Line) -> String {
-        let mut terms = Vec::new();
+        let (line, mut terms) = (line.allocation(), Vec::new());
         for (step, weight) in self.terms() {
             match line.steps().get(step) {
                 None => terms.push(("?".to_owned(), weight)),

@@ -81,6 +81,7 @@ impl Supervisor {
     /// # Errors
     /// Only [`Stop::Cancelled`].
     pub fn synthesise(line: &Line, control: &Control) -> Result<Self, Stop> {
+        let line = line.allocation();
         let positions = Positions::of(line);
         let budget = Budget::new(control, !positions.are_steps());
         let Design { cuts, methods } = synthesis::supervise(&positions.routes, &budget);
@@ -128,6 +129,7 @@ impl Supervisor {
         limit: usize,
         control: &Control,
     ) -> Result<Option<StateCounts>, Stop> {
+        let line = line.allocation();
         let positions = Positions::of(line);
         let mut routes = positions.routes.clone();
         for (resource, units) in routes.capacities.iter_mut().enumerate() {
@@ -151,6 +153,7 @@ impl Supervisor {
     }
 
     pub(crate) fn check(&self, line: &Line) -> Result<(), ForeignSupervisor> {
+        let line = line.allocation();
         let fits = self.inequalities.iter().all(|inequality| inequality.is_well_formed(line));
         if fits && self.checksum == self.checksum_for(line) {
             Ok(())

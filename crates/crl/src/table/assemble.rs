@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::Notes;
 use super::rows::{Cell, Row, is_placeholder};
@@ -23,6 +23,10 @@ impl Origins<'_> {
             Owner::Line => &self.products[0],
             Owner::Station(station) => &self.stations[station],
             Owner::Product(product) => &self.products[product],
+            Owner::Changeover { station, position } => {
+                let mut rows = self.stations[station].iter().filter(|row| row.changeover.is_some());
+                return rows.nth(position).expect("each changeover has a row").line;
+            }
             Owner::Step { product, position } => return self.products[product][position].line,
         };
         rows.iter().find(|row| row.gives(field)).unwrap_or(&rows[0]).line
@@ -33,7 +37,11 @@ impl Origins<'_> {
 pub(super) fn assemble<'a>(rows: &'a [Row], notes: &mut Notes) -> (LineFile, Origins<'a>) {
     let steps: Vec<_> = rows.iter().filter(|row| row.is_step).collect();
     let origins = Origins { stations: by_station(rows), products: by_product(&steps, notes) };
-    let stations = origins.stations.iter().map(|(name, rows)| station(name, rows, notes)).collect();
+    let stations = origins.stations.iter().map(|(name, rows)| station(name, rows, &steps, notes));
+    let mut stations: Vec<_> = stations.collect();
+    if steps.iter().any(|row| row.step.moved_by.is_some()) {
+        number_positions(&mut stations, rows);
+    }
     let products = origins.products.iter().map(|(name, rows)| product(name, rows, notes));
     let mut products: Vec<_> = products.collect();
     let route = match &products[..] {
@@ -43,6 +51,17 @@ pub(super) fn assemble<'a>(rows: &'a [Row], notes: &mut Notes) -> (LineFile, Ori
         _ => Vec::new(),
     };
     (LineFile::new(stations, route, products), origins)
+}
+
+/// A station's position is by default that of its first row, which a sorted list no longer shows.
+fn number_positions(stations: &mut [StationEntry], rows: &[Row]) {
+    let is_visited = |name: &str| rows.iter().any(|row| row.is_step && row.step.station == name);
+    let mut mentioned: IndexSet<_> = rows.iter().map(|row| row.step.station.as_str()).collect();
+    mentioned.retain(|name| is_visited(name));
+    for station in stations {
+        let number = mentioned.get_index_of(station.name.as_str()).map(|at| at as f64 + 1.0);
+        station.position = station.position.or(number);
+    }
 }
 
 /// In the order of their first rows, or of their numbers if they are named like WS1, WS2, ….
@@ -82,9 +101,11 @@ fn by_product<'a>(rows: &[&'a Row], notes: &mut Notes) -> Groups<'a> {
     groups
 }
 
-fn station(name: &str, rows: &[&Row], notes: &mut Notes) -> StationEntry {
+fn station(name: &str, rows: &[&Row], steps: &[&Row], notes: &mut Notes) -> StationEntry {
     let owner = format!("station `{name}`");
-    check_descriptions(name, rows, notes);
+    if !steps.iter().any(|row| row.step.uses(name)) {
+        check_descriptions(name, rows, notes);
+    }
     let slots = agreed(rows, |row| row.slots, (&owner, "slots"), notes);
     let buffer = agreed(rows, |row| row.buffer, (&owner, "buffer"), notes);
     let servers = agreed(rows, |row| row.servers, (&owner, "servers"), notes);
@@ -93,7 +114,18 @@ fn station(name: &str, rows: &[&Row], notes: &mut Notes) -> StationEntry {
     if rows.iter().any(|row| row.mtbf == Cell::Faulty || row.mttr == Cell::Faulty) {
         (mtbf, mttr) = (None, None);
     }
-    StationEntry { name: name.into(), slots, buffer, servers, mtbf, mttr }
+    StationEntry {
+        name: name.into(),
+        slots,
+        buffer,
+        servers,
+        mtbf,
+        mttr,
+        position: agreed(rows, |row| row.position, (&owner, "position"), notes),
+        travel: agreed(rows, |row| row.travel, (&owner, "travel"), notes),
+        handling: agreed(rows, |row| row.handling, (&owner, "handling"), notes),
+        changeovers: rows.iter().filter_map(|row| row.changeover.clone()).collect(),
+    }
 }
 
 /// A row without a time may be a step whose time was forgotten, and that must not go unnoticed.
@@ -103,10 +135,12 @@ fn check_descriptions(name: &str, rows: &[&Row], notes: &mut Notes) {
         if steps.clone().next().is_none() {
             let message = format!(
                 "the row needs a rate or a time: without one it only describes the station \
-                 `{name}`, at which no step is done"
+                 `{name}`, at which no step is done, and which none has under `needs` or `moved_by`"
             );
             notes.fault(row.line, message);
-        } else if row.station_fields().all(|field| steps.clone().any(|step| step.gives(field))) {
+        } else if row.changeover.is_none()
+            && row.station_fields().all(|field| steps.clone().any(|step| step.gives(field)))
+        {
             let message =
                 format!("the row has no time, so it only describes `{name}` and is no step");
             notes.warn(row.line, message);

@@ -3,7 +3,8 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::Notes;
-use super::grid::Record;
+use super::grid::{Grid, Record};
+use super::rows::is_placeholder;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Column {
@@ -30,10 +31,23 @@ pub(super) enum Column {
     Mode,
     Yield,
     ReworkTo,
+    Setup,
+    Family,
+    From,
+    To,
+    Batch,
+    MinBatch,
+    Needs,
+    Load,
+    Unload,
+    MovedBy,
+    Travel,
+    Handling,
+    Position,
 }
 
 /// Each column's name, then the titles that stand for it where the name itself is missing.
-const TITLES: [(Column, &[&str]); 23] = [
+const TITLES: [(Column, &[&str]); 36] = [
     (Column::Station, &["station", "workstation", "stationname"]),
     (Column::Slots, &["slots", "bufferslots", "numberofslots", "noofslots", "numslots"]),
     (Column::Rate, &["rate", "servicerate", "processingrate"]),
@@ -57,11 +71,23 @@ const TITLES: [(Column, &[&str]); 23] = [
     (Column::Mode, &["mode"]),
     (Column::Yield, &["yield"]),
     (Column::ReworkTo, &["reworkto"]),
+    (Column::Setup, &["setup", "setuptime", "changeover", "changeovertime"]),
+    (Column::Family, &["family", "setupfamily"]),
+    (Column::From, &["from", "fromfamily"]),
+    (Column::To, &["to", "tofamily"]),
+    (Column::Batch, &["batch", "batchsize", "maxbatch", "maxbatchsize"]),
+    (Column::MinBatch, &["minbatch", "minbatchsize"]),
+    (Column::Needs, &["needs"]),
+    (Column::Load, &["load", "loadtime"]),
+    (Column::Unload, &["unload", "unloadtime"]),
+    (Column::MovedBy, &["movedby"]),
+    (Column::Travel, &["travel", "traveltime"]),
+    (Column::Handling, &["handling", "handlingtime"]),
+    (Column::Position, &["position"]),
 ];
 
 /// Titles of their own that happen to be one letter from a column's name.
-const ORDINARY_WORDS: &str =
-    "date field fix lots max min net produced producer project series stop text valve";
+const ORDINARY_WORDS: &str = "date field fix lead lots match max min net produced producer project series step stop text upload valve";
 
 /// The words of a unit at the end of a title, as in `rate per hour` or `time_min`.
 const UNIT_WORDS: &str = "1 d day days eur h hour hours hr hrs in job jobs min mins minute minutes \
@@ -69,11 +95,20 @@ const UNIT_WORDS: &str = "1 d day days eur h hour hours hr hrs in job jobs min m
 
 impl Column {
     pub(super) fn name(self) -> &'static str {
-        if self == Self::ReworkTo { "rework_to" } else { TITLES[self as usize].1[0] }
+        match self {
+            Self::ReworkTo => "rework_to",
+            Self::MinBatch => "min_batch",
+            Self::MovedBy => "moved_by",
+            _ => TITLES[self as usize].1[0],
+        }
     }
 
     fn has_unit(self) -> bool {
         matches!(self, Self::Rate | Self::Time | Self::Value | Self::Mtbf | Self::Mttr | Self::Sd)
+            || matches!(
+                self,
+                Self::Setup | Self::Load | Self::Unload | Self::Travel | Self::Handling
+            )
             || self.is_of_range()
     }
 
@@ -86,6 +121,11 @@ impl Column {
     fn is_of_version_2(self) -> bool {
         self as usize >= Self::Buffer as usize
     }
+
+    /// The same for version 2, whose tables need no `slots`.
+    fn is_of_version_3(self) -> bool {
+        self as usize >= Self::Setup as usize
+    }
 }
 
 pub(super) struct Header {
@@ -95,7 +135,8 @@ pub(super) struct Header {
 }
 
 impl Header {
-    pub(super) fn read(record: &Record, notes: &mut Notes) -> Self {
+    pub(super) fn read(grid: &Grid, notes: &mut Notes) -> Self {
+        let record = &grid.header;
         let keys: Vec<_> = record.cells.iter().map(|cell| key(cell)).collect();
         let stems: Vec<_> = record.cells.iter().map(|cell| stem(cell)).collect();
         let positions = TITLES.map(|(column, titles)| {
@@ -116,6 +157,7 @@ impl Header {
         let mut header = Self { line: record.line, titles: record.cells.clone(), positions };
         let explained = header.explain_unused(&keys, notes);
         header.set_aside_range(notes);
+        header.set_aside_equipment(&grid.body, notes);
         header.require(&explained, notes);
         if header.position(Column::Slots).is_some_and(|at| keys[at] == "bufferslots") {
             let message = format!(
@@ -140,7 +182,8 @@ impl Header {
                 continue;
             };
             let guess = format!("did you mean `{}`?", column.name());
-            if column.is_of_version_2() && !self.lacks(Column::Slots) {
+            if column.is_of_version_3() || (column.is_of_version_2() && !self.lacks(Column::Slots))
+            {
                 notes.warn(self.line, format!("column `{title}` is not used; {guess}"));
             } else {
                 let advice = "If not, give it a name less like that";
@@ -157,12 +200,40 @@ impl Header {
             return;
         }
         for column in [Column::Min, Column::Max, Column::Mode] {
-            if let Some(at) = self.positions[column as usize].take() {
-                let title = &self.titles[at];
-                let message =
-                    format!("column `{title}` is not used without a column `distribution`");
-                notes.warn(self.line, message);
+            self.set_aside(column, "without a column `distribution`", notes);
+        }
+    }
+
+    /// These titles are ordinary words. They are read only where they can mean what they do here.
+    fn set_aside_equipment(&mut self, body: &[Record], notes: &mut Notes) {
+        use Column::*;
+        for column in [Setup, Batch, MinBatch, Load, Unload] {
+            let cells = body.iter().map(|record| self.cell(record, column));
+            let mut cells = cells.filter(|cell| !is_placeholder(cell)).peekable();
+            let is_text = |cell: &str| cell.starts_with(char::is_alphabetic) || cell.ends_with('%');
+            if cells.peek().is_some() && cells.all(is_text) {
+                self.set_aside(column, "since it holds no plain number", notes);
             }
+        }
+        for (needed, columns) in
+            [(Setup, [Family, From, To]), (MovedBy, [Travel, Handling, Position])]
+        {
+            for column in columns {
+                if self.lacks(needed) {
+                    self.set_aside(column, &format!("without a column `{}`", needed.name()), notes);
+                }
+            }
+        }
+        for (column, needed) in [(From, To), (To, From)] {
+            if self.lacks(needed) {
+                self.set_aside(column, &format!("without a column `{}`", needed.name()), notes);
+            }
+        }
+    }
+
+    fn set_aside(&mut self, column: Column, why: &str, notes: &mut Notes) {
+        if let Some(at) = self.positions[column as usize].take() {
+            notes.warn(self.line, format!("column `{}` is not used {why}", self.titles[at]));
         }
     }
 
@@ -223,7 +294,8 @@ pub(super) fn resemblance(record: &Record) -> usize {
             is_named[column as usize] = true;
         }
     }
-    is_named.into_iter().filter(|&named| named).count()
+    // Titles such as `From` and `Batch` are as likely in a block above the table.
+    is_named[..Column::Setup as usize].iter().filter(|&&named| named).count()
 }
 
 /// A title without what it has in brackets, letter case, spaces and punctuation.
@@ -253,7 +325,8 @@ fn misspelt(key: &str) -> impl Iterator<Item = Column> {
     let is_near = move |column: &Column| {
         let slips = if column.name().len() > 5 { 2 } else { 1 };
         // Too many ordinary titles are one letter from these.
-        let is_short = column.is_of_range() || matches!(column, Column::Cv | Column::Sd);
+        let is_short = column.is_of_range()
+            || matches!(column, Column::Cv | Column::Sd | Column::From | Column::To);
         !is_short
             && key.len().abs_diff(column.name().len()) <= 2 * slips
             && strsim::osa_distance(key, column.name()) <= slips

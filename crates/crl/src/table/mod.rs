@@ -44,7 +44,7 @@ impl Line {
 fn read(text: &str) -> Result<(Line, Vec<Fault>), Faults> {
     let mut notes = Notes::default();
     let grid = grid::split(text, &mut notes)?;
-    let header = header::Header::read(&grid.header, &mut notes);
+    let header = header::Header::read(&grid, &mut notes);
     if !notes.faults.is_empty() {
         return Err(listed(notes.faults));
     }

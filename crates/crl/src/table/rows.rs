@@ -4,16 +4,23 @@ use super::Notes;
 use super::grid::{Grid, Record};
 use super::header::{Column, Header};
 use super::number::Notation;
-use crate::line::file::{Places, StepEntry, Word};
+use crate::line::file::{ChangeoverEntry, Places, StepEntry, Word};
 
-pub(super) const NUMERIC: [Column; 16] = {
+pub(super) const NUMERIC: [Column; 24] = {
     use Column::*;
-    [Slots, Buffer, Servers, Mtbf, Mttr, Rate, Time, Scv, Cv, Sd, Min, Max, Mode, Yield, Value, Mix]
+    [
+        Slots, Buffer, Servers, Mtbf, Mttr, Rate, Time, Scv, Cv, Sd, Min, Max, Mode, Yield, Value,
+        Mix, Setup, Batch, MinBatch, Load, Unload, Travel, Handling, Position,
+    ]
 };
 /// The columns that can give a step its time.
 pub(super) const TIMES: [Column; 4] = [Column::Rate, Column::Time, Column::Min, Column::Max];
-const OF_STATION: [Column; 5] =
-    [Column::Slots, Column::Buffer, Column::Servers, Column::Mtbf, Column::Mttr];
+const OF_STATION: [Column; 8] = {
+    use Column::*;
+    [Slots, Buffer, Servers, Mtbf, Mttr, Position, Travel, Handling]
+};
+/// A row without a time that fills these is one cell of its station's from-to table.
+const OF_CHANGEOVER: [Column; 3] = [Column::From, Column::To, Column::Setup];
 /// What people put in a cell to say that it is empty.
 const PLACEHOLDERS: [&str; 5] = ["", "-", "–", "—", "n/a"];
 const UNLIMITED: [&str; 6] = ["unlimited", "infinite", "infinity", "inf", "∞", "no limit"];
@@ -29,6 +36,10 @@ pub(super) struct Row {
     pub servers: Cell<u32>,
     pub mtbf: Cell<f64>,
     pub mttr: Cell<f64>,
+    pub position: Cell<f64>,
+    pub travel: Cell<f64>,
+    pub handling: Cell<f64>,
+    pub changeover: Option<ChangeoverEntry>,
     pub product: Option<String>,
     pub value: Cell<f64>,
     pub mix: Cell<f64>,
@@ -43,6 +54,9 @@ impl Row {
             "servers" => self.servers != Cell::Empty,
             "mtbf" => self.mtbf != Cell::Empty,
             "mttr" => self.mttr != Cell::Empty,
+            "position" => self.position != Cell::Empty,
+            "travel" => self.travel != Cell::Empty,
+            "handling" => self.handling != Cell::Empty,
             "value" => self.value != Cell::Empty,
             "mix" => self.mix != Cell::Empty,
             _ => false,
@@ -82,9 +96,15 @@ pub(super) fn read(grid: &Grid, header: &Header, notes: &mut Notes) -> Vec<Row> 
     let numbers = records.iter().flat_map(|record| NUMERIC.map(|c| header.cell(record, c)));
     let notation = &Notation::of(grid.delimiter, numbers);
     let is_ragged = records.iter().any(|record| record.cells.len() != records[0].cells.len());
+    let named = |record| StepEntry {
+        needs: Some(header.cell(record, Column::Needs).into()),
+        moved_by: Some(header.cell(record, Column::MovedBy).into()),
+        ..StepEntry::default()
+    };
+    let users = &records.iter().map(|record| named(record)).collect::<Vec<_>>();
     let mut rows = Vec::new();
     for record in records {
-        let mut reader = RowReader { record, header, notation, notes };
+        let mut reader = RowReader { record, header, notation, users, notes };
         reader.check_shape(grid, is_ragged);
         rows.extend(reader.row());
     }
@@ -95,6 +115,8 @@ struct RowReader<'a> {
     record: &'a Record,
     header: &'a Header,
     notation: &'a Notation,
+    /// What each row has under `needs` and `moved_by`.
+    users: &'a [StepEntry],
     notes: &'a mut Notes,
 }
 
@@ -146,18 +168,23 @@ impl RowReader<'_> {
             return None;
         };
         let is_timed = |column| !is_placeholder(self.header.cell(self.record, column));
-        if self.record.cells.iter().filter(|cell| !cell.is_empty()).count() == 1
-            && !is_timed(Column::Rate)
+        let is_bare = self.record.cells.iter().filter(|cell| !cell.is_empty()).count() == 1;
+        if is_bare && !is_timed(Column::Rate) && !self.users.iter().any(|step| step.uses(&station))
         {
             let message =
                 format!("`{station}` has no rate or time; if it is a note, start it with `#`");
             self.notes.fault(self.record.line, message);
             return None;
         }
+        let (is_step, step) = (!is_bare && !self.describes_only_its_station(), self.step(station));
         Some(Row {
             line: self.record.line,
-            is_step: !self.describes_only_its_station(),
-            step: self.step(station),
+            is_step,
+            changeover: self.changeover(is_step, step.setup),
+            step,
+            position: self.number(Column::Position),
+            travel: self.number(Column::Travel),
+            handling: self.number(Column::Handling),
             slots: self.places(Column::Slots),
             buffer: self.places(Column::Buffer),
             servers: self.count(Column::Servers),
@@ -173,7 +200,37 @@ impl RowReader<'_> {
         let filled = self.record.cells.iter().enumerate().filter(|(_, cell)| !is_placeholder(cell));
         let columns = filled.filter_map(|(at, _)| self.header.column_at(at));
         let columns: Vec<_> = columns.filter(|&column| column != Column::Station).collect();
-        !columns.is_empty() && columns.iter().all(|column| OF_STATION.contains(column))
+        let is_changeover = columns.contains(&Column::From) || columns.contains(&Column::To);
+        let describes = |column| {
+            OF_STATION.contains(column) || (is_changeover && OF_CHANGEOVER.contains(column))
+        };
+        !columns.is_empty() && columns.iter().all(describes)
+    }
+
+    fn changeover(&mut self, is_step: bool, setup: Option<f64>) -> Option<ChangeoverEntry> {
+        let message = match (self.word(Column::From), self.word(Column::To), setup) {
+            (None, None, _) => return None,
+            _ if is_step => {
+                let message = "`from` and `to` are not used on a step's row; a changeover has a row of its own, with only `station`, `from`, `to` and `setup`";
+                self.notes.warn(self.record.line, message);
+                return None;
+            }
+            (Some(from), Some(to), Some(setup)) => {
+                return Some(ChangeoverEntry { from, to, setup });
+            }
+            _ => "a changeover needs all of `from`, `to` and `setup`",
+        };
+        self.notes.fault(self.record.line, message);
+        None
+    }
+
+    /// A faulty cell counts as empty, so that it is reported only once.
+    fn batch_sizes(&mut self) -> [Option<u32>; 2] {
+        let sizes = [Column::Batch, Column::MinBatch].map(|column| self.count(column));
+        sizes.map(|size| match size {
+            Cell::Given(size) if !sizes.contains(&Cell::Faulty) => Some(size),
+            _ => None,
+        })
     }
 
     fn step(&mut self, station: String) -> StepEntry {
@@ -196,7 +253,16 @@ impl RowReader<'_> {
             step = StepEntry { station: step.station, time: Some(1.0), ..StepEntry::default() };
         }
         let next = self.text(Column::Next);
+        let [batch, min_batch] = self.batch_sizes();
         StepEntry {
+            setup: self.number(Column::Setup).number(),
+            family: self.word(Column::Family),
+            batch,
+            min_batch,
+            needs: self.word(Column::Needs),
+            load: self.number(Column::Load).number(),
+            unload: self.number(Column::Unload).number(),
+            moved_by: self.word(Column::MovedBy),
             name: self.text(Column::Step),
             pass_share: self.number(Column::Yield).number(),
             rework_to: self.word(Column::ReworkTo),

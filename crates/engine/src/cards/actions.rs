@@ -1,4 +1,4 @@
-//! Naming actions. The loads of one step, one for each turn of a mix, are one action to a person.
+//! Naming actions. The decisions of one group are one action to a person.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +12,7 @@ pub(super) fn all(line: &LineNet) -> Vec<TransitionId> {
     net.transition_ids().filter(|&id| net[id].is_decision()).collect()
 }
 
-/// `actions` by station, each once and in the net's order.
+/// `actions` by the station or robot whose card has them, each once and in the net's order.
 pub(crate) fn by_station(
     line: &LineNet,
     actions: &[TransitionId],
@@ -22,14 +22,14 @@ pub(crate) fn by_station(
     sorted.dedup();
     let mut groups = BTreeMap::<_, Vec<_>>::new();
     for action in sorted {
-        groups.entry(line.station_of(action)).or_default().push(action);
+        groups.entry(line.group_of(action).actor).or_default().push(action);
     }
     groups
 }
 
-/// Whether they are the same but for the turn of the mix, so that at most one is possible.
+/// Whether they are one action to a person.
 pub(crate) fn are_one(line: &LineNet, a: TransitionId, b: TransitionId) -> bool {
-    a == b || (matches!(line.role(a), Role::Load { .. }) && line.role(a) == line.role(b))
+    line.details(a).group == line.details(b).group
 }
 
 /// The names of `actions`, which are in the net's order.
@@ -39,15 +39,17 @@ pub(super) fn names(line: &LineNet, actions: &[TransitionId]) -> Vec<String> {
 
 /// The name of actions that [are one](are_one).
 pub(super) fn name(line: &LineNet, group: &[TransitionId]) -> String {
-    let words = line.net()[group[0]].words();
-    let Role::Load { step } = line.role(group[0]) else { return words.to_owned() };
-    let loads = &line.steps()[step].loads;
-    let Some((load, _)) = words.rsplit_once(" (turn ").filter(|_| loads.len() > 1) else {
-        return words.to_owned();
-    };
-    if group.len() == loads.len() {
-        return load.to_owned();
+    let whole = line.group_of(group[0]);
+    if group.len() == whole.transitions().count() {
+        return whole.words.clone();
     }
+    let (Role::Load { step }, false) = (whole.role, line.line().has_equipment()) else {
+        return listed(
+            &group.iter().map(|&id| line.net()[id].words().to_owned()).collect::<Vec<_>>(),
+            "or",
+        );
+    };
+    let (load, loads) = (&whole.words, &line.steps()[step].loads);
     let product = line.line().steps()[step].product;
     let turns = (1_usize..).zip(line.line().turns()).filter(|&(_, &turn)| turn == product);
     let meant = turns.zip(loads).filter(|(_, load)| group.contains(load));

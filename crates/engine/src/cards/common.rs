@@ -2,11 +2,12 @@
 
 use parsched_crl::{LineNet, Station};
 
-use super::{Card, Cards, Choice};
+use super::{Card, Cards, Choice, equipment};
 
 pub(super) fn instructions(line: &LineNet, choice: Choice<'_>, cards: &Cards) -> Vec<String> {
     let any = |has: fn(&Card) -> bool| cards.stations.iter().any(has);
     let mut sentences = vec![when(line), possible(line, cards)];
+    sentences.extend(equipment::instructions(line, cards.has_interlocks()));
     let at_once = any(|card| !card.at_once.is_empty());
     let has_choice = any(|card| card.order.len() + card.ties.len() + card.points.len() > 0);
     let take = if at_once { "Then take" } else { "Take" };
@@ -16,7 +17,7 @@ pub(super) fn instructions(line: &LineNet, choice: Choice<'_>, cards: &Cards) ->
         (false, true) => {}
     }
     match choice {
-        Choice::Fifo => sentences.extend(fifo(line)),
+        Choice::Fifo => sentences.extend(equipment::under_fifo(line).into_iter().chain(fifo(line))),
         Choice::Order(_) if has_choice => {
             sentences
                 .push(format!("{take} the possible action with the lowest number on any card."));
@@ -37,11 +38,14 @@ pub(super) fn instructions(line: &LineNet, choice: Choice<'_>, cards: &Cards) ->
     }
     let has_holds = any(|card| card.waits_below_zero || !card.holds.is_empty());
     if has_holds {
-        sentences.push(
-            "Pass over an action that a hold stops. But if holds stop every possible action, and no \
-             job is in service anywhere, ignore the holds for one action."
-                .into(),
-        );
+        let is_still = if line.line().has_equipment() {
+            "no server or robot is at work"
+        } else {
+            "no job is in service"
+        };
+        sentences.push(format!(
+"Pass over an action that a hold stops. But if holds stop every possible action, and {is_still} anywhere, ignore the holds for one action."
+));
     }
     sentences
         .push("Of several jobs that an action fits, take the one that has waited longest.".into());
@@ -70,6 +74,11 @@ fn servers_fail(line: &LineNet) -> bool {
 
 fn when(line: &LineNet) -> String {
     let repairs = if servers_fail(line) { " or a server fails or is repaired" } else { "" };
+    if line.line().has_equipment() {
+        return format!(
+            "Look at all cards at the start, whenever any piece of work ends{repairs}, and again after each action. A move is on the card of its robot, or else of the station that the job goes to."
+        );
+    }
     format!(
         "Look at all cards at the start, whenever a service ends{repairs}, and again after each \
          action. A move is on the card of the station that the job goes to."
@@ -84,6 +93,11 @@ fn possible(line: &LineNet, cards: &Cards) -> String {
         (false, true) => ", and no rule of release forbids it",
         (false, false) => "",
     };
+    if line.line().has_equipment() {
+        return format!(
+            "An action is possible if it has a job, room for it, and the idle server, resources or robot that it takes{limits}."
+        );
+    }
     let has_no_buffer = line.line().stations().iter().any(|station| station.buffer == Some(0));
     let moves = if has_no_buffer { ", and so does a move to a station with no buffer" } else { "" };
     format!(

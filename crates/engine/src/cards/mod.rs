@@ -4,6 +4,7 @@
 mod actions;
 mod common;
 mod counts;
+mod equipment;
 mod order;
 mod points;
 mod release;
@@ -28,19 +29,22 @@ pub struct Cards {
     pub instructions: Vec<String>,
     /// Interlocks in general words, each as its sentences.
     pub general_interlocks: Vec<Vec<String>>,
-    /// One for each station that has a step, in the line's order.
+    /// One for each station that has a step, in the line's order, and then one for each robot.
     pub stations: Vec<Card>,
 }
 
-/// The loads and moves into one station, its starts, and the exits from it. An action is named by
-/// its words, such as "start stage 4".
+/// The loads and moves into one station, its starts, and the exits from it; or all that one robot does.
+/// An action is named by its words, such as "start stage 4".
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Card {
-    /// The station's name.
+    /// The name of the station or robot.
     pub station: String,
     /// Its servers and places, in words.
     pub room: String,
+    /// Sentences on the families, batches and resources of its steps.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub equipment: Vec<String>,
     /// Sentences on the cap and the mix, if jobs are loaded here.
     pub release: Vec<String>,
     /// The positions of the [general interlocks](Cards::general_interlocks) that apply here.
@@ -159,10 +163,15 @@ impl Cards {
     /// A card for every station, with what holds under any policy.
     fn of_limits(line: &LineNet) -> Self {
         let mut stations = Vec::new();
-        for (index, station) in line.line().stations().iter().enumerate() {
+        let rooms =
+            line.line().stations().iter().map(|station| (&station.name, common::room(station)));
+        let robots =
+            line.line().resources().iter().map(|robot| (&robot.name, equipment::grippers(robot)));
+        for (index, (name, room)) in rooms.chain(robots).enumerate() {
             stations.push(Card {
-                station: station.name.clone(),
-                room: common::room(station),
+                station: name.clone(),
+                room,
+                equipment: equipment::of_card(line, index),
                 release: release::sentences(line, index),
                 ..Card::default()
             });
@@ -176,7 +185,7 @@ impl Cards {
             general_interlocks.push(interlock.sentences);
         }
         for interlock in interlocks.particular {
-            let card = &mut stations[line.station_of(interlock.actions[0])];
+            let card = &mut stations[line.group_of(interlock.actions[0]).actor];
             card.interlock_tests += interlock.tests;
             card.interlock_numbers += interlock.numbers;
             let actions = actions::names(line, &interlock.actions);
@@ -189,7 +198,11 @@ impl Cards {
         let cards = &mut self.stations[..];
         let ranking = match choice {
             Choice::Needless => return order::add_at_once(cards, line, &actions::all(line)),
-            Choice::Fifo => return order::add_ties(cards, line, &line.order(Dispatch::Lbfs)),
+            Choice::Fifo => {
+                let mut order = line.order(Dispatch::Lbfs);
+                order.retain(|&action| !line.group_of(action).is_early);
+                return order::add_ties(cards, line, &order);
+            }
             Choice::Order(ranking) | Choice::Points(ranking) => ranking,
         };
         let (first, counts) = (at_once(line, ranking), CountNames::new(line));
@@ -212,8 +225,11 @@ impl Cards {
     }
 
     fn keep_stations_in_use(&mut self, line: &LineNet) {
-        let steps = line.line().steps();
-        let mut is_used = (0..).map(|station| steps.iter().any(|step| step.station == station));
+        let (steps, groups) = (line.line().steps(), line.action_groups());
+        let mut is_used = (0..).map(|actor| {
+            steps.iter().any(|step| step.station == actor)
+                || groups.iter().any(|group| group.actor == actor)
+        });
         self.stations.retain(|_| is_used.next() == Some(true));
     }
 }

@@ -146,6 +146,6 @@ fn entries(
     }
     groups.into_iter().map(|(number, group)| {
         let group = Vec::from_iter(group);
-        (line.station_of(group[0]), Numbered { number, action: actions::name(line, &group) })
+        (line.group_of(group[0]).actor, Numbered { number, action: actions::name(line, &group) })
     })
 }

@@ -49,7 +49,7 @@ pub(super) fn add(
 ) {
     let line = counts.line;
     let units = units(counts, ranking);
-    // Only the loads of one step share a tie number, and they share a column if all else is equal.
+    // Only the decisions of one group share a tie number, and they share a column if all else is equal.
     let mut columns = IndexMap::<_, Vec<_>>::new();
     for (&action, tie) in ranked.iter().zip(order::numbers(line, ranked.iter().copied())) {
         let key = (tie, ranking.points[action.index()].to_bits(), &units[action.index()]);
@@ -58,8 +58,14 @@ pub(super) fn add(
     // Moves have terms of their own, so a table of their own has fewer empty cells.
     let mut tables = BTreeMap::<_, Vec<_>>::new();
     for ((tie, _, units), group) in columns {
-        let is_move = matches!(line.role(group[0]), Role::Move { .. } | Role::Exit { .. });
-        tables.entry((line.station_of(group[0]), is_move)).or_default().push((tie, units, group));
+        let is_move = matches!(
+            line.role(group[0]),
+            Role::Move { .. } | Role::Exit { .. } | Role::Fetch { .. }
+        );
+        tables
+            .entry((line.group_of(group[0]).actor, is_move))
+            .or_default()
+            .push((tie, units, group));
     }
     for ((station, _), columns) in tables {
         cards[station].waits_below_zero = ranking.waits_below_zero;

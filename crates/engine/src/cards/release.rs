@@ -1,14 +1,18 @@
 //! When new jobs may come in: the cap and the mix.
 
-use parsched_crl::LineNet;
+use parsched_crl::{LineNet, Role};
 use parsched_net::Count;
 use parsched_policy::{Condition, Threshold};
 
-/// Nothing for a station at which no job is loaded.
-pub(super) fn sentences(line: &LineNet, station: usize) -> Vec<String> {
+/// Nothing for a station or robot that loads no job.
+pub(super) fn sentences(line: &LineNet, actor: usize) -> Vec<String> {
     let (products, turns) = (line.line().products(), line.line().turns());
     let mut sentences = Vec::new();
-    if !line.line().steps().iter().any(|step| step.station == station && step.first) {
+    if !line
+        .action_groups()
+        .iter()
+        .any(|group| group.actor == actor && matches!(group.role, Role::Load { .. }))
+    {
         return sentences;
     }
     if let Some(cap) = line.cap() {

@@ -64,6 +64,7 @@ impl Card {
             holds.push("Do not take an action with fewer than 0 points.".into());
         }
         let mut sections = vec![
+            ("Equipment", Lines(self.equipment.clone())),
             ("Interlocks", Lines(interlocks)),
             ("Release", Lines(self.release.clone())),
             ("Holds", Lines(holds)),

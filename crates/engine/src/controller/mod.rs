@@ -168,7 +168,9 @@ fn marking_of(line: &LineNet, state: &LineState) -> Result<Marking, EngineError>
 /// The marking of the jobs in `given`, if its other places agree with them.
 fn checked(line: &LineNet, given: &Marking) -> Result<Marking, EngineError> {
     let (net, marking) = (line.net(), marking_of(line, &line.jobs_at(given))?);
-    let is_phase = |place| line.steps().iter().any(|step| step.in_service.contains(&place));
+    let is_phase = |place| {
+        line.operations().iter().any(|run| run.places.len() > 1 && run.places.contains(&place))
+    };
     let unstated_cap =
         net.place_ids().next_back().filter(|&p| line.cap().is_some() && given[p] == 0);
     let mut wrong = net.place_ids().filter(|&place| given[place] != marking[place]);

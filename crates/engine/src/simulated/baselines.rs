@@ -9,7 +9,7 @@ use super::caps::best_cap;
 use super::evaluator::{Measured, SimulationEvaluator};
 use super::selection::is_awkward;
 use super::simulator::Run;
-use crate::optimized::Rule;
+use crate::rules::{Rule, with_best_cap};
 use crate::{Baseline, EngineError, Method, Plan, Wip};
 
 /// The share of the budget that goes on finding the best caps; the rest measures the baselines.
@@ -47,7 +47,7 @@ impl Baselines {
             for (done, (name, plan)) in rules.iter().enumerate() {
                 let budget = budget.take_one_of(rules.len() - done);
                 let best = best_cap(evaluator, plan, line, budget)?;
-                plans.extend(best.map(|plan| (format!("{name}_best_cap"), plan)));
+                plans.extend(best.map(|plan| (with_best_cap(name), plan)));
             }
         }
 
@@ -85,15 +85,23 @@ impl Baselines {
         ranked
     }
 
-    /// The simplest plan that reaches `bound`, which no plan can pass.
-    pub(super) fn reaching(&self, bound: f64) -> Option<&(String, Measured)> {
+    /// The simplest plan that is allowed and reaches `bound`, which no plan can pass.
+    pub(super) fn reaching(
+        &self,
+        bound: f64,
+        is_allowed: impl Fn(&Measured) -> bool,
+    ) -> Option<&(String, Measured)> {
         let reaches = |(name, baseline): &&(String, Measured)| {
             let Estimate { value, lower, .. } = baseline.merit;
             !is_awkward(name, baseline)
+                && is_allowed(baseline)
                 && !baseline.run.is_short()
                 && value.min(lower + REACHED * bound) >= (1.0 - REACHED) * bound
         };
-        self.measured.iter().filter(reaches).min_by_key(|(name, _)| name != Rule::Lbfs.name())
+        self.measured
+            .iter()
+            .filter(reaches)
+            .min_by_key(|(name, rule)| (rule.plan.policy.rules(), name != Rule::Lbfs.name()))
     }
 
     /// Takes a longer run of a plan in place of the earlier one.

@@ -9,7 +9,7 @@ use super::baselines::Baselines;
 use super::budget::{Budget, for_at_least};
 use super::evaluator::SimulationEvaluator;
 use super::simulator::{Simulator, on_floor};
-use crate::optimized::Rule;
+use crate::rules::Rule;
 use crate::{Baseline, EngineError, Model, OptimizeOptions, Optimized, Options, Plan};
 
 /// The share of the time allowed that is kept for these figures. The percentiles may also take this
@@ -33,7 +33,8 @@ pub(crate) fn add_fifo(
         return Ok(());
     }
     // Where there is nothing to choose, every rule is the same rule.
-    let has_no_choice = optimized.optimum_never_waiting.is_some()
+    let has_no_choice = !model.has_equipment()
+        && optimized.optimum_never_waiting.is_some()
         && optimized.switches == 0
         && optimized.plan.wip == options.wip.fixed();
     let mut fifo = Vec::new();

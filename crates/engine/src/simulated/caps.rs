@@ -26,7 +26,8 @@ const LARGE_GAIN: f64 = 0.01;
 pub(super) fn caps_around(line: &LineNet, cap: Option<u32>) -> Vec<Option<u32>> {
     let none = line.max_jobs();
     let middle = cap.map_or(none, |cap| cap.min(none));
-    let near = [-1, 1, -2, 2, -4, 4].map(|gaps| shifted(middle, NEAR, gaps).max(1));
+    let near =
+        [-1, 1, -2, 2, -4, 4].map(|gaps| shifted(middle, NEAR, gaps).max(line.line().least_cap()));
     let mut caps = vec![cap];
     for other in near.into_iter().chain([none]).map(|cap| (cap < none).then_some(cap)) {
         if !caps.contains(&other) {
@@ -51,7 +52,8 @@ pub(super) fn best_cap(
 ) -> Result<Option<Plan>, EngineError> {
     // The line's number of slots stands for no cap.
     let none = line.max_jobs();
-    let lowest = (none / 4).min(line.stations().len() as u32).max(1);
+    let least = line.line().least_cap().min(none);
+    let lowest = (none / 4).min(line.stations().len() as u32).max(least);
     let mut ratio = (f64::from(none) / f64::from(lowest)).powf(1.0 / f64::from(GAPS));
     let first = (0..GAPS).map(|gaps| (f64::from(lowest) * ratio.powi(gaps)).round() as u32);
     let mut caps: Vec<_> = first.collect();
@@ -71,7 +73,7 @@ pub(super) fn best_cap(
     for grid in 0..grids {
         caps.push(none);
         for cap in &mut caps {
-            *cap = (*cap).clamp(1, none);
+            *cap = (*cap).clamp(least, none);
         }
         caps.sort_unstable();
         caps.dedup();

@@ -27,7 +27,7 @@ use selection::Selected;
 pub(crate) use simulator::{RunOptions, Simulator, rule_of};
 pub(crate) use uniform::{survey, uniform};
 
-use crate::optimized::{RULES, Rule};
+use crate::rules::{Rule, with_best_cap};
 use crate::{
     Baseline, EngineError, Evaluated, Model, OptimizeOptions, Optimized, Plan, SizePoint, Wip,
 };
@@ -54,7 +54,7 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
     let mut notes = Vec::from_iter(note);
 
     let mut plans = vec![(UNIFORM, Plan::new(uniform.clone(), asked.cap()))];
-    for rule in RULES.into_iter().filter(|_| model.line().is_some()) {
+    for rule in Rule::all_for(model) {
         plans.push((rule.name(), rule.plan(model, asked.cap())?));
     }
     let has_caps = model.line().is_some() && options.wip == Wip::Auto;
@@ -62,7 +62,12 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
     let part = part.named("measuring baselines");
     let mut baselines = Baselines::measure(&mut evaluator, plans, options.wip, part)?;
     let bound = model.line().map(|line| line.line().bottleneck().bound);
-    if let Some((name, best)) = bound.and_then(|bound| baselines.reaching(bound)).cloned() {
+    let is_allowed = |rule: &Measured| {
+        options.allows(&rule.plan, model) && !model.has_short_batches(&rule.run.measures)
+    };
+    if let Some((name, best)) =
+        bound.and_then(|bound| baselines.reaching(bound, is_allowed)).cloned()
+    {
         let title = Baseline::new(name, best.plan.wip, best.merit).title();
         notes.push(format!("{title} reaches the bottleneck bound, so there was no search."));
         let optimized = delivered(&evaluator, best, baselines, &budget)?;
@@ -76,11 +81,16 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
 
     let given = given_plan(model, options)?;
     let rule = best_rule(&baselines);
-    let start = match (rule, model.line()) {
+    let mut start = match (rule, model.line()) {
         (Some(rule), _) => rule.plan.clone(),
         (None, Some(_)) => Plan::new(model.dispatch(Dispatch::Lbfs)?, options.wip.fixed()),
         (None, None) => Plan::new(uniform, None),
     };
+    if !options.allows(&start, model)
+        && let Some(ranking) = &mut start.policy.ranking
+    {
+        ranking.exceptions.clear();
+    }
     let first = given.clone().unwrap_or(start.clone());
     let has_switches =
         options.wants_switches(model) && search::can_learn_switches(model, &first.policy, &survey);
@@ -128,9 +138,10 @@ fn without_conflicts(asked: &Model, options: &OptimizeOptions) -> Result<Optimiz
     let plan = Rule::Lbfs.plan(asked, asked.cap())?;
     let only = Evaluated { wip: plan.wip, ..evaluate(asked, &plan, &options.run)? };
     let mut names = vec![UNIFORM.to_owned()];
-    names.extend(RULES.map(|rule| rule.name().to_owned()));
+    let rules = Rule::all_for(asked);
+    names.extend(rules.iter().map(|rule| rule.name().to_owned()));
     if options.wip == Wip::Auto {
-        names.extend(RULES.map(|rule| format!("{}_best_cap", rule.name())));
+        names.extend(rules.iter().map(|rule| with_best_cap(rule.name())));
     }
     let baselines = names.into_iter().filter_map(|name| Baseline::of(name, &only)).collect();
     let stopped = only.stopped.filter(|&stop| stop == Stop::Cancelled);

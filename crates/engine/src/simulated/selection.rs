@@ -30,8 +30,7 @@ pub(super) struct Selected {
 pub(super) fn is_eligible(plan: &Plan, options: &OptimizeOptions, model: &Model) -> bool {
     let policy = &plan.policy;
     (options.wants_switches(model) || policy.sole_ranking().is_some())
-        && policy.rules() <= options.rules
-        && (options.may_wait(model) || !policy.may_wait())
+        && options.allows(plan, model)
 }
 
 /// FIFO needs to be told how long each job has waited, and nobody wants to draw lots on the floor.
@@ -91,6 +90,8 @@ pub(super) fn select(
     let is_challenger = |(name, baseline): &&(String, Measured)| {
         let must_be_clear = was_compared || (is_line && is_awkward(name, baseline));
         baseline.plan != *found
+            && (model.has_short_batches(&result.run.measures)
+                || !model.has_short_batches(&baseline.run.measures))
             && (baseline.plan.is_fifo || is_eligible(&baseline.plan, options, model))
             && (!must_be_clear || baseline.clearly_beats(&result))
     };

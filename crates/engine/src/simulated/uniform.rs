@@ -26,7 +26,7 @@ pub(crate) fn survey(model: &Model, control: &Control) -> Result<Survey, SaError
     };
     let mut survey = parsched_sa::survey_within(super::line::twin::of(line).net(), &control)?;
     // The line simulator refines each new state from scratch, at ten times the cost of an event.
-    survey.is_tangled |= survey.novelty > FAMILIAR;
+    survey.is_tangled |= survey.novelty > FAMILIAR || model.has_equipment();
     Ok(survey)
 }
 

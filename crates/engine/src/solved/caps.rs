@@ -9,6 +9,7 @@ use super::allowance::share_of_work;
 use super::bounds::{Bounds, within_work};
 use super::optimizer::{CapOptimum, ExactOptimizer, PRICE_OF_CAP};
 use super::scan::{BestCap, best_cap};
+use crate::rules::with_best_cap;
 use crate::{EngineError, Plan};
 
 /// A policy this far below the optimum may gain from a cap even where the optimum does not. Less
@@ -123,7 +124,7 @@ impl ExactOptimizer<'_> {
             [WORK_FOR_OPTIMA, WORK_FOR_POLICY].map(|share| share_of_work(&solver.control, share));
         let mut scan_optimum = || {
             best_cap(
-                max_jobs,
+                model.least_cap()..=max_jobs,
                 model.net().reward_sign(),
                 uncapped,
                 (&solver, for_optima),
@@ -156,12 +157,7 @@ impl ExactOptimizer<'_> {
             let best = best?;
             let BestCap { wip, bounds, .. } = best;
             is_partial |= best.is_partial;
-            self.add_baseline(
-                &format!("{name}_best_cap"),
-                Plan::new(policy.clone(), wip),
-                bounds,
-                None,
-            );
+            self.add_baseline(&with_best_cap(name), Plan::new(policy.clone(), wip), bounds, None);
         }
         of_optimum.map(|best| BestCap { is_partial: is_partial || best.is_partial, ..best })
     }
@@ -173,7 +169,7 @@ impl ExactOptimizer<'_> {
         limited: (&parsched_exact::Options, Option<u64>),
     ) -> Result<BestCap<()>, EngineError> {
         best_cap(
-            self.max_jobs(),
+            self.model.least_cap()..=self.max_jobs(),
             self.model.net().reward_sign(),
             uncapped,
             limited,

@@ -115,11 +115,7 @@ impl ExactOptimizer<'_> {
         let chooses_cap = self.options.wip == Wip::Auto
             && self.model.line().is_some_and(|line| line.is_bounded());
         let start = self.options.start.as_ref();
-        let is_allowed = |policy: &Policy| {
-            policy.rules() <= self.options.rules
-                && (self.options.may_wait(self.model) || !policy.may_wait())
-        };
-        if let Some(start) = start.filter(|start| is_allowed(&start.policy)) {
+        if let Some(start) = start.filter(|start| self.options.allows(start, self.model)) {
             let plan = Plan::new(start.policy.clone(), if chooses_cap { start.wip } else { wip });
             let evaluation = self.evaluate(&plan, &self.solver.control)?;
             self.plans.push(RatedPlan::evaluated(plan, evaluation, Origin::Start));

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::bounds::{Bounds, beats, within_work};
 use super::{condense, warnings};
-use crate::optimized::RULES;
+use crate::rules::Rule;
 use crate::{Baseline, EngineError, Model, OptimizeOptions, Plan};
 
 /// A cap must raise the reward by this share to be worth having. Less delivers caps that gain
@@ -118,7 +118,9 @@ impl<'a> ExactOptimizer<'a> {
         let model = self.model.with_cap(wip)?;
         let mut all = vec![("uniform", Policy::uniform_for(model.net()))];
         all.extend(
-            RULES.iter().filter_map(|r| Some((r.name(), model.dispatch(r.dispatch()?).ok()?))),
+            Rule::all_for(&model)
+                .into_iter()
+                .filter_map(|r| Some((r.name(), model.dispatch(r.dispatch()?).ok()?))),
         );
         let solves = if self.without_choices(wip).is_some() { 1 } else { all.len() };
         let work_before = self.solver.control.work_left();

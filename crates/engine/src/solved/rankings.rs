@@ -33,9 +33,15 @@ impl ExactOptimizer<'_> {
         options.may_pass_optimum = options.may_wait && waiting.is_none();
         options.counts = line.counts();
         options.at_once = line.uncontested();
-        options.alike = line.steps().iter().map(|step| step.loads.clone()).collect();
+        options.alike =
+            line.action_groups().iter().map(|group| group.transitions().collect()).collect();
         options.groups = line.hold_groups();
-        let rules = [Dispatch::Lbfs, Dispatch::Fbfs];
+        let keeps_families = line
+            .action_groups()
+            .iter()
+            .any(|group| group.is_changeover)
+            .then_some(Dispatch::Exhaustive);
+        let rules = [Dispatch::Lbfs, Dispatch::Fbfs].into_iter().chain(keeps_families);
         let orders = rules.map(|rule| Ranking::from_order(line.net(), &line.order(rule)));
         options.starts = start.and_then(|start| start.ranking).into_iter().chain(orders).collect();
         options.max_states = self.solver.max_states;
@@ -101,7 +107,9 @@ impl ExactOptimizer<'_> {
     /// are preferred come first, and then the best.
     fn by_size(&self, is_preferred: impl Fn(usize) -> bool) -> Vec<(Size, usize)> {
         let plans = self.plans.iter().enumerate();
-        let plans = plans.filter(|(_, rated)| rated.plan.policy.ranking.is_some());
+        let plans = plans.filter(|(_, rated)| {
+            rated.plan.policy.ranking.is_some() && self.options.allows(&rated.plan, self.model)
+        });
         let mut plans: Vec<_> =
             plans.map(|(at, rated)| (rated.plan.size(self.model), at)).collect();
         let cost = |at: usize| -self.model.net().reward_sign() * self.plans[at].reward.value;

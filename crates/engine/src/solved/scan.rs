@@ -33,7 +33,7 @@ pub(super) struct BestCap<T> {
 /// A cap that hardly binds changes nothing, a tighter one may prevent congestion, and a very tight
 /// one starves the bottleneck. So the reward is flat, may rise, and then falls for good.
 pub(super) fn best_cap<T>(
-    max_jobs: u32,
+    caps: std::ops::RangeInclusive<u32>,
     sign: f64,
     uncapped: Bounds,
     (solver, work): (&Options, Option<u64>),
@@ -41,13 +41,16 @@ pub(super) fn best_cap<T>(
 ) -> Result<BestCap<T>, EngineError> {
     within_work(solver, work, |solver| -> Result<_, EngineError> {
         let mut best = BestCap { wip: None, bounds: uncapped, solution: None, is_partial: false };
-        let (mut cap, mut last, mut falls) = (max_jobs, uncapped.reward, 0);
-        while cap > 1 && falls < FALLS && !beats(sign, best.bounds.reward, last, FAR_BELOW) {
+        let (mut cap, mut last, mut falls) = (*caps.end(), uncapped.reward, 0);
+        while cap > *caps.start()
+            && falls < FALLS
+            && !beats(sign, best.bounds.reward, last, FAR_BELOW)
+        {
             let left = solver.control.work_left().filter(|_| work.is_some());
             let is_hurried = left.zip(work).is_some_and(|(left, work)| left < work / 2);
             let drop = (cap / if is_hurried { HURRIED_STRIDE } else { STRIDE }).max(1);
             best.is_partial |= drop > (cap / STRIDE).max(1);
-            cap -= drop;
+            cap = (cap - drop).max(*caps.start());
             let (bounds, solution) = match within_work(solver, left, |solver| solve(cap, solver)) {
                 Err(EngineError::Stopped(Stop::Deadline)) if work.is_some() => {
                     return Ok(BestCap { is_partial: true, ..best });
@@ -77,7 +80,7 @@ mod tests {
                 let reward = level - sign * 0.1 * f64::from(cap.abs_diff(7));
                 Bounds { reward: Estimate::between(reward, reward), is_narrow: true }
             };
-            let best = best_cap(12, sign, at(12), (&Options::default(), None), |cap, _| {
+            let best = best_cap(1..=12, sign, at(12), (&Options::default(), None), |cap, _| {
                 Ok((at(cap), cap))
             })
             .unwrap();

@@ -111,12 +111,14 @@ impl<'a> Curve<'a> {
     pub(super) fn into_shown(mut self, budget: &Budget) -> Result<Vec<CapPoint>, EngineError> {
         let (chosen, floor) = (self.cap(), SHOWN_DOWN_TO * self.best());
         let mut cap = chosen;
-        while cap > 1 && self.at(cap, budget)?.is_some_and(|reward| reward > floor) {
+        let least = self.simulator.model().least_cap();
+        while self.at(cap, budget)?.is_some_and(|reward| reward > floor) && cap > least {
             cap = self
                 .points
                 .range(cap * 2 / 5..=cap * 2 / 3)
                 .next_back()
-                .map_or(cap * 2 / 3, |p| *p.0);
+                .map_or(cap * 2 / 3, |p| *p.0)
+                .max(least);
         }
         if self.points.range(chosen + 1..).next().is_none() {
             match self.at(chosen + chosen.div_ceil(2), budget) {
@@ -129,7 +131,7 @@ impl<'a> Curve<'a> {
 
     fn follow(&mut self, guess: u32, budget: &Budget) -> Result<(), EngineError> {
         let bound = self.simulator.model().line().map_or(0.0, |l| l.line().bottleneck().bound);
-        let mut cap = guess.clamp(1, HIGHEST);
+        let mut cap = guess.min(HIGHEST).max(self.simulator.model().least_cap());
         let mut reward = self.at(cap, budget)?.unwrap_or(0.0);
         // At the bound itself there is no need to look further.
         while cap < HIGHEST && reward < (1.0 - TOLERANCE / 10.0) * bound {
@@ -155,7 +157,11 @@ impl<'a> Curve<'a> {
         let is_good = |point: &&CapPoint| point.reward.value >= (1.0 - TOLERANCE) * self.best();
         let (first, last) = (self.cap(), self.points.values().rfind(is_good)?.wip);
         let fallen = self.points.range(last + 1..).next().map(|(&cap, _)| cap);
-        let before = self.points.range(..first).next_back().map_or(0, |(&cap, _)| cap);
+        let before = self
+            .points
+            .range(..first)
+            .next_back()
+            .map_or(self.simulator.model().least_cap() - 1, |(&cap, _)| cap);
         let peak = fallen.and_then(|fallen| middle(last, fallen, PEAK_RESOLUTION));
         peak.or_else(|| middle(before, first, RESOLUTION))
     }

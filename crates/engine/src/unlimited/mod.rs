@@ -9,7 +9,7 @@ use parsched_crl::LineNet;
 use parsched_net::Stop;
 
 use crate::evaluate::{measure, plan_of};
-use crate::optimized::{RULES, Rule};
+use crate::rules::{Rule, with_best_cap};
 use crate::simulated::{Budget, Simulator, UNIFORM, warnings};
 use crate::{
     Baseline, Candidate, CapPoint, EngineError, Evaluated, Method, Model, OptimizeOptions,
@@ -79,14 +79,18 @@ pub(crate) fn evaluate(
 pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, EngineError> {
     let mut budget = Budget::new(&Simulator::on_floor(model), &options.run);
     let (mut caps, mut curves, mut guess) = (Vec::new(), Vec::new(), critical_jobs(model));
-    let distinct = if model.may_conflict() { &RULES[..] } else { &[Rule::Lbfs] };
+    let mut allowed = Vec::new();
+    let distinct = if model.may_conflict() { Rule::all_for(model) } else { vec![Rule::Lbfs] };
     let mut part = budget.take(CAPS_OF_RULES).named("measuring baselines");
     for (done, rule) in distinct.iter().rev().enumerate() {
         let part = part.take_one_of(distinct.len() - done);
         let curve = Curve::trace(model, rule.plan(model, None)?, guess, &options.run, &part)?;
         guess = curve.cap();
         caps.push((*rule, guess));
-        curves.push(curve);
+        if options.allows(&curve.plan, model) {
+            allowed.push(*rule);
+            curves.push(curve);
+        }
     }
 
     let mut searched = None;
@@ -113,8 +117,8 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
     let (winner, cap) = leanest(&curves, 1.0 - TOLERANCE);
     let curve = curves.swap_remove(winner);
     let mut notes = Vec::new();
-    if let Some((rule, _)) = caps.get(winner).filter(|_| searched.is_some()) {
-        let rule = rule.name().to_uppercase();
+    if let Some(rule) = allowed.get(winner).filter(|_| searched.is_some()) {
+        let rule = rule.title();
         notes.push(format!("The search found no policy that needs fewer jobs than {rule}."));
     }
     let wip = (options.wip == Wip::Auto).then_some(cap);
@@ -152,10 +156,14 @@ fn deliver(
         budget = budget.grace(&Simulator::on_floor(model));
     }
     let mut wanted = vec![(UNIFORM.to_owned(), Candidate::Uniform, plan.wip)];
-    wanted.extend(RULES.map(|rule| (rule.name().to_owned(), rule.candidate(), plan.wip)));
-    for rule in RULES.into_iter().filter(|_| plan.wip.is_some()) {
+    wanted.extend(
+        Rule::all_for(model)
+            .into_iter()
+            .map(|rule| (rule.name().to_owned(), rule.candidate(), plan.wip)),
+    );
+    for rule in Rule::all_for(model).into_iter().filter(|_| plan.wip.is_some()) {
         let cap = caps.iter().find(|(other, _)| *other == rule).unwrap_or(&caps[0]).1;
-        wanted.push((format!("{}_best_cap", rule.name()), rule.candidate(), Some(cap)));
+        wanted.push((with_best_cap(rule.name()), rule.candidate(), Some(cap)));
     }
 
     let mut known = Vec::<(Option<Plan>, Evaluated)>::new();
@@ -212,7 +220,7 @@ fn deliver(
 fn keep_better_caps(baselines: &mut [Baseline]) {
     for index in 0..baselines.len() {
         let plain = baselines[index].clone();
-        let name = format!("{}_best_cap", plain.name);
+        let name = with_best_cap(&plain.name);
         for best in baselines.iter_mut().filter(|best| best.name == name) {
             let needed = if plain.wip < best.wip { 1.0 } else { 1.0 + TOLERANCE };
             if plain.reward.value > needed * best.reward.value {
@@ -259,10 +267,17 @@ fn leanest(curves: &[Curve<'_>], share: f64) -> (usize, u32) {
     (leanest.1, leanest.2)
 }
 
-/// A first cap: a job for each server, as far as it can be kept busy.
+/// A first cap: a job or a batch for each server, as far as it can be kept busy.
 fn critical_jobs(model: &Model) -> u32 {
     let stations = model.line().map(LineNet::line).map_or(&[][..], |line| line.stations());
-    stations.iter().map(|station| station.servers.min(station.slots)).sum()
+    let steps = model.line().map_or(&[][..], |line| line.line().steps());
+    let batch = |station| {
+        steps.iter().filter(|step| step.station == station).map(|step| step.equipment.batch).max()
+    };
+    (0..)
+        .zip(stations)
+        .map(|(at, station)| (station.servers * batch(at).unwrap_or(1)).min(station.slots))
+        .sum()
 }
 
 /// The options for one stage. Its events are those of `budget`, even if the caller has set none.

@@ -7,7 +7,8 @@ use parsched_crl::{LineNet, Role};
 use parsched_net::{PlaceId, TransitionId};
 use rand::{RngCore, SeedableRng};
 
-use super::{Change, CompiledLine, Firing, Gate, LANES, Service, Sum, Whereabouts};
+use super::gates::{Counters, Gating};
+use super::{CompiledLine, Firing, LANES, Service, Sum, Whereabouts};
 use crate::MAX_JOBS;
 use crate::sampler::{Sampler, Stream};
 
@@ -24,11 +25,11 @@ impl CompiledLine {
         let limit = if given.is_bounded() { given.max_jobs() } else { MAX_JOBS };
         let cap = given.cap().map_or(limit, |cap| cap.min(limit));
         let line = given.with_cap(Some(cap));
-        let (counters, gates, positions) = counters(&line);
+        let counters = Counters::of(&line);
         let mut transitions: Vec<_> = line.net().transition_ids().collect();
         transitions.retain(|&id| line.net()[id].is_decision());
         let actions = transitions.len();
-        let gating = gating(&line, &counters, &gates, &transitions);
+        let gating = Gating::new(&line, &counters, &transitions);
         let services = services(&line, &mut transitions);
 
         let first_phases = first_phases(&line);
@@ -42,8 +43,10 @@ impl CompiledLine {
             may_pile_up: !given.is_bounded() && given.cap() != Some(cap),
             release: None,
             line,
-            counters,
-            positions,
+            counters: counters.all.into_keys().collect(),
+            positions: counters.positions,
+            queues: counters.queues,
+            tallied: counters.tallied,
             gating,
             sums,
             supervisor_blocks,
@@ -65,10 +68,18 @@ impl CompiledLine {
         let mut stream = Stream::seed_from_u64(0);
         let keys: Vec<_> = self.counters.iter().map(|_| stream.next_u64()).collect();
         let rewards = self.line.net().impulses();
-        let mut firings = Vec::new();
+        let (mut firings, holders) = (Vec::new(), self.holders());
+        let service_of: BTreeMap<_, _> =
+            self.services.iter().map(|service| service.operation).zip(0..).collect();
         for (&transition, effect) in ids.iter().zip(effects) {
             let role = self.line.role(transition);
-            let (mut from, mut to) = (Whereabouts::Outside, Whereabouts::Outside);
+            let details = self.line.details(transition);
+            let mut from = if matches!(role, Role::Load { .. }) {
+                Whereabouts::Outside
+            } else {
+                Whereabouts::Nowhere
+            };
+            let (mut gathers, mut spreads, mut ranges) = (0, Vec::new(), Vec::new());
             let (mut changes, mut blocks, mut hash) = (Vec::new(), BTreeMap::new(), 0_u64);
             for &(place, delta) in effect {
                 for (sum, weight) in &sums_of[place.index()] {
@@ -77,15 +88,13 @@ impl CompiledLine {
                 let Some(counter) = self.counters.get_index_of(&place) else { continue };
                 hash = hash.wrapping_add(keys[counter].wrapping_mul(delta as u64));
                 let first = changes.len();
-                changes.extend_from_slice(&self.gating[counter]);
+                changes.extend_from_slice(&self.gating.above_zero[counter]);
                 changes[first].delta = delta;
-                if counter < self.positions {
-                    let nodes = &self.line.steps()[role.step()];
-                    let is_served = nodes.in_service[0] == place || nodes.down.contains(&place);
-                    *(if delta < 0 { &mut from } else { &mut to }) = match is_served {
-                        true => Whereabouts::Server(counter),
-                        false => Whereabouts::Queue(counter),
-                    };
+                ranges.extend_from_slice(&self.gating.ranges[counter]);
+                match holders[counter] {
+                    Whereabouts::Nowhere => {}
+                    holder if delta < 0 => (from, gathers) = (holder, delta.unsigned_abs() - 1),
+                    holder => spreads.extend(std::iter::repeat_n(holder, delta as usize)),
                 }
             }
             let (mut slacks, mut counts, mut lone_slacks) = (Vec::new(), Vec::new(), Vec::new());
@@ -101,6 +110,15 @@ impl CompiledLine {
                 }
             }
             lone_slacks.sort_by_key(|&(_, delta)| delta);
+            spreads.extend(std::iter::repeat_n(
+                Whereabouts::Outside,
+                (details.good + details.scrap) as usize,
+            ));
+            let to = spreads.first().copied().unwrap_or(Whereabouts::Nowhere);
+            if spreads.len() == 1 {
+                spreads.clear();
+            }
+            let begins = details.begins.and_then(|operation| service_of.get(&operation).copied());
             let changes = changes.into_iter().collect();
             let reward = rewards[transition.index()];
             firings.push(Firing {
@@ -108,6 +126,10 @@ impl CompiledLine {
                 role,
                 from,
                 to,
+                gathers,
+                spreads,
+                begins,
+                ranges,
                 reward,
                 changes,
                 slacks,
@@ -118,73 +140,52 @@ impl CompiledLine {
         }
         firings
     }
-}
 
-/// The places that are counters, the gate of each, and how many of them hold jobs.
-fn counters(line: &LineNet) -> (IndexSet<PlaceId>, Vec<Gate>, usize) {
-    let mut all = Vec::new();
-    for step in line.steps() {
-        let served = step.in_service.first().into_iter().chain(step.down.first());
-        let queued = step.waiting.iter().chain(step.done_by_outcome.iter().flatten());
-        all.extend(served.chain(queued).map(|&place| (place, Gate::Job)));
-    }
-    let positions = all.len();
-    all.extend(line.turns().iter().map(|&turn| (turn, Gate::Job)));
-    for station in line.stations() {
-        all.extend([(station.servers, Gate::Server), (station.slots, Gate::Slot)]);
-    }
-    all.extend(line.net().place_ids().next_back().map(|room| (room, Gate::Cap)));
-    let (places, gates) = all.into_iter().unzip();
-    (places, gates, positions)
-}
-
-/// At least one entry for each counter, to carry its changes.
-fn gating(
-    line: &LineNet,
-    counters: &IndexSet<PlaceId>,
-    gates: &[Gate],
-    actions: &[TransitionId],
-) -> Vec<Vec<Change>> {
-    let mut words = vec![BTreeMap::new(); counters.len()];
-    for (action, &id) in actions.iter().enumerate() {
-        let needs = line.net()[id].inputs.iter();
-        for counter in needs.filter_map(|arc| counters.get_index_of(&arc.place)) {
-            let word = gates[counter] as usize * actions.len().div_ceil(64) + action / 64;
-            *words[counter].entry(word as u32).or_insert(0) |= 1 << (action % 64);
+    /// For each counter, where the jobs are that it holds. One that merely counts them holds none.
+    fn holders(&self) -> Vec<Whereabouts> {
+        let mut holders = vec![Whereabouts::Nowhere; self.counters.len()];
+        for place in self.line.steps().iter().flat_map(|step| step.finished().chain(step.waiting)) {
+            holders[self.counter(place)] = Whereabouts::Queue(self.counter(place));
         }
-    }
-    let changes = |(counter, mut words): (u32, BTreeMap<u32, u64>)| {
-        if words.is_empty() {
-            words.insert(0, 0);
+        for operation in self.line.operations().iter().filter(|operation| operation.has_jobs()) {
+            for counter in
+                operation.all_places().filter_map(|place| self.counters.get_index_of(&place))
+            {
+                holders[counter] = if operation.time.is_some() {
+                    Whereabouts::Service
+                } else {
+                    Whereabouts::Queue(counter)
+                };
+            }
         }
-        words.into_iter().map(|(word, bits)| Change { counter, delta: 0, word, bits }).collect()
-    };
-    (0..).zip(words).map(changes).collect()
+        holders
+    }
 }
 
-/// Adds to `transitions` one timed transition for each thing that can happen to a job in service.
+/// Adds to `transitions` one timed transition for each thing that can happen to an operation.
 fn services(line: &LineNet, transitions: &mut Vec<TransitionId>) -> Vec<Service> {
-    let mut breakdowns = vec![[None; 2]; line.steps().len()];
-    for id in line.net().transition_ids().rev() {
-        match line.role(id) {
-            Role::Fail { step } => breakdowns[step][0] = Some(id),
-            Role::Repair { step } => breakdowns[step][1] = Some(id),
-            _ => {}
-        }
-    }
     let mut services = Vec::new();
-    for ((step, nodes), pair) in line.line().steps().iter().zip(line.steps()).zip(breakdowns) {
+    for (index, operation) in line.operations().iter().enumerate() {
+        let (Some(time), step) = (operation.time, &line.line().steps()[operation.step]) else {
+            continue;
+        };
         let (mut finishes, mut chance) = (Vec::new(), 0.0);
-        for (index, outcome) in step.outcomes.iter().enumerate() {
-            chance += outcome.share;
+        for &(share, end) in &operation.ends {
+            chance += share;
             finishes.push((chance, transitions.len()));
-            let finish = nodes.finishes.iter().find(|&&id| line.outcome_of(id) == Some(index));
-            transitions.push(*finish.expect("every outcome has a finish"));
+            transitions.push(end);
         }
-        let breakdowns = line.line().stations()[step.station].breakdowns;
+        let breakdowns = operation.breakdown.and(line.line().stations()[step.station].breakdowns);
         let breakdowns = breakdowns.map(|breakdowns| (breakdowns, transitions.len()));
-        transitions.extend(pair.into_iter().flatten());
-        services.push(Service { sampler: Sampler::of(step), finishes, breakdowns });
+        transitions.extend(operation.breakdown.into_iter().flatten());
+        let sampler = Sampler::of(time, step);
+        services.push(Service {
+            step: operation.step,
+            operation: index,
+            sampler,
+            finishes,
+            breakdowns,
+        });
     }
     services
 }
@@ -192,7 +193,9 @@ fn services(line: &LineNet, transitions: &mut Vec<TransitionId>) -> Vec<Service>
 /// For each place, the first phase if it is a phase, and else the place itself.
 fn first_phases(line: &LineNet) -> Vec<PlaceId> {
     let mut first: Vec<_> = line.net().place_ids().collect();
-    for phases in line.steps().iter().flat_map(|step| [&step.in_service, &step.down]) {
+    for phases in
+        line.operations().iter().flat_map(|operation| [&operation.places, &operation.down])
+    {
         for phase in phases {
             first[phase.index()] = phases[0];
         }

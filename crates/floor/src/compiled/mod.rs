@@ -7,10 +7,12 @@
 //! - *Counters* are the jobs at each position, idle servers, free slots, the turn and the room
 //!   under the cap. A firing changes three or four. An action needs one unit of a few of them, each
 //!   of another kind, so a bit set for each kind, a *gate*, tells which actions it lets through.
+//!   Equipment adds counters, and further gates that open within a range of counts.
 //! - *Sums* are the slacks of the supervisor's inequalities and the counts that a rule reads. A
 //!   firing may change dozens, so they are added in blocks, as vectors.
 
 mod build;
+mod gates;
 
 use indexmap::IndexSet;
 use parsched_crl::{Breakdowns, LineNet, Role};
@@ -18,6 +20,7 @@ use parsched_net::{Count, PlaceId, TransitionId};
 
 use crate::sampler::Sampler;
 use crate::short_list::ShortList;
+pub(crate) use gates::Gating;
 
 pub(crate) const LANES: usize = 16;
 pub(crate) type Block = [i32; LANES];
@@ -39,6 +42,7 @@ pub(crate) enum Gate {
     Cap,
     Supervisor,
 }
+/// Those that every line has.
 pub(crate) const GATES: usize = 5;
 
 #[derive(Debug)]
@@ -49,17 +53,20 @@ pub(crate) struct CompiledLine {
     pub may_pile_up: bool,
     /// `None` unless the rule reads how long new jobs have waited.
     pub release: Option<Release>,
-    /// The place of each counter. The first `positions` hold jobs, and the last is the room.
+    /// The place of each counter. The first `positions` count each job once; up to `queues` they may have a
+    /// queue; up to `tallied` they have means that no others imply. The last is the room.
     pub counters: IndexSet<PlaceId>,
     pub positions: usize,
-    /// For each counter, the bits that are set while it is above 0. They have no `delta`.
-    pub gating: Vec<Vec<Change>>,
+    pub queues: usize,
+    pub tallied: usize,
+    pub gating: Gating,
     /// The supervisor's come first, and fill whole blocks.
     pub sums: Vec<Sum>,
     pub supervisor_blocks: usize,
     /// The first `actions` are the decisions, in the net's order.
     pub firings: Vec<Firing>,
     pub actions: usize,
+    /// One for each of the net's operations that has a time.
     pub services: Vec<Service>,
 }
 
@@ -69,8 +76,15 @@ pub(crate) struct Firing {
     pub role: Role,
     pub from: Whereabouts,
     pub to: Whereabouts,
-    /// The value of the job, if it leaves as a good one.
+    /// The further jobs that it takes from the same queue, for a batch.
+    pub gathers: u32,
+    /// Where the jobs of a batch go at its end, in place of `to`.
+    pub spreads: Vec<Whereabouts>,
+    /// The position of the service that it begins.
+    pub begins: Option<usize>,
+    /// The value of the good jobs that leave.
     pub reward: f64,
+    pub ranges: Vec<RangeTest>,
     pub changes: ShortList<Change, 4>,
     /// What it adds to the supervisor's sums, and to the others, each with the number of its block.
     pub slacks: Vec<(usize, Block)>,
@@ -95,10 +109,12 @@ pub(crate) enum Release {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Whereabouts {
     Outside,
-    /// Waiting or done, with the counter of that position.
+    /// There is none: a robot is empty.
+    Nowhere,
+    /// Waiting for an action, with the counter of that place.
     Queue(usize),
-    /// On a server, working or down, with the counter of that position.
-    Server(usize),
+    /// In an operation whose end is in the event list.
+    Service,
 }
 
 /// A change of a counter, and the bits of one word of a gate that depend on it.
@@ -110,11 +126,24 @@ pub(crate) struct Change {
     pub bits: u64,
 }
 
-/// How a step is served. Numbers are positions among the firings.
+/// Bits of one word of a gate that are set while a counter is within a range.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RangeTest {
+    pub counter: u32,
+    pub least: i32,
+    pub most: i32,
+    pub word: u32,
+    pub bits: u64,
+}
+
+/// How an operation takes its time. Numbers are positions among the firings.
 #[derive(Debug)]
 pub(crate) struct Service {
+    pub step: usize,
+    /// Its position among the net's operations.
+    pub operation: usize,
     pub sampler: Sampler,
-    /// For each outcome, the chance of it or an earlier one.
+    /// For each way to end, the chance of it or an earlier one.
     pub finishes: Vec<(f64, usize)>,
     /// With the failure, which the repair follows.
     pub breakdowns: Option<(Breakdowns, usize)>,
@@ -127,14 +156,6 @@ impl CompiledLine {
 
     pub(crate) fn counter(&self, place: PlaceId) -> usize {
         self.counters.get_index_of(&place).expect("the place has a counter")
-    }
-
-    /// Where a job is, as a node of its route: its position, or the one after the last if outside.
-    pub(crate) fn node(&self, whereabouts: Whereabouts) -> usize {
-        match whereabouts {
-            Whereabouts::Queue(position) | Whereabouts::Server(position) => position,
-            Whereabouts::Outside => self.positions,
-        }
     }
 
     /// The position among the firings of a decision.

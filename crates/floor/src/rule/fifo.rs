@@ -17,6 +17,9 @@ use crate::state::{Job, State};
 /// Of equals, it takes the move to the station with the fewest jobs, a start before a load, and the
 /// load of the product with the fewest jobs in the line. What is still tied goes as under
 /// [`Dispatch::Lbfs`].
+///
+/// Before all these, robots pick up and set down, and servers are unloaded. A robot is sent only for
+/// a job that is done, and a batch starts as soon as it may.
 #[derive(Clone, Debug)]
 pub struct Fifo(Arc<(CompiledLine, FifoKeys)>);
 
@@ -31,12 +34,24 @@ struct Key {
     fixed: u128,
     /// The position of the sum that is better small.
     crowd: usize,
+    since: Since,
+}
+
+/// What tells how long an action's job has waited.
+#[derive(Clone, Copy, Debug, Default)]
+enum Since {
+    Queue(usize),
+    Release,
+    /// The action goes before all those of waiting jobs.
+    #[default]
+    Ever,
 }
 
 const NO_MOVE: u128 = 1 << 127;
 const CAME: u32 = 63;
 const LOAD: u128 = 1 << 62;
 const CROWD: u32 = 31;
+const NEVER: u128 = u128::MAX;
 
 impl Fifo {
     /// The rule for `line`, under its supervisor and any cap.
@@ -83,14 +98,21 @@ impl Fifo {
         }
 
         let (mut taken, mut actions) = (Vec::new(), Vec::new());
-        while let Some(action) = keys.first(compiled, &state) {
+        // A short batch has its own gate for whether anything is under way.
+        let last_resort = |state: &mut State| {
+            state.allow_last_resort(compiled, true);
+            let action = keys.first(state);
+            state.allow_last_resort(compiled, false);
+            action
+        };
+        while let Some(action) = keys.first(&state).or_else(|| last_resort(&mut state)) {
             let firing = &compiled.firings[action];
             if !state.fire(firing) {
                 state.set_aside_refused(compiled, &mut actions);
                 continue;
             }
             state.dequeue(firing);
-            state.enqueue(compiled, firing, Job::default(), instant(0.0));
+            state.enqueue(compiled, firing.to, Job::default(), instant(0.0));
             taken.push(firing.transition);
         }
         taken
@@ -104,7 +126,8 @@ impl FifoKeys {
         let mut counts = vec![Vec::new(); stations + line.line().products().len() + 1];
         for (step, nodes) in steps.iter().zip(line.steps()) {
             counts[step.station].extend(nodes.places().map(|place| (place, 1)));
-            counts[stations + step.product].extend(nodes.places().map(|place| (place, 1)));
+            counts[stations + step.product]
+                .extend(nodes.places_with_transfers().map(|place| (place, 1)));
         }
         let (mut compiled, sums) = CompiledLine::new(line, &counts);
         let has_cap = line.cap().is_some_and(|cap| cap < line.max_jobs().min(crate::MAX_JOBS));
@@ -113,24 +136,45 @@ impl FifoKeys {
         let mut keys = vec![Key::default(); compiled.actions];
         for (rank, transition) in (0..).zip(line.order(Dispatch::Lbfs)) {
             let (kind, crowd) = match line.role(transition) {
-                Role::Move { to, .. } => (0, sums[steps[to].station]),
+                Role::Move { to, .. } | Role::Fetch { to: Some(to), .. } => {
+                    (0, sums[steps[to].station])
+                }
                 Role::Start { .. } => (NO_MOVE, nothing),
                 Role::Load { step } => (NO_MOVE | LOAD, sums[stations + steps[step].product]),
                 _ => (0, nothing),
             };
-            keys[compiled.action(transition)] = Key { fixed: kind | rank, crowd };
+            let action = compiled.action(transition);
+            let since = match (line.role(transition), compiled.firings[action].from) {
+                (Role::Fetch { from, .. }, _) => {
+                    let done = line
+                        .outcome_of(transition)
+                        .and_then(|at| line.steps()[from].done_by_outcome[at]);
+                    Since::Queue(
+                        compiled.counter(done.expect("a robot is sent for a job that stays")),
+                    )
+                }
+                (Role::Load { .. }, _) => Since::Release,
+                (
+                    Role::Move { .. } | Role::Exit { .. } | Role::Start { .. },
+                    Whereabouts::Queue(at),
+                ) => Since::Queue(at),
+                _ => Since::Ever,
+            };
+            let fixed = if line.group_of(transition).is_early { NEVER } else { kind | rank };
+            keys[action] = Key { fixed, crowd, since };
         }
         (compiled, Self(keys))
     }
 
     #[inline]
-    pub(super) fn first(&self, compiled: &CompiledLine, state: &State) -> Option<usize> {
+    pub(super) fn first(&self, state: &State) -> Option<usize> {
         let mut first = (0, u128::MAX);
         state.for_each_action(|action| {
-            let Key { fixed, crowd } = self.0[action];
-            let came = match compiled.firings[action].from {
-                Whereabouts::Queue(at) => state.queues[at].front().map(|job| job.queued_at),
-                _ => state.released.front().copied(),
+            let Key { fixed, crowd, since } = self.0[action];
+            let came = match since {
+                Since::Queue(at) => state.queues[at].front().map(|job| job.queued_at),
+                Since::Release => state.released.front().copied(),
+                Since::Ever => Some(0),
             };
             let (came, crowd) = (u128::from(came.unwrap_or(u64::MAX)), state.sum(crowd) as u128);
             let key = fixed | came << CAME | crowd << CROWD;

@@ -132,7 +132,7 @@ impl Decide for CompiledRule {
     ) -> Result<Option<usize>, FloorError> {
         match self {
             Self::Scores(scores) => Ok(scores.best(state, is_idle)),
-            Self::Fifo(keys) => Ok(keys.first(compiled, state)),
+            Self::Fifo(keys) => Ok(keys.first(state)),
             Self::Points(points) => Ok(points.best(state, is_idle, list)),
             Self::Switches(switches) => {
                 switches.as_mut().decide(compiled, state, is_idle, list, stream)

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use parsched_crl::LineNet;
-use parsched_policy::{Ranking, Term};
+use parsched_policy::{Exception, Ranking, Term};
 
 use super::Decide;
 use super::exceptions::Exceptions;
@@ -84,6 +84,15 @@ impl Points {
         points.exceptions = Exceptions::new(&compiled, &ranking.exceptions, of_tests);
         points.may_wait = ranking.may_wait();
         (compiled, points)
+    }
+
+    /// `holds` have no conditions.
+    pub(crate) fn holding(self, compiled: &CompiledLine, holds: &[Exception]) -> Self {
+        Self {
+            exceptions: Exceptions::new(compiled, holds, &[]),
+            may_wait: self.may_wait || !holds.is_empty(),
+            ..self
+        }
     }
 
     pub(crate) fn waiting_below(self, least: f64) -> Self {

@@ -74,11 +74,16 @@ fn rare_event(compiled: &CompiledLine, figures: &Figures, output: &Output) -> Op
     };
     let (steps, services) = (compiled.line.line().steps(), &compiled.services);
     let mut failures = vec![0.0; compiled.line.stations().len()];
-    for (step, service) in steps.iter().zip(services) {
-        failures[step.station] += service.breakdowns.map_or(0.0, |(_, failure)| rate(failure));
+    for service in services {
+        failures[steps[service.step].station] +=
+            service.breakdowns.map_or(0.0, |(_, failure)| rate(failure));
     }
     let longest = steps.iter().map(|step| step.time.mean()).fold(0.0, f64::max);
-    for (step, service) in steps.iter().zip(services) {
+    // The jobs that have drawn each outcome, in a unit of time.
+    let mut drawn: Vec<_> =
+        steps.iter().map(|step| vec![(0.0, None); step.outcomes.len()]).collect();
+    for service in services {
+        let step = &steps[service.step];
         let finished: f64 = service.finishes.iter().map(|&(_, finish)| rate(finish)).sum();
         if let Some((breakdowns, failure)) = service.breakdowns
             && finished * step.time.mean() * breakdowns.mttr / breakdowns.mtbf > NEGLIGIBLE
@@ -86,10 +91,20 @@ fn rare_event(compiled: &CompiledLine, figures: &Figures, output: &Output) -> Op
         {
             return Some(doubt);
         }
-        for (outcome, &(_, finish)) in step.outcomes.iter().zip(&service.finishes) {
+        for &(_, finish) in &service.finishes {
+            if let Some(outcome) = compiled.line.outcome_of(compiled.firings[finish].transition) {
+                let (rate_so_far, _) = drawn[service.step][outcome];
+                drawn[service.step][outcome] = (rate_so_far + rate(finish), Some(finish));
+            }
+        }
+    }
+    // A batch draws many outcomes at once, and is not judged.
+    for (step, drawn) in steps.iter().zip(drawn).filter(|(step, _)| step.equipment.batch == 1) {
+        let finished: f64 = drawn.iter().map(|(rate, _)| rate).sum();
+        for (outcome, (rate, finish)) in step.outcomes.iter().zip(drawn) {
             if outcome.share < LONG_SHOT
                 && finished * outcome.share * longest > NEGLIGIBLE
-                && let Some(doubt) = doubt(finish, rate(finish))
+                && let Some(doubt) = finish.and_then(|finish| doubt(finish, rate))
             {
                 return Some(doubt);
             }

@@ -1,7 +1,7 @@
 //! From the simulator's means to the measures of the line's net.
 
-use parsched_crl::{LineNet, Role};
-use parsched_net::PlaceId;
+use parsched_crl::{LineNet, OperationKind};
+
 use parsched_policy::Measures;
 
 use super::tally::Figures;
@@ -18,8 +18,8 @@ pub(super) fn measures(
     let (counters, rates) = (&means[figures.counters.clone()], &means[figures.firings.clone()]);
     let net = compiled.line.net();
     let mut measures = Measures::default();
-    measures.probes = means[figures.blocked.clone()].to_vec();
-    measures.mean_tokens = free_resources(compiled, &counters[..compiled.positions]);
+    measures.probes = means[figures.probes.clone()].to_vec();
+    measures.mean_tokens = free_resources(compiled, counters);
     for (place, &mean) in compiled.counters.iter().zip(counters) {
         measures.mean_tokens[place.index()] = mean;
     }
@@ -36,75 +36,60 @@ pub(super) fn measures(
     measures
 }
 
-/// A mean for each place, of which those of the servers, the slots and the monitors are right.
-///
-/// Each is linear in the jobs at each position. So it is what the firings would leave that
-/// bring the mean jobs from outside to their positions, by any one way.
-fn free_resources(compiled: &CompiledLine, jobs: &[f64]) -> Vec<f64> {
-    let node = |whereabouts| compiled.node(whereabouts);
-    let mut ways_out = vec![Vec::new(); compiled.positions + 1];
-    for firing in &compiled.firings {
-        ways_out[node(firing.from)].push(firing);
-    }
-    let mut is_reached = vec![false; compiled.positions + 1];
-    is_reached[compiled.positions] = true;
-    let (mut tree, mut open) = (Vec::new(), vec![compiled.positions]);
-    while let Some(from) = open.pop() {
-        for &firing in &ways_out[from] {
-            if !std::mem::replace(&mut is_reached[node(firing.to)], true) {
-                tree.push(firing);
-                open.push(node(firing.to));
-            }
-        }
-    }
-    let net = compiled.line.net();
-    let mut tokens: Vec<_> = net.places().iter().map(|place| f64::from(place.initial)).collect();
-    let mut passing = [jobs, &[0.0]].concat();
-    for firing in tree.into_iter().rev() {
-        let jobs = passing[node(firing.to)];
-        passing[node(firing.from)] += jobs;
-        for (place, delta) in net[firing.transition].effect().unwrap_or_default() {
-            tokens[place.index()] += jobs * delta as f64;
+/// A mean for each place, of which those of the servers, the slots, the resources and the monitors are
+/// right: each has what it starts with, less what the jobs and the operations hold.
+fn free_resources(compiled: &CompiledLine, means: &[f64]) -> Vec<f64> {
+    let places = compiled.line.net().places();
+    let mut tokens: Vec<_> = places.iter().map(|place| f64::from(place.initial)).collect();
+    for (&place, mean) in compiled.counters.iter().zip(means) {
+        for &(pool, held) in compiled.line.holdings(place) {
+            tokens[pool.index()] -= mean * held as f64;
         }
     }
     // Rounding must not leave a server that is always busy idle for less than no time.
     tokens.iter().map(|tokens| tokens.max(0.0)).collect()
 }
 
-/// Shares the jobs in service, and the events that befall them, among the net's phases, as the
-/// phase-type time would. Their totals are as measured.
+/// Shares the runs, and the events that befall them, among the net's phases, as the phase-type time
+/// would. Their totals are as measured.
 fn spread_over_phases(compiled: &CompiledLine, rates: &[f64], measures: &mut Measures) {
     let line = &compiled.line;
-    // For each phase's place, the chances that a job passes on from it and finishes in it, and its share of
-    // the time.
-    let mut phases = vec![(0.0, 0.0, 0.0); line.net().places().len()];
-    for (step, nodes) in line.line().steps().iter().zip(line.steps()) {
-        let served = measures.mean_tokens[nodes.in_service[0].index()];
-        let down = nodes.down.first().map_or(0.0, |down| measures.mean_tokens[down.index()]);
-        let mut reached = 1.0;
-        for (index, phase) in step.phases().iter().enumerate() {
-            let stay = reached / (phase.advance + phase.finish);
-            let shares = (stay * phase.advance, stay * phase.finish, stay * step.rate);
-            for (places, jobs) in [(&nodes.in_service, served), (&nodes.down, down)] {
-                if let Some(place) = places.get(index) {
-                    phases[place.index()] = shares;
-                    measures.mean_tokens[place.index()] = jobs * shares.2;
-                }
-            }
-            reached = shares.0;
+    let mut ways_out = vec![Vec::new(); line.net().places().len()];
+    for id in line.net().transition_ids().filter(|&id| line.net()[id].is_timed()) {
+        for arc in &line.net()[id].inputs {
+            ways_out[arc.place.index()].push(id);
         }
     }
-    for id in line.net().transition_ids().filter(|&id| line.net()[id].is_timed()) {
-        let role = line.role(id);
-        let service = &compiled.services[role.step()];
-        let phase: PlaceId = line.net()[id].inputs[0].place;
-        let (advances, finishes, time) = phases[phase.index()];
-        let failure = service.breakdowns.map_or(0, |(_, failure)| failure);
-        measures.firing_rates[id.index()] = match (role, line.outcome_of(id)) {
-            (Role::Finish { .. }, Some(outcome)) => finishes * rates[service.finishes[outcome].1],
-            (Role::Fail { .. }, _) => time * rates[failure],
-            (Role::Repair { .. }, _) => time * rates[failure + 1],
-            _ => advances * service.finishes.iter().map(|&(_, at)| rates[at]).sum::<f64>(),
-        };
+    for service in &compiled.services {
+        let (operation, step) =
+            (&line.operations()[service.operation], &line.line().steps()[service.step]);
+        let ends: Vec<_> = service.finishes.iter().map(|&(_, end)| rates[end]).collect();
+        let breakdowns = service.breakdowns.map_or(&[][..], |(_, failure)| &rates[failure..][..2]);
+        // For each phase, the chances of passing on from it and of ending in it, and its share of the time.
+        let (mut phases, mut reached) = (vec![(0.0, 1.0, 1.0)], 1.0);
+        if operation.kind == OperationKind::Run {
+            let shares = |phase: &parsched_crl::Phase| {
+                let stay = reached / (phase.advance + phase.finish);
+                reached = stay * phase.advance;
+                (reached, stay * phase.finish, stay * step.rate)
+            };
+            phases = step.phases().iter().map(shares).collect();
+        }
+        let totals = [&operation.places, &operation.down]
+            .map(|places| places.first().map_or(0.0, |first| measures.mean_tokens[first.index()]));
+        for (index, (advances, finishes, time)) in phases.into_iter().enumerate() {
+            // The net has them in this order: the next phase, the ends, the failure; and the repair.
+            let advance = (advances > 0.0).then(|| advances * ends.iter().sum::<f64>());
+            let finish = ends.iter().filter(|_| finishes > 0.0).map(|rate| finishes * rate);
+            let mut rates =
+                advance.into_iter().chain(finish).chain(breakdowns.iter().map(|rate| time * rate));
+            for (places, total) in [&operation.places, &operation.down].into_iter().zip(totals) {
+                let Some(place) = places.get(index) else { continue };
+                measures.mean_tokens[place.index()] = total * time;
+                for (id, rate) in ways_out[place.index()].iter().zip(&mut rates) {
+                    measures.firing_rates[id.index()] = rate;
+                }
+            }
+        }
     }
 }

@@ -30,11 +30,11 @@ const PRECISION: f64 = 3e-4;
 const DEFAULT_EVENTS: u64 = 25_000_000;
 /// It grows up to this many times while the runs cannot tell.
 const PATIENCE: u64 = 4;
-/// Events for each step below which no run is trusted: the tests cannot see a change that has yet
+/// Times the events of one job, this is the length below which no run is trusted: the tests cannot see a change that has yet
 /// to begin, as at the far end of a line that is still filling.
 const LEAST_LENGTH: u64 = 240;
 /// A line with fewer steps than this gets the same least length.
-const SHORT_LINE: usize = 8;
+const SHORT_LINE: u64 = 8;
 /// [`least_events`] is this many least lengths: two runs, with room for their warm-up.
 const LEAST_LENGTHS: u64 = 6;
 /// The share of the budget that goes on looking for a period. If there is none, it is a warm-up.
@@ -50,7 +50,7 @@ pub struct Options {
     /// The same seed and `events` give the same result on any number of threads, unless `control`
     /// has a deadline.
     pub seed: u64,
-    /// The most ends of services, failures and repairs, warm-up included. With `None` the limit is
+    /// The most ends of operations, failures and repairs, warm-up included. With `None` the limit is
     /// the deadline of `control`. If it has none, the limit is 25 million, and up to four times as
     /// many while the run is too short to tell.
     pub events: Option<u64>,
@@ -148,7 +148,18 @@ pub fn least_events(line: &LineNet) -> u64 {
 }
 
 fn least_length(line: &LineNet) -> u64 {
-    LEAST_LENGTH * line.steps().len().max(SHORT_LINE) as u64
+    LEAST_LENGTH * events_of_jobs(line).max(SHORT_LINE)
+}
+
+/// About the events of one visit to each step of `line`.
+pub fn events_of_jobs(line: &LineNet) -> u64 {
+    let events = |step: &parsched_crl::Step| {
+        let equipment = &step.equipment;
+        1 + u64::from(equipment.load > 0.0)
+            + u64::from(equipment.unload > 0.0)
+            + 4 * u64::from(equipment.moved_by.is_some())
+    };
+    line.line().steps().iter().map(events).sum()
 }
 
 fn analysis_options(

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use parsched_analysis::Role;
-use parsched_crl::Role as Firing;
+use parsched_crl::{Probe, Role as Firing};
 
 use super::percentiles::Histogram;
 use crate::compiled::{CompiledLine, Whereabouts};
@@ -14,11 +14,11 @@ use crate::floor::{Floor, Observer};
 use crate::short_list::ShortList;
 use crate::state::{Job, State};
 
-/// The reward, the work in process, the counters of the positions and the turns, each station's blocked servers, and the firings.
+/// The reward, the work in process, the tallied counters, the net's probes, and the firings.
 #[derive(Debug)]
 pub(super) struct Figures {
     pub counters: Range<usize>,
-    pub blocked: Range<usize>,
+    pub probes: Range<usize>,
     pub firings: Range<usize>,
     effects: Vec<Effect>,
     /// For each station, the counter of its idle servers, and how many more may be blocked: with
@@ -26,6 +26,14 @@ pub(super) struct Figures {
     idle: Vec<(usize, i32)>,
     /// For each position of done jobs, its counter and its station.
     done: Vec<(usize, usize)>,
+    /// With equipment, the probes are read afresh after each instant, in place of `idle` and `done`.
+    read: Vec<Probe>,
+    /// For each place, its counter if it has one.
+    counter_of: Vec<usize>,
+    /// For each step.
+    products: Vec<usize>,
+    /// The counters that show the line's state, and are tested for drift.
+    watched: usize,
 }
 
 /// What a firing does to the figures.
@@ -36,15 +44,13 @@ struct Effect {
     /// The station whose blocked servers it can change, and its change of the done jobs there.
     station: usize,
     done: i32,
-    /// The product, if the job leaves.
-    leaves: Option<usize>,
 }
 
 /// The totals of a stretch that began at time 0.
 pub(super) struct Tally<'a> {
     figures: &'a Figures,
     totals: Vec<f64>,
-    /// For each station, its done jobs and its blocked servers.
+    /// For each probe, the done jobs of its station, and its value.
     levels: Vec<(i32, i32)>,
     cycle_times: &'a mut Histogram,
 }
@@ -55,9 +61,9 @@ impl Figures {
 
     pub(super) fn new(compiled: &CompiledLine) -> Self {
         let (net, line) = (&compiled.line, compiled.line.line());
-        let counters = 2..2 + compiled.positions + line.turns().len();
-        let blocked = counters.end..counters.end + line.stations().len();
-        let firings = blocked.end..blocked.end + compiled.firings.len();
+        let counters = 2..2 + compiled.tallied;
+        let probes = counters.end..counters.end + line.stations().len() + line.resources().len();
+        let firings = probes.end..probes.end + compiled.firings.len();
         let mut effects = Vec::new();
         for firing in &compiled.firings {
             let (step, done) = match (firing.role, firing.to) {
@@ -72,12 +78,11 @@ impl Figures {
                     changes.push((counters.start + change.counter as usize, change.delta.into()));
                 }
             });
-            let leaves = (firing.to == Whereabouts::Outside).then_some(step.product);
+
             effects.push(Effect {
                 changes: changes.into_iter().collect(),
                 station: step.station,
                 done,
-                leaves,
             });
         }
         let idle = line.stations().iter().zip(net.stations()).map(|(station, nodes)| {
@@ -88,12 +93,32 @@ impl Figures {
             let places = nodes.done_by_outcome.iter().flatten();
             done.extend(places.map(|&place| (compiled.counter(place), step.station)));
         }
-        Self { counters, blocked, firings, effects, idle: idle.collect(), done }
+        let has_equipment = line.has_equipment();
+        let read = if has_equipment { net.quick_probes() } else { Vec::new() };
+        let counter_of = net
+            .net()
+            .place_ids()
+            .map(|place| compiled.counters.get_index_of(&place).unwrap_or(0))
+            .collect();
+        let products = line.steps().iter().map(|step| step.product).collect();
+        let watched = if has_equipment { compiled.positions } else { compiled.tallied };
+        Self {
+            counters,
+            probes,
+            firings,
+            effects,
+            idle: idle.collect(),
+            done,
+            read,
+            counter_of,
+            products,
+            watched,
+        }
     }
 
     pub(super) fn roles(&self) -> Vec<Role> {
         let mut roles = vec![Role::Tally; self.firings.end];
-        roles[self.counters.clone()].fill(Role::State);
+        roles[self.counters.start..][..self.watched].fill(Role::State);
         roles[Self::REWARD] = Role::Objective;
         roles[Self::JOBS] = Role::Aggregate;
         roles
@@ -114,14 +139,17 @@ impl<'a> Tally<'a> {
         cycle_times: &'a mut Histogram,
     ) -> Self {
         floor.restart_clock();
-        let mut levels = vec![(0, 0); figures.blocked.len()];
+        let mut levels = vec![(0, 0); figures.probes.len()];
         for &(counter, station) in &figures.done {
             levels[station].0 += floor.state.counters[counter];
         }
-        for (station, (done, blocked)) in levels.iter_mut().enumerate() {
+        for (station, (done, blocked)) in levels.iter_mut().enumerate().take(figures.idle.len()) {
             *blocked = figures.blocked_servers(station, *done, &floor.state);
         }
-        Self { figures, totals: vec![0.0; figures.firings.end], levels, cycle_times }
+        let mut tally =
+            Self { figures, totals: vec![0.0; figures.firings.end], levels, cycle_times };
+        tally.settled(0.0, &floor.state);
+        tally
     }
 
     /// The time that has passed, and the total of each figure.
@@ -142,17 +170,34 @@ impl<'a> Tally<'a> {
 
 impl Observer for Tally<'_> {
     #[inline(always)]
-    fn fired(&mut self, firing: usize, job: &Job, time: f64, state: &State) {
+    fn fired(&mut self, firing: usize, _: &Job, time: f64, state: &State) {
         let (figures, effect) = (self.figures, &self.figures.effects[firing]);
         self.totals[figures.firings.start + firing] += 1.0;
         effect.changes.for_each(|&(figure, delta)| self.totals[figure] -= delta * time);
+        if !figures.read.is_empty() {
+            return;
+        }
         let (done, blocked) = &mut self.levels[effect.station];
         *done += effect.done;
         let before = *blocked;
         *blocked = figures.blocked_servers(effect.station, *done, state);
-        self.totals[figures.blocked.start + effect.station] -= f64::from(*blocked - before) * time;
-        if let Some(product) = effect.leaves {
-            self.cycle_times.add(product, time - job.loaded_at);
+        self.totals[figures.probes.start + effect.station] -= f64::from(*blocked - before) * time;
+    }
+
+    #[inline(always)]
+    fn left(&mut self, step: usize, job: &Job, time: f64) {
+        self.cycle_times.add(self.figures.products[step], time - job.loaded_at);
+    }
+
+    #[inline(always)]
+    fn settled(&mut self, time: f64, state: &State) {
+        let figures = self.figures;
+        for (index, probe) in figures.read.iter().enumerate() {
+            let value = probe
+                .value(|place| state.counters[figures.counter_of[place.index()]] as u32)
+                as i32;
+            let before = std::mem::replace(&mut self.levels[index].1, value);
+            self.totals[figures.probes.start + index] -= f64::from(value - before) * time;
         }
     }
 }

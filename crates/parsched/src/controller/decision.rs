@@ -6,6 +6,7 @@ use parsched_engine::Model;
 use parsched_net::TransitionId;
 use serde::Serialize;
 
+use super::equipment::{Crew, EquipmentState, spot_name};
 use super::jobs::{Jobs, ListedJobs};
 use super::queues::{self, Queues};
 use super::state::Resolved;
@@ -46,14 +47,14 @@ pub struct Action<'a> {
 pub struct LineAction<'a> {
     /// Its kind.
     pub action: ActionKind,
-    /// For a move, the step that the job leaves.
+    /// For a move, a fetch or a pick, the step that the job leaves.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub from: Option<&'a str>,
     /// For a move that jobs of several outcomes could make, the outcome of this one, as a state
     /// would [name](crate::Job::bound_for) it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bound_for: Option<&'a str>,
-    /// The step that the job enters or starts; for an exit, the one that it has finished.
+    /// The step that the job enters or starts; on its way out, the one that it has finished.
     pub step: &'a str,
     /// That step's station.
     pub station: &'a str,
@@ -62,6 +63,24 @@ pub struct LineAction<'a> {
     /// For a move, whether the job goes straight into service, so that no start follows.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub into_service: bool,
+    /// For the start or the unloading of a batch, its jobs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub jobs: Option<u32>,
+    /// For a changeover, the family of the server to use.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub changeover_from: Option<&'a str>,
+    /// The resources to take.
+    #[serde(skip_serializing_if = "Crew::is_empty")]
+    pub with: Crew<'a>,
+    /// The robot that does it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub robot: Option<&'a str>,
+    /// Where the robot stands that is to be sent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub robot_at: Option<&'a str>,
+    /// For a fetch or a pick, whether the job goes to the exit.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub to_exit: bool,
 }
 
 /// The kinds of action on a line.
@@ -69,7 +88,7 @@ pub struct LineAction<'a> {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum ActionKind {
-    /// Puts a new job into service.
+    /// Puts a new job into service or, for a batch, into the queue; or sends a robot for one.
     Load,
     /// Moves a finished job on to its next step.
     Move,
@@ -77,6 +96,14 @@ pub enum ActionKind {
     Start,
     /// Lets a finished job leave the line as a good one, although it could move on.
     Exit,
+    /// Gives resources to a server whose run has ended.
+    Unload,
+    /// Sends a robot for a job.
+    Fetch,
+    /// Lets that robot pick the job up, and carry it.
+    Pick,
+    /// Lets a robot set its job down.
+    Place,
 }
 
 /// The state after a decision, without what is empty.
@@ -92,6 +119,9 @@ pub enum After<'a> {
         /// For a line with a mix, the next turn, from 1.
         #[serde(skip_serializing_if = "Option::is_none")]
         turn: Option<usize>,
+        /// What the equipment is doing.
+        #[serde(flatten)]
+        equipment: EquipmentState,
     },
     /// A marking.
     #[non_exhaustive]
@@ -107,6 +137,9 @@ pub enum After<'a> {
         /// For a line with a mix, the next turn, from 1.
         #[serde(skip_serializing_if = "Option::is_none")]
         turn: Option<usize>,
+        /// What the equipment is doing.
+        #[serde(flatten)]
+        equipment: EquipmentState,
     },
 }
 
@@ -144,9 +177,20 @@ impl<'a> LineAction<'a> {
             Role::Move { from, .. } => (ActionKind::Move, Some(&line.steps()[from])),
             Role::Start { .. } => (ActionKind::Start, None),
             Role::Exit { .. } => (ActionKind::Exit, None),
+            Role::Unload { .. } => (ActionKind::Unload, None),
+            Role::Fetch { from, .. } => (ActionKind::Fetch, Some(&line.steps()[from])),
+            Role::Pick { from, .. } => (ActionKind::Pick, Some(&line.steps()[from])),
+            Role::Place { .. } => (ActionKind::Place, None),
             _ => return None,
         };
-        let leads_here = |outcome: &&Outcome| outcome.next.contains(&role.step());
+        let to_exit = matches!(role, Role::Fetch { to: None, .. } | Role::Pick { to: None, .. });
+        let leads_here = |outcome: &&Outcome| {
+            if to_exit { outcome.may_end } else { outcome.next.contains(&role.step()) }
+        };
+        let details = model.details(id);
+        let service =
+            details.begins.map(|at| &model.operations()[at]).filter(|begun| begun.is_service());
+        let robot = model.group_of(id).actor.checked_sub(line.stations().len());
         let ambiguous = from.filter(|from| from.outcomes.iter().filter(leads_here).count() > 1);
         let outcome = ambiguous.zip(model.outcome_of(id));
         Some(Self {
@@ -156,7 +200,15 @@ impl<'a> LineAction<'a> {
             step: &step.name,
             station: &line.stations()[step.station].name,
             product: &line.products()[step.product].name,
-            into_service: from.is_some() && queues::queue_joined(model, id).is_none(),
+            into_service: action == ActionKind::Move && service.is_some(),
+            jobs: service.filter(|_| step.equipment.batch > 1).map(|service| service.jobs),
+            changeover_from: details
+                .family_before
+                .map(|at| &*line.stations()[step.station].families[at]),
+            with: Crew { line, resources: service.map_or(&[], |service| &service.resources) },
+            robot: robot.map(|robot| &*line.resources()[robot].name),
+            robot_at: details.robot_at.map(|spot| spot_name(line, spot)),
+            to_exit,
         })
     }
 }
@@ -169,6 +221,7 @@ impl<'a> After<'a> {
     ) -> Self {
         let state = model.jobs_at(&decision.marking);
         let turn = (!model.turns().is_empty()).then_some(state.turn + 1);
+        let equipment = EquipmentState::of(model, &state);
         let steps = model.line().steps().iter().zip(model.steps()).zip(state.jobs);
         let occupied = steps.filter(|(_, there)| *there != parsched_crl::Jobs::default());
         let Some(mut queues) = queues else {
@@ -178,13 +231,13 @@ impl<'a> After<'a> {
                     Jobs::new(there.waiting, there.in_service, there.done).down(there.down),
                 )
             });
-            return Self::Jobs { jobs: jobs.collect(), turn };
+            return Self::Jobs { jobs: jobs.collect(), turn, equipment };
         };
         queues.follow(model, &decision.actions);
         let jobs = occupied.map(|((step, nodes), there)| {
             let (waiting, done) = (queues.take(nodes.waiting), queues.take(nodes.finished()));
             (&*step.name, ListedJobs::new(waiting, there.in_service, done).down(there.down))
         });
-        Self::Listed { jobs: jobs.collect(), turn }
+        Self::Listed { jobs: jobs.collect(), turn, equipment }
     }
 }

@@ -2,6 +2,7 @@
 
 mod decision;
 mod entries;
+mod equipment;
 mod jobs;
 mod queues;
 mod state;
@@ -9,6 +10,7 @@ mod state;
 use std::io::{self, BufRead, Read, Write};
 
 pub use decision::{Action, ActionKind, After, Decision, LineAction};
+pub use equipment::{Crew, Doing, EquipmentState, Operation};
 pub use jobs::{Job, Jobs, ListedJobs};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;

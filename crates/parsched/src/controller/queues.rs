@@ -85,13 +85,18 @@ impl Queues {
         for &action in actions {
             let done =
                 |step: usize| model.steps()[step].done_by_outcome[model.outcome_of(action)?];
-            let source = match model.role(action) {
-                Role::Start { step } => model.steps()[step].waiting,
-                Role::Move { from: step, .. } | Role::Exit { step } => done(step),
-                _ => None,
+            let (source, jobs) = match model.role(action) {
+                Role::Start { step } => {
+                    let begun = model.details(action).begins.map(|at| &model.operations()[at]);
+                    (model.steps()[step].waiting, begun.map_or(1, |service| service.jobs))
+                }
+                Role::Move { from: step, .. }
+                | Role::Exit { step }
+                | Role::Pick { from: step, .. } => (done(step), 1),
+                _ => (None, 0),
             };
             if let Some(place) = source {
-                *taken.entry(place).or_default() += 1;
+                *taken.entry(place).or_default() += jobs as usize;
             }
             if let Some(place) = queue_joined(model, action) {
                 self.0.entry(place).or_default().push(Job::default());
@@ -118,10 +123,9 @@ pub(super) fn queue_joined(model: &LineNet, action: TransitionId) -> Option<Plac
 }
 
 /// The word `end` gives way to a next step of that name, as it does in a table.
-fn outcome_named(model: &LineNet, step: &Step, name: &str) -> Option<usize> {
+pub(super) fn outcome_named(model: &LineNet, step: &Step, name: &str) -> Option<usize> {
     let by_step = model.line().find_step(name).and_then(|next| step.outcome_bound_for(next));
-    let may_end =
-        step.outcomes.iter().position(|outcome| outcome.may_end && !outcome.next.is_empty());
+    let may_end = step.outcomes.iter().position(|outcome| outcome.may_end && step.keeps(outcome));
     by_step.or(may_end.filter(|_| name == "end"))
 }
 
@@ -144,7 +148,7 @@ pub(super) fn outcome_missing(model: &LineNet, step: &Step) -> String {
 fn ways(model: &LineNet, step: &Step) -> String {
     let mut names: Vec<_> =
         step.next.iter().map(|&next| &*model.line().steps()[next].name).collect();
-    if step.outcomes.iter().any(|outcome| outcome.may_end && !outcome.next.is_empty()) {
+    if step.outcomes.iter().any(|outcome| outcome.may_end && step.keeps(outcome)) {
         names.push("end");
     }
     match names.is_empty() {

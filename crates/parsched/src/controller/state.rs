@@ -1,5 +1,6 @@
 //! The state of the floor, as a controller is told it.
 
+use indexmap::IndexMap;
 use parsched_crl::{LineNet, LineState};
 use parsched_engine::Model;
 use parsched_net::{Marking, Net, PlaceId};
@@ -7,6 +8,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::entries::Entries;
+use super::equipment::{EquipmentState, Operation};
 use super::jobs::{GivenJobs, Jobs, ListedJobs};
 use super::queues::{Queues, outcome_missing};
 use crate::marking_text;
@@ -21,6 +23,12 @@ pub struct State {
     turn: Option<usize>,
     #[serde(default)]
     released: Vec<f64>,
+    #[serde(default)]
+    operations: Vec<Operation>,
+    #[serde(default)]
+    set_up_for: IndexMap<String, Vec<String>>,
+    #[serde(default)]
+    robots: IndexMap<String, Vec<String>>,
     marking: Option<Entries<u32>>,
     pub(super) id: Option<Value>,
 }
@@ -46,7 +54,30 @@ impl State {
 
     fn of_jobs<'a>(jobs: impl IntoIterator<Item = (&'a str, impl Into<GivenJobs>)>) -> Self {
         let jobs = Entries::named(jobs.into_iter().map(|(step, jobs)| (step, jobs.into())));
-        Self { jobs: Some(jobs), turn: None, released: Vec::new(), marking: None, id: None }
+        Self { jobs: Some(jobs), ..Self::blank() }
+    }
+
+    fn blank() -> Self {
+        let (released, operations, set_up_for, robots) = Default::default();
+        Self {
+            jobs: None,
+            turn: None,
+            released,
+            operations,
+            set_up_for,
+            robots,
+            marking: None,
+            id: None,
+        }
+    }
+
+    /// For the jobs of a line with equipment: what that is doing.
+    #[must_use]
+    pub fn equipment(
+        self,
+        EquipmentState { operations, set_up_for, robots }: EquipmentState,
+    ) -> Self {
+        Self { operations, set_up_for, robots, ..self }
     }
 
     /// For the jobs of a line with a mix: the next turn in the order of release, from 1.
@@ -70,8 +101,7 @@ impl State {
 
     /// Tokens by the name of their place. The place of a line's cap may be left out.
     pub fn marking<'a>(tokens: impl IntoIterator<Item = (&'a str, u32)>) -> Self {
-        let marking = Some(Entries::named(tokens));
-        Self { jobs: None, turn: None, released: Vec::new(), marking, id: None }
+        Self { marking: Some(Entries::named(tokens)), ..Self::blank() }
     }
 
     pub(super) fn resolve(&self, model: &Model) -> Result<Resolved, String> {
@@ -79,12 +109,18 @@ impl State {
         {
             return Err(format!("a time under `released` must be 0 or more, not {time}"));
         }
+        let Self { operations, set_up_for, robots, .. } = self;
+        let equipment = EquipmentState {
+            operations: operations.clone(),
+            set_up_for: set_up_for.clone(),
+            robots: robots.clone(),
+        };
         match (self, model.line()) {
             (Self { jobs: Some(jobs), marking: None, turn, .. }, Some(line)) => {
-                line_state(line, jobs, *turn)
+                line_state(line, jobs, *turn, &equipment)
             }
             (Self { jobs: None, turn: None, marking: Some(tokens), .. }, _)
-                if self.released.is_empty() =>
+                if self.released.is_empty() && equipment.is_empty() =>
             {
                 marking(model.net(), tokens).map(Resolved::Marking)
             }
@@ -102,6 +138,7 @@ fn line_state(
     model: &LineNet,
     entries: &Entries<GivenJobs>,
     turn: Option<usize>,
+    equipment: &EquipmentState,
 ) -> Result<Resolved, String> {
     let none = GivenJobs::default();
     let steps: Vec<&GivenJobs> = match entries {
@@ -137,6 +174,7 @@ fn line_state(
             return Err(outcome_missing(model, step));
         }
     }
+    equipment.enter(model, &mut state)?;
     let has_lists = steps.iter().any(|jobs| jobs.waiting.is_listed() || jobs.done.is_listed());
     let queues = has_lists.then(|| Queues::new(model, &steps, &mut state)).transpose()?;
     Ok(Resolved::Jobs(state, queues))

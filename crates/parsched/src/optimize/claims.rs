@@ -1,8 +1,7 @@
 //! Sentences on what the optimum is the optimum of, and on how much the policy asks of a person.
 
-use parsched_crl::Dispatch;
 use parsched_engine::{Card, Cards, Model, Optimized, Wait};
-use parsched_policy::{Estimate, Ranking};
+use parsched_policy::Estimate;
 use parsched_report::number::counted;
 
 /// To go after "the".
@@ -65,10 +64,11 @@ pub(super) fn form(model: &Model, result: &Optimized, cards: Option<&Cards>) -> 
     let size = result.plan.size(model);
     let rules = counted(size.rules, "rule");
     let is_ordered = |cards: &Cards| cards.stations.iter().any(|card| !card.order.is_empty());
+    let known = result.plan.known_rule(model).map(|rule| format!(" ({rule})"));
     let mut form = match (cards, size.rules, size.holds) {
         _ if result.plan.is_fifo => "plain FIFO".to_owned(),
         (Some(cards), 0, _) if is_ordered(cards) => {
-            format!("a plain order of priority{}", known_order(model, result).unwrap_or_default())
+            format!("a plain order of priority{}", known.as_deref().unwrap_or_default())
         }
         (Some(_), 0, _) => "every action at once".to_owned(),
         (None, 0, _) if !result.plan.policy.switches.is_empty() => {
@@ -87,6 +87,7 @@ pub(super) fn form(model: &Model, result: &Optimized, cards: Option<&Cards>) -> 
         (_, _, 1) => format!("{rules}, 1 of them a hold"),
         (_, _, holds) => format!("{rules}, {holds} of them holds"),
     };
+    form.extend(known.filter(|_| size.rules > 0));
     match result.plan.wip {
         Some(cap) => {
             form += &format!("; keep at most {} in the line", counted(cap as usize, "job"))
@@ -95,14 +96,6 @@ pub(super) fn form(model: &Model, result: &Optimized, cards: Option<&Cards>) -> 
         None => {}
     }
     form
-}
-
-/// The name of the dispatching rule that the policy is, to append.
-fn known_order(model: &Model, result: &Optimized) -> Option<&'static str> {
-    let (line, ranking) = (model.line()?, result.plan.policy.sole_ranking()?);
-    let rules = [(Dispatch::Lbfs, " (LBFS)"), (Dispatch::Fbfs, " (FBFS)")];
-    let is_it = |rule| *ranking == Ranking::from_order(line.net(), &line.order(rule));
-    rules.into_iter().find(|&(rule, _)| is_it(rule)).map(|(_, name)| name)
 }
 
 /// What a person must apply, as labels with their text: in all, and at the busiest station.

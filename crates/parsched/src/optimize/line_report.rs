@@ -6,20 +6,33 @@ use parsched_report as page;
 use parsched_report::Report;
 use parsched_report::number::short;
 
+use crate::equipment_check::{ChangeoverCheck, EquipmentCheck, ResourceCheck, position};
 use crate::figures::{LineFigures, Percentiles};
 use crate::words;
 
 pub(super) fn add(report: &mut Report, model: &LineNet, figures: &LineFigures) {
     let line = model.line();
     let products = line.products().iter().map(|product| self::product(line, product));
-    report.line =
-        Some(page::Line::new(line.stations().iter().map(station).collect(), products.collect()));
+    let stations = line.stations().iter().map(|station| self::station(line, station));
+    let mut shown = page::Line::new(stations.collect(), products.collect());
+    for (name, resource) in ResourceCheck::all(line) {
+        shown.resources.push(
+            page::Station::new(name, resource.count, resource.count).remarks(resource.words()),
+        );
+    }
+    report.line = Some(shown);
     let method = model.supervisor().method();
     report.supervisor = Some(page::Supervisor::new(method, words::inequalities(model)));
     for (name, time) in &figures.stations {
         let mut shown = page::StationTime::new(name, time.busy, time.blocked, time.starved);
-        shown.down = time.down;
+        (shown.down, shown.setting_up, shown.waiting) = (time.down, time.setting_up, time.waiting);
         report.station_times.push(shown);
+    }
+    for (name, time) in &figures.resources {
+        let mut shown = page::ResourceTime::new(name, time.working, time.idle, time.waited_for);
+        (shown.setting_up, shown.travelling, shown.waiting) =
+            (time.setting_up, time.travelling, time.waiting);
+        report.resource_times.push(shown);
     }
     for (name, flow) in figures.flows() {
         let mut shown =
@@ -37,7 +50,7 @@ pub(super) fn add(report: &mut Report, model: &LineNet, figures: &LineFigures) {
     }
 }
 
-fn station(station: &Station) -> page::Station {
+fn station(line: &Line, station: &Station) -> page::Station {
     let places =
         |places| if places == Station::UNLIMITED { page::Station::UNLIMITED } else { places };
     let mut shown = page::Station::new(&station.name, places(station.slots), station.servers);
@@ -46,7 +59,11 @@ fn station(station: &Station) -> page::Station {
         shown.breakdowns =
             format!("MTBF {}, MTTR {}", short(breakdowns.mtbf, 6), short(breakdowns.mttr, 6));
     }
-    shown
+    let position = position(line, station).map(|position| format!("at {}", short(position, 6)));
+    let changeovers = ChangeoverCheck::all(station).into_iter();
+    let changeovers = changeovers
+        .map(|cell| format!("{} to {} takes {}", cell.from, cell.to, short(cell.setup, 6)));
+    shown.remarks(position.into_iter().chain(changeovers).collect::<Vec<_>>().join("; "))
 }
 
 fn product(line: &Line, product: &Product) -> page::Product {
@@ -59,8 +76,10 @@ fn product(line: &Line, product: &Product) -> page::Product {
         let name = if is_numbered.contains(&step.name) { "" } else { &step.name };
         let mut shown =
             page::Step::new(name, &line.stations()[step.station].name, step.time.mean());
-        if !is_exponential {
-            shown.distribution = step.time.to_string();
+        if !is_exponential || line.has_equipment() {
+            let equipment = EquipmentCheck::new(line, step).words(&step.name);
+            let separator = if equipment.is_empty() { "" } else { "; " };
+            shown.distribution = format!("{}{separator}{equipment}", step.time);
         }
         for outcome in &step.outcomes {
             let next = outcome.next.iter().map(|next| next - product.steps.start).collect();
@@ -78,6 +97,9 @@ pub(super) fn timeline(line: &Line, timeline: &Timeline) -> page::Timeline {
         let activity = match bar.activity {
             Activity::Blocked => page::Activity::Blocked,
             Activity::Down => page::Activity::Down,
+            Activity::SettingUp => page::Activity::SettingUp,
+            Activity::Waiting => page::Activity::Waiting,
+            Activity::Travelling => page::Activity::Travelling,
             _ => page::Activity::Busy,
         };
         let mut shown =

@@ -64,8 +64,9 @@ pub struct Optimization {
     pub size: Size,
     /// Its cap on jobs.
     pub wip: Option<u32>,
-    /// The rewards of well-known policies: `uniform`; for a line also `fifo`, `fbfs` and `lbfs`; and
-    /// where the optimiser chooses the cap, `fifo_best_cap`, `fbfs_best_cap` and `lbfs_best_cap`.
+    /// The rewards of well-known policies: `uniform`; for a line also `fifo`, `fbfs` and `lbfs`, and
+    /// where they apply `exhaustive`, `full_batches` and `backward`; and where the optimiser chooses the
+    /// cap, each of those rules with `_best_cap`.
     pub baselines: IndexMap<String, Estimate>,
     /// Their caps on jobs.
     pub baseline_wip: IndexMap<String, Option<u32>>,
@@ -164,7 +165,7 @@ pub fn optimize(model: &Model, options: &Options) -> Result<Optimization, Error>
         result => result.map_err(|why| model.error(why))?,
     };
     optimized.warnings = model.warnings_for(&supervised, optimized.warnings);
-    optimized.notes.extend(times::phase_type_note(&supervised));
+    optimized.notes.extend(times::assumptions(&supervised));
     if optimized.plan.is_fifo {
         optimized
             .notes

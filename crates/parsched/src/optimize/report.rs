@@ -53,11 +53,18 @@ pub(super) fn summary(name: &str, policy: &Policy, result: &Optimized) -> Report
     }
     let mut unhelped = Vec::new();
     for baseline in &result.baselines {
-        match baseline.name.strip_suffix("_best_cap").filter(|_| baseline.wip.is_none()) {
-            Some(rule) => unhelped.push(rule.to_uppercase()),
-            None if has_this_cap_as_its_best(result, baseline) => {}
-            None => report.baselines.push(self::baseline(baseline)),
+        if baseline.is_best_cap() && baseline.wip.is_none() {
+            unhelped.push(baseline.rule_title().to_owned());
+        } else if !has_this_cap_as_its_best(result, baseline) {
+            report.baselines.push(self::baseline(baseline));
         }
+    }
+    // FIFO alone would flatter a policy for equipment, so the best rule stands beside it.
+    let best = report.baselines.iter_mut().max_by(|a, b| a.reward.value.total_cmp(&b.reward.value));
+    if let Some(best) =
+        best.filter(|_| model.line().is_some_and(|line| line.line().has_equipment()))
+    {
+        best.is_common = true;
     }
     if !unhelped.is_empty() {
         report
@@ -83,7 +90,7 @@ fn size(point: &SizePoint) -> page::SizePoint {
 
 /// Such a rule is shown once, under its best cap.
 fn has_this_cap_as_its_best(result: &Optimized, rule: &Baseline) -> bool {
-    let is_its_best = |other: &Baseline| other.name.strip_suffix("_best_cap") == Some(&rule.name);
+    let is_its_best = |other: &Baseline| other.is_best_cap() && other.rule() == rule.name;
     rule.wip.is_some()
         && result.baselines.iter().any(|other| is_its_best(other) && other.wip == rule.wip)
 }

@@ -14,12 +14,51 @@ pub struct StationTime {
     pub starved: f64,
     /// Under repair.
     pub down: f64,
+    /// Changing its family.
+    pub setting_up: f64,
+    /// Holding a job until a resource unloads it.
+    pub waiting: f64,
+}
+
+/// How an operator, a fixture or a robot spends its time. All shares but `waited_for` add up to 1.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ResourceTime {
+    /// Its name.
+    pub name: String,
+    /// Working on a job.
+    pub working: f64,
+    /// Setting up a server.
+    pub setting_up: f64,
+    /// Travelling, full or empty.
+    pub travelling: f64,
+    /// Waiting for its job, or for room.
+    pub waiting: f64,
+    /// Free.
+    pub idle: f64,
+    /// The share of the time in which a job waits for it.
+    pub waited_for: f64,
+}
+
+impl ResourceTime {
+    /// The shares of a resource that only works.
+    pub fn new(name: impl Into<String>, working: f64, idle: f64, waited_for: f64) -> Self {
+        Self {
+            name: name.into(),
+            working,
+            setting_up: 0.0,
+            travelling: 0.0,
+            waiting: 0.0,
+            idle,
+            waited_for,
+        }
+    }
 }
 
 impl StationTime {
     /// The shares of a station that is never down.
     pub fn new(name: impl Into<String>, busy: f64, blocked: f64, starved: f64) -> Self {
-        Self { name: name.into(), busy, blocked, starved, down: 0.0 }
+        Self { name: name.into(), busy, blocked, starved, down: 0.0, setting_up: 0.0, waiting: 0.0 }
     }
 }
 

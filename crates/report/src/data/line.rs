@@ -8,12 +8,14 @@ pub struct Line {
     pub stations: Vec<Station>,
     /// The products.
     pub products: Vec<Product>,
+    /// Operators, fixtures and robots. The `servers` of each say how many there are.
+    pub resources: Vec<Station>,
 }
 
 impl Line {
     /// A line of these stations and products.
     pub fn new(stations: Vec<Station>, products: Vec<Product>) -> Self {
-        Self { stations, products }
+        Self { stations, products, resources: Vec::new() }
     }
 }
 
@@ -30,6 +32,8 @@ pub struct Station {
     pub buffer: Option<u32>,
     /// How its servers fail, in words; empty if they never do.
     pub breakdowns: String,
+    /// Anything else about it, in words.
+    pub remarks: String,
     /// How many jobs it can work on at once.
     pub servers: u32,
 }
@@ -40,7 +44,20 @@ impl Station {
 
     /// A named station.
     pub fn new(name: impl Into<String>, slots: u32, servers: u32) -> Self {
-        Self { name: name.into(), slots, buffer: None, breakdowns: String::new(), servers }
+        Self {
+            name: name.into(),
+            slots,
+            buffer: None,
+            breakdowns: String::new(),
+            remarks: String::new(),
+            servers,
+        }
+    }
+
+    /// Sets its remarks.
+    #[must_use]
+    pub fn remarks(self, remarks: impl Into<String>) -> Self {
+        Self { remarks: remarks.into(), ..self }
     }
 }
 
@@ -74,7 +91,7 @@ pub struct Step {
     /// The steps that may follow, as indices into the product's steps; an empty list ends the
     /// route. `None` stands for the next step in order.
     pub next: Option<Vec<usize>>,
-    /// The distribution of the processing time, in words; may be empty.
+    /// The distribution of the processing time and all else that the step takes, in words; may be empty.
     pub distribution: String,
     /// What chance can draw when the service ends. If there are any, they stand in place of `next`.
     pub outcomes: Vec<Outcome>,

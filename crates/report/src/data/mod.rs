@@ -9,7 +9,7 @@ pub(crate) mod results;
 pub(crate) mod timeline;
 
 use card::Cards;
-use flow::{ProductResult, StationTime};
+use flow::{ProductResult, ResourceTime, StationTime};
 use line::Line;
 use net::NetSummary;
 use policy::{Outline, Supervisor};
@@ -77,6 +77,8 @@ pub struct Report {
     pub baselines: Vec<Baseline>,
     /// How each station spends its time under the policy.
     pub station_times: Vec<StationTime>,
+    /// The same for each operator, fixture and robot.
+    pub resource_times: Vec<ResourceTime>,
     /// The flow of each product under the policy.
     pub product_results: Vec<ProductResult>,
     /// A short run of the line under the policy, for a Gantt chart.

@@ -21,11 +21,12 @@ impl Timeline {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Bar {
-    /// An index into the line's stations.
+    /// An index into the line's stations, and beyond them into its resources.
     pub station: usize,
     /// Which of the station's servers, from 0.
     pub server: u32,
-    /// Any number that tells the job from the others. The page numbers them anew.
+    /// Any number that tells the job from the others. The page numbers them anew. A robot's
+    /// bar with 0 has no job.
     pub job: u64,
     /// The name of the job's step; may be empty.
     pub step: String,
@@ -68,4 +69,10 @@ pub enum Activity {
     Blocked,
     /// It has failed, and the job waits for the repair.
     Down,
+    /// It changes its family, or sets up a server.
+    SettingUp,
+    /// It waits to be unloaded; a robot, for its job or for room.
+    Waiting,
+    /// It travels.
+    Travelling,
 }

@@ -60,6 +60,10 @@ impl<'a> LineView<'a> {
         self.line.stations.iter().any(|station| !station.breakdowns.is_empty())
     }
 
+    fn has_remarks(&self) -> bool {
+        self.line.stations.iter().any(|station| !station.remarks.is_empty())
+    }
+
     fn sizes(&self) -> String {
         let products = self.line.products.len();
         let products = (products > 1).then(|| number::counted(products, "product"));

@@ -1,7 +1,7 @@
 //! The cells of the tables.
 
 use crate::number::{self, MISSING};
-use crate::{Measure, NetSummary, ProductResult, Reduction, Report, StationTime};
+use crate::{Measure, NetSummary, ProductResult, Reduction, Report, ResourceTime, StationTime};
 
 impl NetSummary {
     /// Each table's two headings, and its rows.
@@ -14,8 +14,28 @@ impl NetSummary {
 }
 
 impl Report {
-    pub(super) fn has_down_time(&self) -> bool {
-        self.station_times.iter().any(|station| station.down > 0.0)
+    /// How the stations, and then the resources, spend their time. A share that is always 0 is left out,
+    /// unless every line has it.
+    pub(super) fn time_charts(&self) -> Vec<TimeChart<'_>> {
+        let stations = self.station_times.iter().map(|time| (time.name.as_str(), time.shares()));
+        let resources = self.resource_times.iter().map(|time| (time.name.as_str(), time.shares()));
+        let mut charts = vec![
+            TimeChart { id: "stations", noun: "Station", rows: stations.collect() },
+            TimeChart { id: "resources", noun: "Resource", rows: resources.collect() },
+        ];
+        charts.retain(|chart| !chart.rows.is_empty());
+        for TimeChart { rows, .. } in &mut charts {
+            for column in (0..rows[0].1.len()).rev() {
+                let is_optional =
+                    ["down", "setting-up", "waiting", "travelling"].contains(&rows[0].1[column].0);
+                if is_optional && rows.iter().all(|(_, shares)| shares[column].2 == 0.0) {
+                    for (_, shares) in rows.iter_mut() {
+                        shares.remove(column);
+                    }
+                }
+            }
+        }
+        charts
     }
 
     pub(super) fn has_scrap(&self) -> bool {
@@ -27,15 +47,63 @@ impl Report {
     }
 }
 
+/// A share's class in the style sheet, its heading, and its value.
+type Share = (&'static str, &'static str, f64);
+
+/// The only share that overlaps the others, and so has no part in a bar.
+const WAITED_FOR: &str = "waited-for";
+
+pub(super) struct TimeChart<'a> {
+    pub(super) id: &'static str,
+    pub(super) noun: &'static str,
+    pub(super) rows: Vec<(&'a str, Vec<Share>)>,
+}
+
+impl TimeChart<'_> {
+    pub(super) fn columns(&self) -> &[Share] {
+        &self.rows[0].1
+    }
+
+    pub(super) fn lead(&self) -> String {
+        let sentences = self.columns().iter().filter_map(|&(class, ..)| match (self.id, class) {
+("stations", "busy") => Some("An idle server is blocked while finished jobs cannot leave its station, and otherwise starved of work."),
+("stations", "waiting") => Some("It waits while its run has ended and nobody unloads it."),
+(_, "down") => Some("It is down while it is repaired."),
+(_, "waiting") => Some("A robot waits while it stands at a job that is not done, or with one that has no room."),
+(_, WAITED_FOR) => Some("A resource is waited for while none is free and a job in the line is ready for one."),
+_ => None,
+});
+        sentences.collect::<Vec<_>>().join(" ")
+    }
+}
+
+pub(super) fn is_in_bar(class: &str) -> bool {
+    class != WAITED_FOR
+}
+
 impl StationTime {
-    /// Each share, with its class in the style sheet and its heading.
-    pub(super) fn shares(&self, with_down: bool) -> Vec<(&str, &str, f64)> {
-        let mut shares = vec![("busy", "Busy", self.busy)];
-        if with_down {
-            shares.push(("down", "Down", self.down));
-        }
-        shares.extend([("blocked", "Blocked", self.blocked), ("starved", "Starved", self.starved)]);
-        shares
+    fn shares(&self) -> Vec<Share> {
+        vec![
+            ("busy", "Busy", self.busy),
+            ("setting-up", "Set-up", self.setting_up),
+            ("waiting", "Waiting", self.waiting),
+            ("down", "Down", self.down),
+            ("blocked", "Blocked", self.blocked),
+            ("starved", "Starved", self.starved),
+        ]
+    }
+}
+
+impl ResourceTime {
+    fn shares(&self) -> Vec<Share> {
+        vec![
+            ("busy", "Work", self.working),
+            ("setting-up", "Set-up", self.setting_up),
+            ("travelling", "Travel", self.travelling),
+            ("waiting", "Waiting", self.waiting),
+            ("starved", "Idle", self.idle),
+            (WAITED_FOR, "Waited for", self.waited_for),
+        ]
     }
 }
 

@@ -94,7 +94,7 @@ impl<'a> Kinds<'a> {
             Role::Start { step } => (self.find(step, Status::Waiting), in_service(step)),
             Role::Finish { step } => (in_service(step), done(step)),
             Role::Exit { step } => (done(step), None),
-            Role::Phase { .. } | Role::Fail { .. } | Role::Repair { .. } => return None,
+            _ => return None,
         };
         Some(Change { from, to })
     }

@@ -49,11 +49,12 @@ pub struct GeneralInterlock {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Interlock {
-    /// At [one station](LineNet::station_of), in the net's order.
+    /// Of one [actor](crate::ActionGroup::actor), in the net's order.
     pub actions: Vec<TransitionId>,
     /// Words to go after "while", about the state before the action. A job is *at* a step or a
     /// station from its load or move there until it moves on, whether it waits, is in service or is
-    /// done.
+    /// done. It is at a robot, and at that *transfer*, from when the robot is sent for it until the robot
+    /// begins to set it down.
     pub condition: String,
     /// The sums that the condition compares with a threshold.
     pub tests: usize,
@@ -88,7 +89,33 @@ impl LineNet {
     /// # Ok::<(), parsched_text::Faults>(())
     /// ```
     pub fn interlocks(&self) -> Interlocks {
-        self.interlocks_within(Limits::USUAL)
+        if !self.line().has_equipment() {
+            return self.interlocks_within(Limits::USUAL);
+        }
+        let bare = Self::assemble(&self.line().bare_allocation(), self.supervisor().clone());
+        let Interlocks { mut general, particular } = bare.interlocks_within(Limits::USUAL);
+        let groups = |actions: &[TransitionId]| {
+            let moves: Vec<_> =
+                actions.iter().map(|&id| Some((bare.role(id), bare.outcome_of(id)))).collect();
+            self.action_groups().iter().filter(move |group| moves.contains(&group.in_allocation))
+        };
+        for rule in &mut general {
+            rule.actions = groups(&rule.actions).flat_map(|group| group.transitions()).collect();
+        }
+        let mut by_actor = IndexMap::<_, Interlock>::new();
+        for (position, interlock) in particular.iter().enumerate() {
+            for group in groups(&interlock.actions) {
+                let blank = || Interlock { actions: Vec::new(), ..interlock.clone() };
+                by_actor
+                    .entry((position, group.actor))
+                    .or_insert_with(blank)
+                    .actions
+                    .extend(group.transitions());
+            }
+        }
+        let mut particular: Vec<_> = by_actor.into_values().collect();
+        particular.sort_by_key(|interlock| interlock.actions[0]);
+        Interlocks { general, particular }
     }
 
     fn interlocks_within(&self, limits: Limits) -> Interlocks {

@@ -5,6 +5,7 @@
 //! Last, the policies of all sizes are compared.
 
 mod exceptions;
+mod neighbours;
 mod order;
 mod points;
 mod race;
@@ -12,7 +13,7 @@ mod sizes;
 pub(super) mod twin;
 
 use exceptions::Growth;
-use order::renumbered;
+use order::{always_held, renumbered};
 use parsched_crl::LineNet;
 use parsched_policy::{Policy, Ranking, Term};
 use race::Comparer;
@@ -31,6 +32,7 @@ use crate::{EngineError, OptimizeOptions, Plan, Wip};
 const TWIN: f64 = 0.15;
 const ORDER: f64 = 0.04;
 const ORDER_ALONE: f64 = 0.6;
+const NEIGHBOURS: f64 = 0.15;
 const CAP: f64 = 0.02;
 const FIRST_EXCEPTIONS: f64 = 0.2;
 const FIRST_POINTS: f64 = 0.13;
@@ -108,13 +110,32 @@ impl Search<'_> {
         let (model, line, rules) = (self.comparer.model, self.comparer.line, self.options.rules);
         let given = given.filter(|plan| plan.policy.sole_ranking().is_some());
         let mut orders = Vec::from_iter(given.filter(|plan| !has_points(plan)).cloned());
-        if model.is_fit() && line.is_bounded() && !self.options.wants_switches(model) {
+        if model.is_fit()
+            && !model.has_equipment()
+            && line.is_bounded()
+            && !self.options.wants_switches(model)
+        {
             let control = self.budget.control.for_share_of_time(TWIN);
             orders.extend(twin::best_plan(line, self.options, &control));
         }
 
         let order = self.tune(rule, &[], 0, if rules == 0 { ORDER_ALONE } else { ORDER })?;
-        let order = self.with_best_cap(order)?;
+        let mut order = self.with_best_cap(order)?;
+        if model.has_equipment() {
+            let start = self.better(vec![rule.clone(), order], 0.0, CHOICE)?;
+            let freedom = neighbours::Freedom {
+                cap: self.options.wip == Wip::Auto,
+                holds: self.options.may_wait(model),
+            };
+            let (part, is_optimal);
+            part = self.budget.take(NEIGHBOURS).named("searching");
+            (order, is_optimal) =
+                neighbours::search(&mut self.comparer, &start, freedom, &mut self.trace, &part)?;
+            if is_optimal {
+                self.plans.push(order.clone());
+                return Ok(order);
+            }
+        }
         self.plans.push(order.clone());
         let mut growth = None;
         if self.comparer.passage <= LONGEST_PASSAGE || !orders.is_empty() {
@@ -124,8 +145,10 @@ impl Search<'_> {
         let offered = terms(model);
         let mut points = None;
         if rules > 0 {
-            let start =
-                given.filter(|plan| has_points(plan)).cloned().unwrap_or_else(|| self.looser(rule));
+            let start = given
+                .filter(|plan| has_points(plan))
+                .cloned()
+                .unwrap_or_else(|| self.looser(if model.has_equipment() { &order } else { rule }));
             let mut tuned = self.tune(&start, &offered, rules, FIRST_POINTS)?;
             tuned = self.with_best_cap(tuned)?;
             let order = growth.as_ref().map_or(order.clone(), Growth::plan);
@@ -197,7 +220,9 @@ impl Search<'_> {
     /// For each of [`EXCEPTION_SIZES`], the last plan of `history` with that many rules.
     fn add_sizes(&mut self, history: &[Plan]) {
         let last_of = |rules: usize| history.iter().rfind(|plan| plan.policy.rules() == rules);
-        if let Some(order) = last_of(0).filter(|order| order.wip == self.plans[0].wip) {
+        if let Some(order) =
+            last_of(self.plans[0].policy.rules()).filter(|order| order.wip == self.plans[0].wip)
+        {
             self.plans = vec![order.clone()];
         }
         let most = history.last().map_or(0, |plan| plan.policy.rules());
@@ -234,8 +259,12 @@ impl Search<'_> {
         rules: usize,
         share: f64,
     ) -> Result<Plan, EngineError> {
-        let may_wait = self.options.may_wait(self.comparer.model) && rules >= RULES_FOR_WAITING;
-        let task = points::Task { start, offered, terms: rules - usize::from(may_wait), may_wait };
+        let may_hold = self.options.may_wait(self.comparer.model);
+        let held = if may_hold { always_held(ranking_of(start)) } else { Vec::new() };
+        let rules = rules.saturating_sub(usize::from(!held.is_empty()));
+        let may_wait = may_hold && rules >= RULES_FOR_WAITING;
+        let task =
+            points::Task { start, offered, terms: rules - usize::from(may_wait), may_wait, held };
         let part = self.budget.take(share).named("searching");
         points::tune(&mut self.comparer, &task, &mut self.trace, part)
     }
@@ -264,7 +293,7 @@ impl Search<'_> {
 
 /// By Little's law, with the events of all jobs as the clock. Without a run, each step has one job.
 fn passage(line: &LineNet, measured: Option<&Measured>) -> u64 {
-    let steps = line.steps().len() as u64;
+    let steps = parsched_floor::events_of_jobs(line);
     let of_run = |measured: &Measured| {
         let (measures, line) = (&measured.run.measures, line.with_cap(measured.plan.wip));
         let flow =

@@ -3,7 +3,7 @@
 use parsched_crl::LineNet;
 use parsched_floor::{alike, contested};
 use parsched_net::TransitionId;
-use parsched_policy::{Effect, Ranking};
+use parsched_policy::{Effect, Exception, Ranking};
 
 /// The same ranking with the points 1, 2, 3 and so on, but with the uncontested actions above all
 /// others, and in no exception. It must have no terms.
@@ -38,4 +38,20 @@ pub(super) fn renumbered(line: &LineNet, mut ranking: Ranking) -> Ranking {
         }
     }
     ranking
+}
+
+/// A hold without conditions, unless there are no actions.
+pub(super) fn hold_on(actions: Vec<TransitionId>) -> Option<Exception> {
+    (!actions.is_empty()).then(|| Exception::new(actions, Vec::new(), Effect::Hold))
+}
+
+/// The actions that `ranking` holds whatever the state.
+pub(super) fn always_held(ranking: &Ranking) -> Vec<TransitionId> {
+    let holds = ranking
+        .exceptions
+        .iter()
+        .filter(|rule| rule.effect == Effect::Hold && rule.conditions.is_empty());
+    let mut held: Vec<_> = holds.flat_map(|hold| hold.actions.clone()).collect();
+    held.sort_unstable();
+    held
 }

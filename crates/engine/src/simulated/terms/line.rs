@@ -1,6 +1,6 @@
 //! Terms for a line: what a dispatcher sees when looking along the route of a job.
 
-use parsched_crl::{LineNet, Role, StepNodes};
+use parsched_crl::{Fill, LineNet, Role, StepNodes};
 use parsched_net::{Count, PlaceId, TransitionId};
 use parsched_policy::Term;
 
@@ -46,13 +46,23 @@ enum Jobs {
 type Route = (TransitionId, Vec<Vec<usize>>);
 
 pub(super) fn terms(line: &LineNet) -> Vec<Term> {
-    let (mut starts, mut moves, mut loads) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut starts, mut moves, mut unloads, mut loads) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for transition in line.net().transition_ids() {
         match line.role(transition) {
             Role::Move { from, to } => moves.push((transition, route(line, vec![from], to))),
+            Role::Fetch { from, to } => {
+                let mut route = route(line, vec![from], to.unwrap_or(from));
+                if to.is_none() {
+                    route[1..].fill(Vec::new());
+                }
+                moves.push((transition, route));
+            }
             Role::Start { step } => {
-                let before = line.steps()[step].moves.iter().map(|&(from, _)| from).collect();
-                starts.push((transition, route(line, before, step)));
+                starts.push((transition, route(line, steps_before(line, step), step)))
+            }
+            Role::Unload { step } => {
+                unloads.push((transition, route(line, steps_before(line, step), step)))
             }
             Role::Load { step } => {
                 starts.push((transition, route(line, Vec::new(), step)));
@@ -63,8 +73,35 @@ pub(super) fn terms(line: &LineNet) -> Vec<Term> {
     }
     let mut terms = along(line, "a start or load", &starts, &AROUND_A_START);
     terms.extend(along(line, "a move", &moves, &AROUND_A_MOVE));
+    terms.extend(of_equipment(line, &starts, &unloads));
     terms.extend(of_all_actions(line, [starts, moves].concat()));
     terms.extend(of_loads(line, &loads).into_iter().flatten());
+    terms
+}
+
+fn steps_before(line: &LineNet, step: usize) -> Vec<usize> {
+    let mut before: Vec<_> = line.steps()[step].moves.iter().map(|&(from, _)| from).collect();
+    before.dedup();
+    before
+}
+
+/// For the actions that only equipment has: what waits for them, what is about to, and what they feed.
+fn of_equipment(line: &LineNet, starts: &[Route], unloads: &[Route]) -> Vec<Term> {
+    let those = |is_meant: fn(&parsched_crl::ActionGroup) -> bool| -> Vec<_> {
+        starts.iter().filter(|(start, _)| is_meant(line.group_of(*start))).cloned().collect()
+    };
+    let mut terms = Vec::new();
+    for (subject, routes) in [
+        ("a changeover", &those(|group| group.is_changeover)[..]),
+        ("a part batch", &those(|group| group.fill == Some(Fill::Part))),
+        ("an unloading", unloads),
+    ] {
+        let near = along(line, subject, routes, &AROUND_A_START[..NEAREST]);
+        terms.extend(
+            near.into_iter()
+                .filter(|term| !term.unit.contains("feeds") && !term.unit.contains("in service")),
+        );
+    }
     terms
 }
 
@@ -160,7 +197,8 @@ fn term(
     steps: impl Iterator<Item = (TransitionId, Vec<usize>)>,
 ) -> Option<Term> {
     let (mut counts, mut size) = (Vec::new(), 0);
-    for (transition, steps) in steps {
+    for (transition, mut steps) in steps {
+        steps.dedup();
         let places = steps.into_iter().flat_map(|step| jobs.places(&line.steps()[step]));
         let count =
             Count::new(format!("{} {location}", jobs.noun().replacen("job", "jobs", 1)), places);

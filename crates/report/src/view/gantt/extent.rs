@@ -39,10 +39,10 @@ impl Rows {
 }
 
 /// The stretch of time to show, of a run with these bars in the order of their starts. It opens
-/// at 0, unless it would then miss the first breakdown.
-pub(super) fn window(bars: &[&Bar], length: f64) -> Range<f64> {
+/// at 0, unless it would then miss the first breakdown. Bars beyond the `stations` are of resources.
+pub(super) fn window(bars: &[&Bar], stations: usize, length: f64) -> Range<f64> {
     let mut services = BTreeMap::<usize, Vec<f64>>::new();
-    for bar in bars.iter().filter(|bar| bar.activity == Activity::Busy) {
+    for bar in bars.iter().filter(|bar| bar.activity == Activity::Busy && bar.station < stations) {
         services.entry(bar.station).or_default().push(bar.end - bar.start);
     }
     let usual = median(services.values().flatten().copied().collect()).unwrap_or(length);

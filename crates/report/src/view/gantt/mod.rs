@@ -24,13 +24,14 @@ pub(super) struct Gantt<'a> {
     followed: usize,
     /// Its way from each of its bars to the next, as two points.
     moves: Vec<[(f64, f64); 2]>,
-    has_down: bool,
+    /// The class and the name of each activity but work.
+    legend: Vec<(&'static str, &'static str)>,
     /// Sentences on what was left out.
     cuts: Vec<String>,
 }
 
 struct Row<'a> {
-    station: &'a str,
+    station: String,
     /// What is shown of its name.
     label: String,
     /// From 1, if the station has several.
@@ -51,7 +52,8 @@ struct Placed<'a> {
 
 impl<'a> Gantt<'a> {
     pub(super) fn new(report: &'a Report) -> Option<Self> {
-        let (stations, timeline) = (&report.line.as_ref()?.stations, report.timeline.as_ref()?);
+        let (line, timeline) = (report.line.as_ref()?, report.timeline.as_ref()?);
+        let stations = &[&line.stations[..], &line.resources].concat();
         let shown = Rows::new(stations, &report.station_times);
         let (mut rows, mut row_of) = (Vec::new(), HashMap::new());
         let shared = shared_words(&stations[shown.stations.clone()]);
@@ -62,14 +64,14 @@ impl<'a> Gantt<'a> {
                 let server = (station.servers > 1).then_some(server + 1);
                 let label =
                     format!("{}{}", if shared > 0 { "…" } else { "" }, &station.name[shared..]);
-                rows.push(Row { station: &station.name, label, server, bars: Vec::new() });
+                rows.push(Row { station: station.name.clone(), label, server, bars: Vec::new() });
             }
         }
         let has_row = |bar: &&Bar| row_of.contains_key(&(bar.station, bar.server));
         let mut bars: Vec<_> =
             timeline.bars.iter().filter(has_row).filter(|bar| bar.start < bar.end).collect();
         bars.sort_by(|a, b| a.start.total_cmp(&b.start));
-        let window = extent::window(&bars, timeline.length);
+        let window = extent::window(&bars, line.stations.len(), timeline.length);
         let length = window.end - window.start;
         bars.retain(|bar| bar.start < window.end && bar.end > window.start);
         if bars.is_empty() || !length.is_normal() {
@@ -80,21 +82,36 @@ impl<'a> Gantt<'a> {
             |time: f64| (((time - window.start) / length).clamp(0.0, 1.0) * 1e4).round() / 100.0;
         let row = |bar: &Bar| row_of[&(bar.station, bar.server)];
         let mut by_job = BTreeMap::<u64, Vec<&Bar>>::new();
-        for &bar in &bars {
+        let is_empty = |bar: &Bar| bar.job == 0 && bar.station >= line.stations.len();
+        for &bar in bars.iter().filter(|bar| !is_empty(bar)) {
             by_job.entry(bar.job).or_default().push(bar);
         }
-        for (job, bars) in (1..).zip(by_job.values()) {
+        let empty: Vec<_> = bars.iter().copied().filter(|bar| is_empty(bar)).collect();
+        for (job, bars) in (0..).zip([&empty].into_iter().chain(by_job.values())) {
             for bar in bars {
                 rows[row(bar)].bars.push(Placed {
                     left: at(bar.start),
                     width: at(bar.end) - at(bar.start),
-                    activity: name(bar.activity),
+                    activity: names(bar.activity).0,
                     job,
                     step: &bar.step,
                     duration: number::short(bar.end - bar.start, 3),
                 });
             }
         }
+        for bars in by_job.values_mut() {
+            bars.retain(|bar| bar.station < line.stations.len());
+        }
+        let is_shown = |&activity: &Activity| {
+            activity == Activity::Blocked || bars.iter().any(|bar| bar.activity == activity)
+        };
+        let others = [
+            Activity::SettingUp,
+            Activity::Travelling,
+            Activity::Waiting,
+            Activity::Blocked,
+            Activity::Down,
+        ];
         let (followed, way) = (1..).zip(by_job.values()).min_by(|(_, a), (_, b)| {
             let (a, b) = (visibility(a, &window), visibility(b, &window));
             b.0.cmp(&a.0).then(b.1.total_cmp(&a.1))
@@ -109,7 +126,7 @@ impl<'a> Gantt<'a> {
             ticks: ticks(length),
             followed,
             moves,
-            has_down: bars.iter().any(|bar| bar.activity == Activity::Down),
+            legend: others.into_iter().filter(is_shown).map(names).collect(),
             cuts: cuts(stations, &shown, &window),
             rows,
         })
@@ -127,11 +144,15 @@ fn shared_words(stations: &[Station]) -> usize {
     if is_long && !others.is_empty() { ends.take_while(is_shared).last().unwrap_or(0) } else { 0 }
 }
 
-fn name(activity: Activity) -> &'static str {
+/// Its class in the style sheet, and its name in the legend.
+fn names(activity: Activity) -> (&'static str, &'static str) {
     match activity {
-        Activity::Busy => "busy",
-        Activity::Blocked => "blocked",
-        Activity::Down => "down",
+        Activity::Busy => ("busy", "Busy"),
+        Activity::Blocked => ("blocked", "Blocked"),
+        Activity::Down => ("down", "Down"),
+        Activity::SettingUp => ("setting-up", "Setting up"),
+        Activity::Waiting => ("waiting", "Waiting"),
+        Activity::Travelling => ("travelling", "Travelling"),
     }
 }
 

@@ -125,7 +125,7 @@ impl Advantages {
 fn groups(line: &LineNet) -> Vec<Vec<TransitionId>> {
     let mut groups = IndexMap::<_, Vec<_>>::new();
     for action in contested(line) {
-        let station = line.station_of(action);
+        let station = line.group_of(action).actor;
         let (serves, enters) = (("serves", station), ("enters", station));
         let alone = ("alone", action.index());
         let keys = match line.role(action) {
@@ -135,6 +135,7 @@ fn groups(line: &LineNet) -> Vec<Vec<TransitionId>> {
                 vec![alone, serves, enters]
             }
             Role::Move { .. } => vec![alone, enters],
+            Role::Fetch { .. } => vec![alone, serves],
             _ => vec![alone],
         };
         for key in keys {

@@ -9,12 +9,12 @@ use std::time::Instant;
 
 use parsched_crl::LineNet;
 use parsched_floor::{Path, Trials};
-use parsched_net::Control;
+use parsched_net::{Control, TransitionId};
 use parsched_policy::Term;
 use parsched_sa::{Perturbation, Tunable};
 use statistics::Statistics;
 
-use super::order::renumbered;
+use super::order::{hold_on, renumbered};
 use super::race::Comparer;
 use super::{SURE, has_points, plan_of, ranking_of};
 use crate::simulated::budget::Budget;
@@ -50,13 +50,15 @@ const TWO_DIGITS: f64 = 99.0;
 
 /// What to search.
 pub(super) struct Task<'a> {
-    /// A ranking, under the cap to search under. Its exceptions are left out.
+    /// A ranking, under the cap to search under. Its exceptions are left out, but for `held`.
     pub start: &'a Plan,
     /// Terms beside the start's own.
     pub offered: &'a [Term],
     /// The most terms.
     pub terms: usize,
     pub may_wait: bool,
+    /// The actions that are always held.
+    pub held: Vec<TransitionId>,
 }
 
 struct Problem<'a> {
@@ -101,7 +103,7 @@ pub(super) fn tune(
         unless_stopped(climb(comparer, &line, task, trace, &steps))?.flatten()
     else {
         let mut ranking = ranking_of(task.start).clone();
-        ranking.exceptions.clear();
+        ranking.exceptions = Vec::from_iter(hold_on(task.held.clone()));
         ranking.terms.truncate(task.terms);
         ranking.waits_below_zero &= task.may_wait;
         return Ok(plan(ranking));
@@ -142,7 +144,7 @@ fn climb<'a>(
     budget: &'a Budget,
 ) -> Result<Option<Climbed<'a>>, EngineError> {
     let (started, control, events) = (Instant::now(), &budget.control, comparer.events_in(budget));
-    let least = RUN_LENGTH.0 * line.steps().len().max(5) as u64;
+    let least = RUN_LENGTH.0 * parsched_floor::events_of_jobs(line).max(5);
     let length = (events / Perturbation::<Path>::RUNS / STEPS).min(RUN_LENGTH.1).max(least);
     let step_events = Perturbation::<Path>::RUNS * length;
     if events < 2 * step_events {
@@ -214,7 +216,7 @@ fn begin<'a>(
         }
     }
     let each: Vec<_> = terms.iter().map(|term| term.points).collect();
-    let trials = Trials::new(line, terms, task.may_wait)?;
+    let trials = Trials::new(line, terms, task.may_wait, task.held.clone())?;
     let mut points: Vec<_> =
         trials.actions().iter().map(|action| start.points[action.index()]).collect();
     let waiting = task.may_wait.then_some(points.len());

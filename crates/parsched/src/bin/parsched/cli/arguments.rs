@@ -54,8 +54,8 @@ const EVALUATE_EXAMPLES: &str = "Examples:
 #[derive(Args)]
 #[command(after_help = EVALUATE_EXAMPLES)]
 pub(crate) struct Evaluate {
-    /// A saved policy, or a known one
-    #[arg(long, value_name = "FILE|uniform|fifo|fbfs|lbfs|optimal", default_value = "uniform")]
+    /// A saved policy, or a known one: uniform, fifo, fbfs, lbfs, exhaustive, full_batches, backward, optimal
+    #[arg(long, value_name = "FILE|NAME", default_value = "uniform")]
     pub(crate) policy: PathBuf,
     /// How to measure
     #[arg(long, value_enum, default_value_t)]
@@ -146,6 +146,8 @@ Of the jobs "in_service", "down" counts those on a failed server. "waiting" and 
 their jobs, with the step to which chance has sent each and, for FIFO, how long it has waited:
   {"jobs": {"test": {"waiting": [{"waited": 4}], "done": [{"bound_for": "mend", "waited": 1.5}]}}}
 For FIFO, "released" lists how long each new job has waited to be loaded.
+With equipment, a state also has the "operations" under way, what idle servers are "set_up_for",
+and where free "robots" stand. The answer to {"jobs": {}} shows the form, under "after".
 A line with a mix also needs "turn", from 1. Each line of output has "actions" or "error".
 Where the policy then waits although it could act, "held" lists the actions that it holds.
 
