@@ -9,11 +9,13 @@
 //! assert_eq!(random_net(7, Features::ALL), random_net(7, Features::ALL));
 //! ```
 
+mod cells;
 mod lines;
 mod random;
 pub mod reader;
 mod sketch;
 
+pub use cells::{Cell, CellStation, CellStep, RESOURCES};
 use indexmap::IndexSet;
 pub use lines::{LineFeatures, random_line, random_line_table};
 use parsched_net::{Marking, Net};

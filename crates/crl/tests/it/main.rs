@@ -6,6 +6,8 @@ mod cells;
 mod chance;
 mod chance_twin;
 mod control;
+mod equipment;
+mod equipment_nets;
 mod interlocks;
 mod large_plants;
 mod mangled;

@@ -1,6 +1,6 @@
 use parsched_crl::{Dispatch, LineNet, Role};
 use parsched_floor::{Rule, Simulated, simulate};
-use parsched_policy::{Policy, Ranking, Space, Term};
+use parsched_policy::{Measures, Policy, Ranking, Space, Term};
 use parsched_testkit::{LineFeatures, random_line};
 use rand::{Rng, SeedableRng};
 
@@ -56,20 +56,27 @@ fn the_simulator_agrees_with_the_exact_solution_of_the_net() {
         assert!((reward.value - truth).abs() <= 1.2 * (reward.upper - reward.lower), "seed {seed}");
         told += 1;
         covered += usize::from(reward.contains(truth));
-        let busiest = exact.firing_rates.iter().copied().fold(0.0, f64::max);
-        for (found, truth, scale) in [
-            (&run.measures.mean_tokens, &exact.mean_tokens, 1.0),
-            (&run.measures.probes, &exact.probes, 1.0),
-            (&run.measures.firing_rates, &exact.firing_rates, busiest),
-        ] {
-            assert_eq!(found.len(), truth.len());
-            for (found, truth) in found.iter().zip(truth) {
-                let slack = 0.02 * (scale + truth);
-                assert!((found - truth).abs() < slack, "seed {seed}: {found}, not {truth}");
-            }
-        }
+        assert_same_measures(&run, &exact, seed);
     }
     assert!(told >= 112 && 100 * covered >= 89 * told, "{covered} of {told}");
+}
+
+#[track_caller]
+pub(crate) fn assert_same_measures(run: &Simulated, exact: &Measures, seed: u64) {
+    let busiest = exact.firing_rates.iter().copied().fold(0.0, f64::max);
+    for (found, truth, scale) in [
+        (&run.measures.mean_tokens, &exact.mean_tokens, 1.0),
+        (&run.measures.probes, &exact.probes, 1.0),
+        (&run.measures.firing_rates, &exact.firing_rates, busiest),
+    ] {
+        assert_eq!(found.len(), truth.len());
+        for (found, truth) in found.iter().zip(truth) {
+            assert!(
+                (found - truth).abs() < 0.02 * (scale + truth),
+                "seed {seed}: {found}, not {truth}"
+            );
+        }
+    }
 }
 
 /// What comes to each step goes on from it, and the servers' time adds up.

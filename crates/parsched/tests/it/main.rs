@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod cards;
+mod cells;
 mod controller;
 mod decide;
 mod faults;

@@ -10,6 +10,9 @@ use crate::{EngineError, Model, Plan, SizePoint};
 /// The share of the events that is run first. It tells how fast these plans are, and stands if a
 /// deadline cuts the rest short.
 const FIRST_STRETCH: f64 = 0.4;
+/// A gain of this share counts even within the noise. A plan that now and then falls into a bad cycle
+/// makes its own noise, and must not be excused by it.
+const LARGE_GAIN: f64 = 0.01;
 
 /// A plan with its runs.
 struct Entry {
@@ -88,10 +91,11 @@ impl Entry {
         Self { plan: plan.clone(), point, rewards: runs.rewards(), is_exact }
     }
 
-    /// Whether it is better by more than the noise, and by more than is negligible.
+    /// Whether it is better by more than the noise and by more than is negligible, or by far.
     fn beats(&self, other: &Self) -> bool {
         let gain = gain(&self.rewards, &other.rewards);
-        gain.lower > 0.0 && gain.value > AS_GOOD * self.point.reward.value
+        let share = gain.value / self.point.reward.value;
+        (gain.lower > 0.0 && share > AS_GOOD) || share > LARGE_GAIN
     }
 
     fn has_points(&self) -> bool {
