@@ -10,13 +10,13 @@ use parsched_policy::Estimate;
 use parsched_report::number::grouped;
 use serde::Serialize;
 
+use crate::assumptions;
 use crate::error::Error;
 use crate::figures::Figures;
 use crate::model::Model;
 use crate::options::Options;
 use crate::page::Page;
 use crate::policy::Policy;
-use crate::times;
 use crate::words::{self, Evidence};
 
 /// A policy to evaluate.
@@ -102,7 +102,7 @@ pub fn evaluate(
     let evaluated = evaluated.map_err(|why| model.error(why))?;
     let supervised = supervised.with_cap(evaluated.wip).map_err(|why| model.error(why))?;
     let mut notes = evaluated.notes;
-    notes.extend(times::assumptions(&supervised));
+    notes.extend(assumptions::of(&supervised));
     Ok(Evaluation {
         method: evaluated.method,
         reward: evaluated.measures.reward,

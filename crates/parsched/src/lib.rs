@@ -44,6 +44,7 @@
 //!
 //! Work runs on the current [rayon](https://docs.rs/rayon) pool, whose size never changes a result.
 
+mod assumptions;
 mod cards;
 mod check;
 mod conflicts;

@@ -70,18 +70,8 @@ pub(crate) fn fit_remark(fitted: &IndexMap<String, Distribution>) -> Option<Stri
     (!fitted.is_empty()).then(|| format!("This is of a net whose times are only a fit at {steps}."))
 }
 
-/// What must stand beside the figures of a line whose times have a shape that was not given.
-pub(crate) fn assumptions(model: &Model) -> Vec<String> {
-    let Some(line) = model.line().map(|line| line.line()) else { return Vec::new() };
-    let is_constant = !line.handling_time(1.0).is_held_by_net()
-        && (0..line.steps().len()).any(|step| line.has_handling_times(step));
-    let handling = is_constant.then(|| {
-        "The times to set up, load, unload, travel and handle are taken as constant.".to_owned()
-    });
-    phase_type_note(line).into_iter().chain(handling).collect()
-}
-
-fn phase_type_note(line: &Line) -> Option<String> {
+/// What must stand beside the figures of a line with times of which only the scv is given.
+pub(crate) fn phase_type_note(line: &Line) -> Option<String> {
     let is_assumed = |&step: &usize| matches!(line.steps()[step].time, Time::PhaseType { .. });
     let times = times_of(line, (0..line.steps().len()).filter(is_assumed).collect())?;
     Some(format!("No `distribution` is given for {times}, so a phase-type one is assumed."))

@@ -1,6 +1,7 @@
 //! The command and Storm side by side: time, peak memory, and whether their values agree.
 
 mod budgets;
+mod cells;
 mod decisions;
 mod floor;
 mod product;
@@ -58,6 +59,10 @@ enum Part {
     Decide,
     /// Optimising large-24 by simulation, for a minute
     Large,
+    /// The cells with equipment whose answers are known
+    Cells,
+    /// Intel's MiniFab: each rule under each cap, and searches of two minutes
+    Minifab,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
@@ -93,6 +98,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             Part::Budgets => budgets::deadlines(&product)?,
             Part::Decide => decisions::latency(&product)?,
             Part::Large => simulation::large(&product)?,
+            Part::Cells => cells::known(&product)?,
+            Part::Minifab => cells::minifab(&product)?,
         }
     }
     Ok(())

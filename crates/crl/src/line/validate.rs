@@ -144,6 +144,20 @@ fn equipped(line: &Line, owners: &[Owner], findings: &mut Findings) -> Line {
             findings.fault(FieldRef(owner, "name"), message);
         }
     }
+    for (index, station) in line.stations().iter().enumerate() {
+        let has_no_runs = !line.turns().is_empty()
+            && !station.families.is_empty()
+            && line.serves_in_order_of_release(index);
+        if let Some(step) =
+            line.steps_at(index).next().filter(|_| has_no_runs && station.slots > station.servers)
+        {
+            let message = format!(
+                "jobs are loaded onto `{}` in the order of the mix, so it cannot make runs of one family; to let them gather there, add a short step before it",
+                station.name
+            );
+            findings.warn(FieldRef(owners[step], "setup"), message);
+        }
+    }
     parts.stations = allocation::stations_with_room(line, owners, findings);
     if findings.fault_count() == faults {
         parts.least_cap = batches::least_cap(&Line::from_parts(parts.clone()), owners, findings);

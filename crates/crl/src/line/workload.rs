@@ -109,6 +109,14 @@ impl Line {
         if needs_differ { 0.0 } else { times.fold(f64::INFINITY, f64::min) / run }
     }
 
+    /// Whether every job at `station` is loaded straight onto a server.
+    pub(super) fn serves_in_order_of_release(&self, station: usize) -> bool {
+        let plant = self.allocation();
+        plant
+            .steps_at(station)
+            .all(|step| plant.steps_before(step).next().is_none() && !plant.has_queue(step))
+    }
+
     /// The most jobs of `family` that the only server of `station` can do in a row, if that is known. Jobs
     /// that need another family there cannot leave meanwhile, so they fill the room up to their last visit.
     fn longest_run(&self, station: usize, family: usize) -> Option<f64> {
@@ -143,7 +151,11 @@ impl Line {
         let room = holders
             .iter()
             .try_fold(0_u32, |room, &at| room.checked_add(plant.stations()[at].slots));
-        let room = room.filter(|&room| room < Station::UNLIMITED)?;
+        let room = if self.serves_in_order_of_release(station) {
+            1
+        } else {
+            room.filter(|&room| room < Station::UNLIMITED)?
+        };
         let stuck_in_a_round = turns.iter().filter(|&&turn| visits[turn].1).count() as u32;
         let own_in_a_round: u32 = turns.iter().map(|&turn| visits[turn].0).sum();
         let rounds = (room - 1).checked_div(stuck_in_a_round)?;

@@ -8,25 +8,39 @@ use super::{ActionGroup, LineNet, Role};
 const MOST_LEFT_OUT: usize = 6;
 
 impl LineNet {
-    /// The actions that share no input place with another transition, in the net's order. Some
-    /// optimal policy takes each of them at once, whether or not it may wait.
+    /// The actions that share no input place with another that could be possible, in the net's order.
+    /// Some optimal policy takes each of them at once, whether or not it may wait.
     ///
     /// Such an action takes nothing that another could use, and in a line's net more tokens never
     /// disable anything. So on the same service times and outcomes, a policy that takes it at once
     /// can still do all that one which delays it does, at the same moments, and makes as much.
     pub fn uncontested(&self) -> Vec<TransitionId> {
         let net = self.net();
-        let mut consumers = vec![0; net.places().len()];
-        for arc in net.transitions().iter().flat_map(|transition| &transition.inputs) {
-            consumers[arc.place.index()] += 1;
+        let mut consumers = vec![Vec::new(); net.places().len()];
+        for id in net.transition_ids() {
+            for arc in &net[id].inputs {
+                consumers[arc.place.index()].push(id);
+            }
         }
-        let is_sole_consumer =
-            |id: TransitionId| net[id].inputs.iter().all(|arc| consumers[arc.place.index()] == 1);
-        // A robot that waits for its job can do nothing else, and other actions only test for that job.
-        let is_pick = |id| matches!(self.role(id), Role::Pick { .. });
-        let is_free = |group: &&ActionGroup| {
-            group.transitions().all(|id| is_sole_consumer(id) || is_pick(id))
+        let is_uncontested = |id: TransitionId| {
+            let actor = self.group_of(id).actor;
+            let is_alone = actor
+                .checked_sub(self.stations().len())
+                .is_some_and(|robot| self.line().resources()[robot].count == 1);
+            let mut rivals = net[id]
+                .inputs
+                .iter()
+                .flat_map(|arc| &consumers[arc.place.index()])
+                .filter(|&&other| other != id);
+            match self.role(id) {
+                // The robot can do nothing else, and other robots' actions only test for its job.
+                Role::Pick { .. } => true,
+                Role::Place { .. } if is_alone => rivals
+                    .all(|&other| net[other].is_timed() || self.group_of(other).actor == actor),
+                _ => rivals.next().is_none(),
+            }
         };
+        let is_free = |group: &&ActionGroup| group.transitions().all(is_uncontested);
         self.action_groups().iter().filter(is_free).flat_map(ActionGroup::transitions).collect()
     }
 

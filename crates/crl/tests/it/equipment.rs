@@ -108,6 +108,7 @@ fn what_is_assumed_or_not_used_is_said() {
             "`Jig` is not described, so there is one of it",
         ),
         ("setup / A,1,2,3", "never needs this set-up"),
+        ("setup,product,mix / A,5,2,3,red,1 / A,5,2,3,blue,1", "cannot make runs of one family"),
         (
             "setup,family,from,to / A,1,2,,red,, / A,1,2,,blue,, / A,,,4,,red,blue",
             "leave out `blue` to `red`",

@@ -194,7 +194,7 @@ fn each_assumption_is_named_in_one_warning() {
         ("station,slots,time,mode\nA,1,1,auto", "line 1: column `mode` is not used without"),
         ("station,slots,time,min,distribution\nA,1,2,1,", "line 2: `min` is not used without"),
         ("station,slots,time,yeild\nA,1,1,1", "line 1: column `yeild` is not used; did you mean"),
-        ("station,slots,time,setup\nA,1,1,1", "line 1: column `setup` is not used"),
+        ("station,slots,time,shift\nA,1,1,1", "line 1: column `shift` is not used"),
         ("station,slots,time,Yield (%)\nA,1,1,0.9", "line 2: `0.9` under `yield` is read as a sh"),
         ("station,slots,time,sd (s)\nA,1,1,1", "line 1: `sd (s)` is taken to be in the unit of"),
         (

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use parsched_crl::{LineNet, Role};
+use parsched_crl::{ActionGroup, LineNet, Role};
 use parsched_net::TransitionId;
 use parsched_policy::listed;
 
@@ -33,8 +33,54 @@ pub(crate) fn are_one(line: &LineNet, a: TransitionId, b: TransitionId) -> bool 
 }
 
 /// The names of `actions`, which are in the net's order.
-pub(super) fn names(line: &LineNet, actions: &[TransitionId]) -> Vec<String> {
+fn names(line: &LineNet, actions: &[TransitionId]) -> Vec<String> {
     actions.chunk_by(|&a, &b| are_one(line, a, b)).map(|group| name(line, group)).collect()
+}
+
+/// The same for actions of one card that share a rule, where a robot's are told in short.
+pub(super) fn names_in_short(line: &LineNet, actions: &[TransitionId]) -> Vec<String> {
+    let actor = line.group_of(actions[0]).actor;
+    let Some(robot) = actor.checked_sub(line.stations().len()) else { return names(line, actions) };
+    let has_all = |group: &&ActionGroup| group.transitions().all(|id| actions.contains(&id));
+    let own = line.action_groups().iter().filter(|group| group.actor == actor);
+    let robot = &line.line().resources()[robot].name;
+    type IsOfKind = fn(&ActionGroup) -> bool;
+    let kinds: [(IsOfKind, _); 3] = [
+        (|group| group.is_early, format!("send {robot} ahead for any job")),
+        (
+            |group| matches!(group.role, Role::Pick { .. }),
+            format!("pick up the job that {robot} was sent for"),
+        ),
+        (
+            |group| matches!(group.role, Role::Place { .. }),
+            format!("set down the job that {robot} holds"),
+        ),
+    ];
+    let (mut left, mut whole_kinds) = (actions.to_vec(), Vec::new());
+    for (is_of_kind, words) in kinds {
+        let all: Vec<_> = own.clone().filter(|group| is_of_kind(group)).collect();
+        if all.len() > 1 && all.iter().all(has_all) {
+            left.retain(|&id| !is_of_kind(line.group_of(id)));
+            whole_kinds.push(words);
+        }
+    }
+    // An errand and its early form become one entry.
+    let is_whole = |group: &&ActionGroup| has_all(group) && left.contains(&group.first());
+    let has_both = |role: Role| {
+        own.clone()
+            .filter(|group| group.role == role)
+            .filter(is_whole)
+            .map(|group| group.is_early)
+            .eq([false, true])
+    };
+    let entries = left.chunk_by(|&a, &b| are_one(line, a, b)).filter_map(|part| {
+        match (has_both(line.role(part[0])), line.group_of(part[0]).is_early) {
+            (true, true) => None,
+            (true, false) => Some(format!("{} (even ahead)", name(line, part))),
+            (false, _) => Some(name(line, part)),
+        }
+    });
+    entries.chain(whole_kinds).collect()
 }
 
 /// The name of actions that [are one](are_one).

@@ -188,7 +188,7 @@ impl Cards {
             let card = &mut stations[line.group_of(interlock.actions[0]).actor];
             card.interlock_tests += interlock.tests;
             card.interlock_numbers += interlock.numbers;
-            let actions = actions::names(line, &interlock.actions);
+            let actions = actions::names_in_short(line, &interlock.actions);
             card.interlocks.push(Restriction { actions, condition: Some(interlock.condition) });
         }
         Self { instructions: Vec::new(), general_interlocks, stations }
@@ -218,7 +218,7 @@ impl Cards {
         for hold in ranking.exceptions.iter().filter(|rule| rule.effect == Effect::Hold) {
             let condition = counts.conditions(&hold.conditions);
             for (station, held) in actions::by_station(line, &hold.actions) {
-                let actions = actions::names(line, &held);
+                let actions = actions::names_in_short(line, &held);
                 cards[station].holds.push(Restriction { actions, condition: condition.clone() });
             }
         }

@@ -60,7 +60,7 @@ fn preference(a: &Standing, b: &Standing) -> Ordering {
 
 pub(super) fn add_at_once(cards: &mut [Card], line: &LineNet, first: &[TransitionId]) {
     for (station, here) in actions::by_station(line, first) {
-        cards[station].at_once = actions::names(line, &here);
+        cards[station].at_once = actions::names_in_short(line, &here);
     }
 }
 

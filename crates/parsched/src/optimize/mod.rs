@@ -25,7 +25,7 @@ use crate::load::deciding;
 use crate::model::Model;
 use crate::options::Options;
 use crate::policy::Policy;
-use crate::{cards, times, words};
+use crate::{assumptions, cards, words};
 
 /// The conflicts that an error lists, and the markings built to find them.
 const LISTED_CONFLICTS: usize = 20;
@@ -165,7 +165,7 @@ pub fn optimize(model: &Model, options: &Options) -> Result<Optimization, Error>
         result => result.map_err(|why| model.error(why))?,
     };
     optimized.warnings = model.warnings_for(&supervised, optimized.warnings);
-    optimized.notes.extend(times::assumptions(&supervised));
+    optimized.notes.extend(assumptions::of(&supervised));
     if optimized.plan.is_fifo {
         optimized
             .notes

@@ -132,6 +132,7 @@ fn stored_policies_take_the_same_actions() {
         ("v2/fifo-policy", "v2/decide-fifo-policy"),
         ("v2/holds-policy", "v2/decide-holds-policy"),
         ("v2/points-policy", "v2/decide-points-policy"),
+        ("v3/policy", "v3/decide-policy"),
     ] {
         let table = fs::read_to_string(format!("{FIXTURES}{table}.tsv")).unwrap();
         let (states, pinned): (Vec<_>, Vec<_>) =

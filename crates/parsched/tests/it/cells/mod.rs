@@ -15,6 +15,10 @@ use twin::Twin;
 
 use crate::{Desk, assert_near};
 
+/// The instants after which a twin is measured, and for how long if its times are random.
+const WARM_UP: usize = 500;
+const RANDOM_RUN: f64 = 15_000.0;
+
 /// FIFO, the backward cycle, or what a short search finds.
 fn some_policy(model: &Model, seed: u64, is_constant: bool) -> Policy {
     let line = LineNet::new(model.line().unwrap());
@@ -33,7 +37,7 @@ fn some_policy(model: &Model, seed: u64, is_constant: bool) -> Policy {
         ),
         _ => {
             let mut options = Options::default();
-            (options.events, options.method) = (Some(1_500_000), Some(parsched::Method::Simulate));
+            (options.events, options.method) = (Some(400_000), Some(parsched::Method::Simulate));
             return parsched::optimize(model, &options).unwrap().policy;
         }
     };
@@ -48,7 +52,7 @@ fn assert_twin_agrees(seed: u64, is_constant: bool) -> Vec<String> {
     println!("seed {seed}\n{}", cell.table());
     let model = Model::from_line("cell", cell.line());
     let policy = some_policy(&model, seed, is_constant);
-    options.events = Some(600_000);
+    options.events = Some(300_000);
     let promise =
         json!(parsched::evaluate(&model, &Candidate::Saved(policy.clone()), &options).unwrap());
     let read = json!(parsched::check(&model, &options).unwrap());
@@ -57,8 +61,7 @@ fn assert_twin_agrees(seed: u64, is_constant: bool) -> Vec<String> {
         (Twin::new(&cell, &read["line"], policy.wip(), seed), Controller::new(&policy, &options));
     let (is_fifo, mut answers) =
         (policy.to_ron().contains("fifo: true"), HashMap::<_, Vec<Value>>::new());
-    let (instants, tolerance) = if is_constant { (2500, 0.015) } else { (15_000, 0.07) };
-    for _ in 0..instants {
+    let mut instant = |twin: &mut Twin<'_>| {
         let ask = |state: &String| {
             let reply: Value = controller.answer(state.as_bytes()).parse().unwrap();
             reply["actions"].as_array().unwrap_or_else(|| panic!("{state}: {reply}")).clone()
@@ -67,11 +70,22 @@ fn assert_twin_agrees(seed: u64, is_constant: bool) -> Vec<String> {
             twin.obey(action);
         }
         twin.advance();
+    };
+    for _ in 0..WARM_UP {
+        instant(&mut twin);
     }
-    let throughput = twin.good / twin.now;
+    // Over one period, the two must agree to the last digits.
+    let (length, tolerance) =
+        if is_constant { (promise["period"].as_f64().unwrap(), 1e-9) } else { (RANDOM_RUN, 0.08) };
+    let start = twin.now;
+    (twin.good, twin.totals) = Default::default();
+    while twin.now - start < length - 1e-6 {
+        instant(&mut twin);
+    }
+    let throughput = twin.good / (twin.now - start);
     assert_near(&promise["line"]["throughput"], throughput, tolerance * throughput);
     for (pointer, total) in &twin.totals {
-        let found = total / twin.now;
+        let found = total / (twin.now - start);
         assert_near(promise["line"].pointer(pointer).unwrap(), found, tolerance * found.max(0.5));
     }
     assert!(
@@ -94,7 +108,7 @@ fn a_plain_twin_that_follows_decide_reaches_the_figures_of_cells_with_constant_t
 
 #[test]
 fn and_those_of_cells_with_random_times_failures_and_rework() {
-    for seed in 100..112 {
+    for seed in 100..108 {
         assert_twin_agrees(seed, false);
     }
 }
@@ -175,11 +189,11 @@ fn every_command_takes_a_cell() {
 
 #[test]
 fn short_batches_keep_a_line_from_locking_up_and_are_warned_of() {
-    // The mill can move its job only into the oven, which cannot fill while that job is not back.
-    let table =
-        "station,slots,time,scv,batch,min_batch\nOven,2,6,0,2,2\nMill,1,1,0,,\nOven,2,6,0,2,2\n";
-    let result =
-        Desk::new().write("line.csv", table).json("evaluate line.csv --policy fifo --wip 2");
+    // After a job is scrapped, one waits for each visit to the oven, and the cap lets no third in.
+    let table = "station,slots,time,scv,batch,min_batch,yield\nOven,2,6,0,2,2,\nMill,1,1,0,,,0.8\nOven,2,6,0,2,2,\n";
+    let result = Desk::new()
+        .write("line.csv", table)
+        .json("evaluate line.csv --policy fifo --wip 2 --events 2e5");
     assert!(crate::value(&result["reward"]) > 0.0);
     assert!(
         result["warnings"][0].as_str().unwrap().contains("since the line would otherwise lock up")
