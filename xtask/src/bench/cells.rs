@@ -77,7 +77,7 @@ pub(super) fn minifab(product: &Product) -> Result<()> {
     let run = product.run(&["optimize", &model, "--seconds", "120"])?;
     show("search", &run);
     ensure!(lots(&run, "lower") > best_rule, "a rule is as good as the search");
-    for cap in (*CAPS.start()..=leanest_rule.min(*CAPS.end()) * 3 / 4).rev() {
+    for cap in (*CAPS.start()..=leanest_rule.min(*CAPS.end()) - 2).rev() {
         let run =
             product.run(&["optimize", &model, "--seconds", "120", "--wip", &cap.to_string()])?;
         show("search under a cap", &run);

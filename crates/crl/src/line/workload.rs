@@ -58,7 +58,7 @@ impl Line {
     }
 
     /// The time for which a station of one slot stands without work between two jobs, if a single robot
-    /// takes each away and brings the next (Sethi and others, 1992).
+    /// takes each away and brings the next.
     fn least_exchange(&self, step: usize) -> f64 {
         let (steps, here) = (self.steps(), self.spot_of(step));
         let (station, robot) = (steps[step].station, steps[step].equipment.moved_by);

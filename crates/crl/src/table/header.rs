@@ -2,9 +2,9 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::Notes;
 use super::grid::{Grid, Record};
 use super::rows::is_placeholder;
+use super::{Notes, units};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Column {
@@ -213,6 +213,13 @@ impl Header {
             let is_text = |cell: &str| cell.starts_with(char::is_alphabetic) || cell.ends_with('%');
             if cells.peek().is_some() && cells.all(is_text) {
                 self.set_aside(column, "since it holds no plain number", notes);
+            }
+        }
+        for column in [Setup, Load, Unload, Travel, Handling] {
+            let has_other_unit = self.title(column).contains(['%', '$', '€', '£', '¥'])
+                || !units::may_be_of_time(&self.words_after_name(column));
+            if has_other_unit {
+                self.set_aside(column, "since its unit is not one of time", notes);
             }
         }
         for (needed, columns) in

@@ -26,6 +26,15 @@ struct Label<'a> {
     unit: Option<&'static str>,
 }
 
+/// Whether the words after a column's name are none, or have a unit of time.
+pub(super) fn may_be_of_time(words: &[String]) -> bool {
+    words.is_empty()
+        || UNITS
+            .iter()
+            .flat_map(|unit| unit.split(' '))
+            .any(|spelling| words.iter().any(|word| word == spelling))
+}
+
 /// Compares each column of times that the `rows` use with the first such column.
 pub(super) fn check(
     header: &Header,

@@ -1,5 +1,7 @@
 //! The nets of random cells with equipment, marking by marking.
 
+use std::sync::OnceLock;
+
 use indexmap::IndexSet;
 use parsched_crl::{Fill, LineNet};
 use parsched_net::{Arc, Marking, PlaceId, TransitionId};
@@ -47,7 +49,14 @@ fn explore(line: &LineNet) -> Option<(IndexSet<Marking>, Vec<Vec<usize>>)> {
     Some((markings, successors))
 }
 
-fn small_cells() -> impl Iterator<Item = (u64, LineNet, IndexSet<Marking>, Vec<Vec<usize>>)> {
+type Explored = (u64, LineNet, IndexSet<Marking>, Vec<Vec<usize>>);
+
+fn small_cells() -> &'static [Explored] {
+    static CELLS: OnceLock<Vec<Explored>> = OnceLock::new();
+    CELLS.get_or_init(|| explore_cells().collect())
+}
+
+fn explore_cells() -> impl Iterator<Item = Explored> {
     (0..150).filter_map(|seed| {
         let line = Cell::random(seed, 4, false).line();
         let cap = seed.is_multiple_of(3).then(|| line.least_cap() + seed as u32 % 2);
@@ -92,7 +101,7 @@ fn states_bounds_and_interlocks_agree_with_the_markings() {
         let particular = interlocks.particular.iter().flat_map(|rule| &rule.actions);
         let guarded: Vec<_> =
             particular.chain(interlocks.general.iter().flat_map(|rule| &rule.actions)).collect();
-        for marking in &markings {
+        for marking in markings {
             assert_eq!(
                 line.marking_of(&line.jobs_at(marking)).as_ref(),
                 Ok(marking),
@@ -102,7 +111,7 @@ fn states_bounds_and_interlocks_agree_with_the_markings() {
                 |place: PlaceId| net[place].bound_hint.is_none_or(|most| marking[place] <= most);
             assert!(net.place_ids().all(is_within), "seed {seed}: {}", net.describe(marking));
             for id in net.transition_ids().filter(|id| !guarded.contains(&id)) {
-                let obstacles = obstacles(&line, marking, id);
+                let obstacles = obstacles(line, marking, id);
                 let is_refused = !obstacles.is_empty()
                     && obstacles.iter().all(|at| line.monitors().contains(at));
                 assert!(!is_refused, "seed {seed}: no interlock tells of `{}`", net[id].words());

@@ -93,7 +93,7 @@ pub(super) fn instructions(line: &LineNet, has_interlocks: bool) -> Vec<String> 
         ),
         (
             has_robots && has_interlocks,
-            "To an interlock, a job is at its robot, and at that transfer, from when the robot is sent until it begins to set the job down. To any other rule, a job on a robot is at no step.",
+            "To an interlock, a robot is a station with a slot for its job. The job is there, at its transfer, from when the robot is sent until it begins to set the job down. To any other rule, a job on a robot is at no step.",
         ),
     ];
     sentences.into_iter().filter(|sentence| sentence.0).map(|(_, words)| words.to_owned()).collect()

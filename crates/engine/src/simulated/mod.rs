@@ -38,6 +38,8 @@ const BASELINES_WITH_CAPS: f64 = 0.1;
 const BASELINES: f64 = 0.06;
 const SEARCH: f64 = 0.8;
 const SEARCH_FOR_CARDS: f64 = 0.9;
+/// The baselines' share is for so many. Equipment brings more.
+const USUAL_BASELINES: f64 = 4.0;
 
 /// `model` has no cap, and has a reward and decisions.
 pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, EngineError> {
@@ -58,7 +60,8 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
         plans.push((rule.name(), rule.plan(model, asked.cap())?));
     }
     let has_caps = model.line().is_some() && options.wip == Wip::Auto;
-    let part = budget.take(if has_caps { BASELINES_WITH_CAPS } else { BASELINES });
+    let share = if has_caps { BASELINES_WITH_CAPS } else { BASELINES };
+    let part = budget.take(share * (plans.len() as f64 / USUAL_BASELINES).max(1.0));
     let part = part.named("measuring baselines");
     let mut baselines = Baselines::measure(&mut evaluator, plans, options.wip, part)?;
     let bound = model.line().map(|line| line.line().bottleneck().bound);

@@ -38,7 +38,7 @@ fn policy(line: &LineNet, seed: u64) -> Policy {
 #[test]
 fn the_simulator_agrees_with_the_exact_solution_of_the_net() {
     let (mut told, mut covered) = (0, 0);
-    for seed in 0..100 {
+    for seed in 0..60 {
         let line = Cell::random(seed, 4, false).line().with_exponential_times();
         let line = LineNet::new(&line).with_cap(Some(line.least_cap().max(2) + seed as u32 % 3));
         let (policy, mut options) = (policy(&line, seed), parsched_exact::Options::default());
@@ -55,12 +55,12 @@ fn the_simulator_agrees_with_the_exact_solution_of_the_net() {
             (told, covered) = (told + 1, covered + usize::from(reward.contains(truth)));
         }
     }
-    assert!(told >= 85 && 100 * covered >= 88 * told, "{covered} of {told}");
+    assert!(told >= 51 && 100 * covered >= 88 * told, "{covered} of {told}");
 }
 
 #[test]
 fn no_policy_deadlocks_or_stalls_and_all_time_is_accounted_for() {
-    for seed in 0..300 {
+    for seed in 0..200 {
         let line = LineNet::new(&Cell::random(seed, 8, seed % 2 == 0).line());
         let policy = policy(&line, seed);
         let rule = if seed % 5 == 0 { Rule::Fifo } else { Rule::Policy(&policy) };

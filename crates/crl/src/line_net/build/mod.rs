@@ -21,6 +21,9 @@ use super::nodes::Holdings;
 use super::{ActionGroup, Details, Fill, Nodes, Operation, OperationKind, Role, Transfer, labels};
 use crate::{Line, Station, Supervisor};
 
+/// A time below this is none. Only a way between two positions that are all but equal can be so short.
+const INSTANT: f64 = 1e-30;
+
 pub(super) fn build(line: &Line, supervisor: &Supervisor) -> (Net, Nodes) {
     let steps = 0..line.steps().len();
     let mut inequalities = vec![Vec::new(); line.allocation().steps().len()];
@@ -224,7 +227,7 @@ impl<'a> Builder<'a> {
 
     /// `operation`, of this mean time, and then `sequel`. One that takes no time is left out.
     fn timed(&mut self, operation: Operation, mean: f64, sequel: Sequel) -> Sequel {
-        if mean == 0.0 {
+        if mean < INSTANT {
             return sequel;
         }
         let time = Some(self.line.handling_time(mean));

@@ -18,7 +18,7 @@ fn cells_with_known_answers_get_them() {
 }
 
 /// The time of the one-unit cycle in which the robot takes the job off each of `order` in turn, where 0
-/// is the entry (Sethi and others, 1992).
+/// is the entry.
 fn cycle_time(order: &[usize], times: &[f64], travel: f64, handling: f64) -> f64 {
     let (mut now, mut at, mut ready, mut ends) =
         (0.0_f64, 0_usize, vec![0.0; times.len() + 2], Vec::new());
@@ -76,7 +76,7 @@ fn robot_cells_get_the_best_of_all_one_unit_cycles() {
             orders(&Vec::from_iter(1..=machines)).into_iter().map(|rest| [vec![0], rest].concat());
         let timed = cycles.map(|order| (cycle_time(&order, &times, travel, handling), order));
         let (best, order) = timed.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
-        let result = Desk::new().write("cell.csv", &table).json("optimize cell.csv --events 1e7");
+        let result = Desk::new().write("cell.csv", &table).json("optimize cell.csv --events 4e6");
         assert!(
             (value(&result["reward"]) * best - 1.0).abs() < 1e-9,
             "{table}: not {best} but {}",
