@@ -89,10 +89,16 @@ impl Plan {
         if let Some(ranking) = &self.policy.ranking {
             tally.add_rules(ranking);
             if cards::has_points(ranking) {
-                let at_once = line.map(|line| cards::at_once(&line.with_cap(self.wip), ranking));
-                let (net, at_once) = (model.net(), at_once.unwrap_or_default());
-                let mut scored: Vec<_> = net.transition_ids().collect();
-                scored.retain(|id| net[*id].is_decision() && at_once.binary_search(id).is_err());
+                let decisions = || {
+                    model
+                        .net()
+                        .transition_ids()
+                        .filter(|&id| model.net()[id].is_decision())
+                        .collect()
+                };
+                let scored: Vec<_> = line.map_or_else(decisions, |line| {
+                    cards::numbered(&line.with_cap(self.wip), ranking)
+                });
                 tally.add_points(ranking, &scored);
             }
         }

@@ -107,6 +107,9 @@ impl<'a> Roster<'a> {
             Some((index, _, Resource { robot: None, .. })) => return Some(index),
             Some(_) => "which is a robot; a robot only moves jobs".to_owned(),
             None if self.is_station(name) => "which is a station, not a resource".to_owned(),
+            None if name.parse::<f64>().is_ok_and(f64::is_finite) => {
+                "but takes names, as in `Operator`, and no number".to_owned()
+            }
             None if self.resources.len() >= MAX_RESOURCES => {
                 format!("but the limit is {MAX_RESOURCES} resources")
             }
@@ -168,10 +171,14 @@ fn resource(
             findings.fault(FieldRef(owner, field), message);
         }
     }
-    if is_robot && robot_field(entry).is_none() {
-        let message =
-            format!("the robot `{name}` has no `travel` or `handling`, so its moves take no time");
-        findings.warn(FieldRef(owner, "name"), message);
+    for (field, _) in [("travel", entry.travel), ("handling", entry.handling)]
+        .into_iter()
+        .filter(|(_, time)| is_robot && time.is_none())
+    {
+        findings.warn(
+            FieldRef(owner, "name"),
+            format!("the robot `{name}` has no `{field}`, so that takes no time"),
+        );
     }
     let robot = is_robot.then(|| Robot {
         travel: findings.duration(FieldRef(owner, "travel"), entry.travel),

@@ -226,6 +226,12 @@ impl LineNet {
         &self.action_groups()[self.details(decision).group.expect("a decision has a group")]
     }
 
+    /// Each action that sends a robot ahead, after the one that sends it for the same job once that is done.
+    pub fn early_pairs(&self) -> impl Iterator<Item = [&ActionGroup; 2]> {
+        let pairs = self.action_groups().windows(2);
+        pairs.filter(|pair| pair[1].is_early).map(|pair| [&pair[0], &pair[1]])
+    }
+
     /// All that can be under way. Without equipment, that is the run of each step.
     pub fn operations(&self) -> &[Operation] {
         &self.shared.nodes.operations

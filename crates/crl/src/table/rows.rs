@@ -259,10 +259,10 @@ impl RowReader<'_> {
             family: self.word(Column::Family),
             batch,
             min_batch,
-            needs: self.word(Column::Needs),
+            needs: self.resource(Column::Needs),
             load: self.number(Column::Load).number(),
             unload: self.number(Column::Unload).number(),
-            moved_by: self.word(Column::MovedBy),
+            moved_by: self.resource(Column::MovedBy),
             name: self.text(Column::Step),
             pass_share: self.number(Column::Yield).number(),
             rework_to: self.word(Column::ReworkTo),
@@ -270,6 +270,11 @@ impl RowReader<'_> {
             next: next.map(|next| next.split('|').map(|name| name.trim().into()).collect()),
             ..step
         }
+    }
+
+    fn resource(&self, column: Column) -> Option<String> {
+        self.word(column)
+            .filter(|name| !["none", "no"].iter().any(|word| name.eq_ignore_ascii_case(word)))
     }
 
     fn word(&self, column: Column) -> Option<String> {

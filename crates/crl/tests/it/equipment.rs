@@ -33,6 +33,7 @@ fn each_fault_has_its_row_and_cause() {
         ("needs,servers / Operator,,,,2 / A,1,2,Setter,", 2, "which none has under `needs`"),
         ("needs,servers / Operator,,,,0 / A,1,2,Operator,", 2, "there must be 1 to"),
         ("needs / A,1,2, / B,1,2,A", 3, "which is a station"),
+        ("needs / A,1,2,2", 2, "takes names"),
         ("needs / A,1,2,Setter+Setter", 2, "lists `Setter` twice"),
         ("needs / A,1,2,Setter|", 2, "the resource's name is empty"),
         ("needs / A,1,2,a|b|c+d|e|f+g|h", 2, "too long"),
@@ -107,6 +108,7 @@ fn what_is_assumed_or_not_used_is_said() {
             "needs,servers / Operator,,,,2 / A,1,2,Operator+Jig,",
             "`Jig` is not described, so there is one of it",
         ),
+        ("moved_by,travel / R,,,,1 / A,1,2,R,", "has no `handling`"),
         ("setup / A,1,2,3", "never needs this set-up"),
         ("setup,product,mix / A,5,2,3,red,1 / A,5,2,3,blue,1", "cannot make runs of one family"),
         (
@@ -124,6 +126,7 @@ fn what_is_assumed_or_not_used_is_said() {
         let warnings = warnings(&text(rows));
         assert!(warnings.iter().any(|warning| warning.contains(said)), "{rows}: {warnings:?}");
     }
+    assert!(!table(&text("needs,moved_by / A,1,2,None,no / B,1,2,none,-")).has_equipment());
     assert_eq!(warnings(&text("needs / Op 1,,, / Op 2,,, / A,1,2,Op 1|Op 2")), [""; 0]);
 }
 

@@ -44,6 +44,15 @@ pub(super) fn names_in_short(line: &LineNet, actions: &[TransitionId]) -> Vec<St
     let has_all = |group: &&ActionGroup| group.transitions().all(|id| actions.contains(&id));
     let own = line.action_groups().iter().filter(|group| group.actor == actor);
     let robot = &line.line().resources()[robot].name;
+    let (early, others): (Vec<_>, Vec<_>) =
+        own.clone().filter(|group| group.is_early).partition(has_all);
+    let are_all = early.iter().flat_map(|group| group.transitions()).eq(actions.iter().copied());
+    if are_all && (1..early.len()).contains(&others.len()) {
+        let lead = format!("send {robot} ahead ");
+        let errands: Vec<_> =
+            others.iter().map(|group| group.words.replacen(&lead, "", 1)).collect();
+        return vec![format!("{lead}(except {})", listed(&errands, "or"))];
+    }
     type IsOfKind = fn(&ActionGroup) -> bool;
     let kinds: [(IsOfKind, _); 3] = [
         (|group| group.is_early, format!("send {robot} ahead for any job")),
@@ -67,11 +76,7 @@ pub(super) fn names_in_short(line: &LineNet, actions: &[TransitionId]) -> Vec<St
     // An errand and its early form become one entry.
     let is_whole = |group: &&ActionGroup| has_all(group) && left.contains(&group.first());
     let has_both = |role: Role| {
-        own.clone()
-            .filter(|group| group.role == role)
-            .filter(is_whole)
-            .map(|group| group.is_early)
-            .eq([false, true])
+        line.early_pairs().any(|pair| pair[0].role == role && pair.iter().all(is_whole))
     };
     let entries = left.chunk_by(|&a, &b| are_one(line, a, b)).filter_map(|part| {
         match (has_both(line.role(part[0])), line.group_of(part[0]).is_early) {

@@ -17,7 +17,7 @@ use serde::Serialize;
 use crate::{Model, Plan, Size};
 pub(crate) use actions::{are_one, by_station};
 use counts::CountNames;
-pub(crate) use order::at_once;
+pub(crate) use order::numbered;
 pub use points::{PointsColumn, PointsTable};
 pub use text::{CardSection, SectionBody};
 
@@ -205,10 +205,9 @@ impl Cards {
             }
             Choice::Order(ranking) | Choice::Points(ranking) => ranking,
         };
-        let (first, counts) = (at_once(line, ranking), CountNames::new(line));
+        let (first, counts) = (order::at_once(line, ranking), CountNames::new(line));
         order::add_at_once(cards, line, &first);
-        let mut others = actions::all(line);
-        others.retain(|action| first.binary_search(action).is_err());
+        let others = numbered(line, ranking);
         if has_points(ranking) {
             points::add(cards, &counts, ranking, &others);
             order::add_exceptions(cards, &counts, ranking, |_, points| points);

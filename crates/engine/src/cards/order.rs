@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, HashMap};
 use indexmap::IndexMap;
 use parsched_crl::LineNet;
 use parsched_net::{Count, TransitionId};
-use parsched_policy::{Effect, Ranking};
+use parsched_policy::{Effect, Ranking, Term};
 
 use super::counts::CountNames;
 use super::{Card, CardException, Numbered, actions};
@@ -16,7 +16,7 @@ type Standing = (TransitionId, f64);
 
 /// The actions that take nothing from another and that `ranking` always takes before the rest, in
 /// the net's order. All that are possible are taken, in whatever order, so they need no number.
-pub(crate) fn at_once(line: &LineNet, ranking: &Ranking) -> Vec<TransitionId> {
+pub(super) fn at_once(line: &LineNet, ranking: &Ranking) -> Vec<TransitionId> {
     let mut highest = ranking.points.clone();
     let mut has_rule = vec![false; highest.len()];
     for exception in &ranking.exceptions {
@@ -45,6 +45,45 @@ pub(crate) fn at_once(line: &LineNet, ranking: &Ranking) -> Vec<TransitionId> {
         free.retain(|&action| preference(&standing(action), &rival).is_lt());
     }
     free
+}
+
+/// The actions that need a number, in the net's order.
+///
+/// Sending a robot ahead needs none if it is always held, and never outranks sending it for a job that is
+/// done. Holds are void only when no job is in service, and that other action is then possible too.
+pub(crate) fn numbered(line: &LineNet, ranking: &Ranking) -> Vec<TransitionId> {
+    let mut left_out = at_once(line, ranking);
+    for [usual, early] in line.early_pairs() {
+        let is_never_taken = |(usual, early): (TransitionId, TransitionId)| {
+            let rules = |action| {
+                ranking.exceptions.iter().filter(move |rule| rule.actions.contains(&action))
+            };
+            let points = |action: TransitionId| {
+                let others = rules(action).filter_map(|rule| {
+                    if let Effect::Points(points) = rule.effect { Some(points) } else { None }
+                });
+                others.chain([ranking.points[action.index()]]).collect::<Vec<_>>()
+            };
+            let counted = |term: &Term, action| {
+                term.counts
+                    .iter()
+                    .filter(|(of, _)| *of == action)
+                    .map(|(_, count)| count.places.clone())
+                    .collect::<Vec<_>>()
+            };
+            rules(early).any(|rule| rule.effect == Effect::Hold && rule.conditions.is_empty())
+                && matches!(points(early)[..], [only] if points(usual).iter().all(|&points| points >= only))
+                && ranking.terms.iter().all(|term| counted(term, usual) == counted(term, early))
+        };
+        if usual.transitions().zip(early.transitions()).all(is_never_taken) {
+            left_out.extend(early.transitions());
+        }
+    }
+    left_out.sort_unstable();
+    actions::all(line)
+        .into_iter()
+        .filter(|action| left_out.binary_search(action).is_err())
+        .collect()
 }
 
 /// An upper bound on a count.

@@ -125,7 +125,10 @@ impl<'a> Simulator<'a> {
                 // All the steps of a station may compete for it, and be scored, at every event.
                 let rivals = f64::from(visits.into_iter().max().unwrap_or(0));
                 let sums = (line.steps().len() + line.monitors().len()) as f64;
-                LINE_COST + 4.0 * rivals + sums / 8.0
+                // With equipment, each size of batch and each spot of a robot has gates of its own.
+                let variants =
+                    if self.model.has_equipment() { net.transitions().len() as f64 } else { 0.0 };
+                LINE_COST + 4.0 * rivals + sums / 8.0 + variants / 4.0
             }
             None => (100 + net.places().len() + net.transitions().len()) as f64,
         }

@@ -38,7 +38,8 @@ pub(super) fn warnings_of(run: &Run, model: &Model) -> Vec<String> {
 /// For those of `baselines` that were too short to tell, if any were.
 pub(crate) fn of_baselines(baselines: &[Baseline]) -> Option<String> {
     let doubtful = baselines.iter().filter(|baseline| baseline.inconclusive);
-    let titles = doubtful.map(Baseline::title).collect::<Vec<_>>().join("; ");
+    let titles: indexmap::IndexSet<_> = doubtful.map(Baseline::title).collect();
+    let titles = Vec::from_iter(titles).join("; ");
     if titles.is_empty() {
         return None;
     }

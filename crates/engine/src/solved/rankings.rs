@@ -58,8 +58,8 @@ impl ExactOptimizer<'_> {
         Ok(found.stopped)
     }
 
-    /// The position of the smallest plan that is as good as the best and, if any such plan does not,
-    /// leaves no job in the line for ever.
+    /// The position of the smallest plan that is as good as the best and, if any such plan can,
+    /// leaves no job in the line for ever and starts no short batch.
     pub(super) fn smallest_as_good(&mut self) -> Option<usize> {
         let candidates = self.as_good();
         for &at in &candidates {
@@ -71,7 +71,7 @@ impl ExactOptimizer<'_> {
                 self.plans[at].evaluation = Some(evaluation);
             }
             let measures = &self.plans[at].evaluation.as_ref()?.measures;
-            if self.model.stranded(measures).is_empty() {
+            if self.model.stranded(measures).is_empty() && !self.model.has_short_batches(measures) {
                 return Some(at);
             }
         }

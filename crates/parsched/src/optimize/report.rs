@@ -59,13 +59,6 @@ pub(super) fn summary(name: &str, policy: &Policy, result: &Optimized) -> Report
             report.baselines.push(self::baseline(baseline));
         }
     }
-    // FIFO alone would flatter a policy for equipment, so the best rule stands beside it.
-    let best = report.baselines.iter_mut().max_by(|a, b| a.reward.value.total_cmp(&b.reward.value));
-    if let Some(best) =
-        best.filter(|_| model.line().is_some_and(|line| line.line().has_equipment()))
-    {
-        best.is_common = true;
-    }
     if !unhelped.is_empty() {
         report
             .notes

@@ -24,7 +24,11 @@ pub(super) fn page(
     let mut head = vec![words::headline(model, evidence, result.reward)];
     let has_common = summary.baselines.iter().any(|baseline| baseline.is_common);
     let leading = summary.baselines.iter().filter(|baseline| baseline.is_common || !has_common);
-    let gains: Vec<_> = leading.map(|baseline| gain(summary, baseline)).collect();
+    // FIFO alone would flatter a policy for equipment, so the best rule stands beside it.
+    let has_equipment = model.line().is_some_and(|line| line.line().has_equipment());
+    let best = summary.baselines.iter().max_by(|a, b| a.reward.value.total_cmp(&b.reward.value));
+    let best = best.filter(|best| has_equipment && has_common && !best.is_common);
+    let gains: Vec<_> = leading.chain(best).map(|baseline| gain(summary, baseline)).collect();
     if !gains.is_empty() {
         head.push(["Gain".into(), gains.join("; ")]);
     }

@@ -4,7 +4,7 @@
 //! Under equipment the reward jumps from one cycle of a robot, or one sequence of changeovers, to the
 //! next, and a gradient sees little of that. Where runs are periodic, each trial is also exact and cheap.
 
-use parsched_crl::{Fill, LineNet};
+use parsched_crl::{ActionGroup, Fill, LineNet};
 use parsched_floor::{alike, contested};
 use parsched_net::TransitionId;
 use parsched_policy::Ranking;
@@ -119,8 +119,8 @@ impl Trial {
             trial.order.shuffle(random);
             // A robot's cycle does not ask whether a job is done yet, and a server keeps its family.
             trial.order.sort_by_key(|&action| line.group_of(action).is_changeover);
-            for action in self.order.iter().filter(|&&action| line.group_of(action).is_early) {
-                trial.join_its_like(line, *action);
+            for pair in line.early_pairs() {
+                trial.join(pair);
             }
             let share = *[0.0, 0.0, 0.5, 1.0].choose(random).expect("there are shares");
             trial.held = optional.into_iter().filter(|_| random.random_bool(share)).collect();
@@ -143,13 +143,10 @@ impl Trial {
                 _ => {
                     let action = trial.order.remove(random.random_range(0..self.order.len()));
                     trial.order.insert(random.random_range(0..self.order.len()), action);
-                    let role = line.role(action);
-                    let early = self
-                        .order
-                        .iter()
-                        .find(|&&other| line.role(other) == role && line.group_of(other).is_early);
-                    if let Some(&early) = early.filter(|_| random.random()) {
-                        trial.join_its_like(line, early);
+                    let pair =
+                        line.early_pairs().find(|[usual, _]| usual.role == line.role(action));
+                    if let Some(pair) = pair.filter(|_| random.random()) {
+                        trial.join(pair);
                     }
                 }
             }
@@ -158,9 +155,9 @@ impl Trial {
     }
 
     /// Puts `early` just after the action that sends the robot for the same job once it is done.
-    fn join_its_like(&mut self, line: &LineNet, early: TransitionId) {
-        self.order.retain(|&action| action != early);
-        let like = self.order.iter().position(|&action| line.role(action) == line.role(early));
-        self.order.insert(like.map_or(0, |like| like + 1), early);
+    fn join(&mut self, [usual, early]: [&ActionGroup; 2]) {
+        self.order.retain(|&action| action != early.first());
+        let position = self.order.iter().position(|&action| action == usual.first());
+        self.order.insert(position.map_or(0, |position| position + 1), early.first());
     }
 }

@@ -14,6 +14,7 @@ pub(super) fn renumbered(line: &LineNet, mut ranking: Ranking) -> Ranking {
         exception.actions.retain(is_contested);
         !exception.actions.is_empty()
     });
+    demote_unused(line, &mut ranking);
     // Each place in the order: its points, the action that settles a tie, and any exception.
     let contested = contested(line).into_iter();
     let mut places: Vec<_> = contested.map(|a| (ranking.points[a.index()], a, None)).collect();
@@ -54,4 +55,15 @@ pub(super) fn always_held(ranking: &Ranking) -> Vec<TransitionId> {
     let mut held: Vec<_> = holds.flat_map(|hold| hold.actions.clone()).collect();
     held.sort_unstable();
     held
+}
+
+/// Ranks each setting out ahead that is always held just below the same errand for a job that is done. It
+/// is then never taken, and needs no line on a card.
+pub(super) fn demote_unused(line: &LineNet, ranking: &mut Ranking) {
+    let held = always_held(ranking);
+    for [usual, early] in line.early_pairs().filter(|[_, early]| held.contains(&early.first())) {
+        for action in early.transitions() {
+            ranking.points[action.index()] = ranking.points[usual.first().index()];
+        }
+    }
 }

@@ -169,7 +169,7 @@ fn every_command_takes_a_cell() {
     desk.refuses(
         "optimize @cells/paint-shop.csv --wip 2",
         1,
-        &["line 8", "least batch of 2", "can never fill"],
+        &["line 6", "least batch of 2", "can never fill"],
     );
     desk.refuses("evaluate @cells/minifab.csv --wip 2", 1, &["line 6", "least batch of 3"]);
 

@@ -14,7 +14,7 @@ use parsched_policy::Term;
 use parsched_sa::{Perturbation, Tunable};
 use statistics::Statistics;
 
-use super::order::{hold_on, renumbered};
+use super::order::{demote_unused, hold_on, renumbered};
 use super::race::Comparer;
 use super::{SURE, has_points, plan_of, ranking_of};
 use crate::simulated::budget::Budget;
@@ -92,6 +92,7 @@ pub(super) fn tune(
 ) -> Result<Plan, EngineError> {
     let line = comparer.line.with_cap(task.start.wip);
     let plan = |mut ranking: parsched_policy::Ranking| {
+        demote_unused(&line, &mut ranking);
         if ranking.terms.is_empty() {
             ranking.waits_below_zero = false;
             ranking = renumbered(&line, ranking);
