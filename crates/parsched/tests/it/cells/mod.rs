@@ -78,7 +78,7 @@ fn assert_twin_agrees(seed: u64, is_constant: bool) -> Vec<String> {
     let (length, tolerance) =
         if is_constant { (promise["period"].as_f64().unwrap(), 1e-9) } else { (RANDOM_RUN, 0.08) };
     let start = twin.now;
-    (twin.good, twin.totals) = Default::default();
+    (twin.good, twin.short_batches, twin.totals) = Default::default();
     while twin.now - start < length - 1e-6 {
         instant(&mut twin);
     }
