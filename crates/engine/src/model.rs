@@ -219,9 +219,13 @@ impl Model {
         for (step, share) in performance.short_batches {
             let step = &line.line().steps()[step];
             warnings.push(format!(
-"{:.2}% of the batches of {} start with fewer than its least of {} jobs, since the line would otherwise lock up. The figures count them. More room or a higher cap may prevent that.",
-100.0 * share, step.name, step.equipment.min_batch
-));
+                "{:.2}% of the batches of {} start with fewer than its least of {} jobs, \
+             since the line would otherwise lock up. The figures count them. More room or \
+             a higher cap may prevent that.",
+                100.0 * share,
+                step.name,
+                step.equipment.min_batch
+            ));
         }
         for place in self.stranded(measures) {
             warnings.push(format!(

@@ -21,11 +21,13 @@ pub(crate) fn of(model: &Model) -> Vec<String> {
         (batches.clone().any(share_a_station), "A batch holds jobs of one step of one product."),
         (
             line.least_cap() > 1,
-            "Under any policy or baseline, a batch starts below its least if the line would otherwise lock up.",
+            "Under any policy or baseline, a batch starts below its least if the line \
+             would otherwise lock up.",
         ),
         (
             steps.iter().any(|step| step.outcomes.len() > 1 && is_fetched(line, step)),
-            "Where chance decides a job's way, a robot is sent for it only once it is done, and scrap leaves without one.",
+            "Where chance decides a job's way, a robot is sent for it only once it is \
+             done, and scrap leaves without one.",
         ),
     ];
     let that_apply =

@@ -151,7 +151,9 @@ pub(super) fn stations_with_room(
                 slots => slots.to_string(),
             };
             let message = format!(
-                "`{}` is taken to have {slots} slots, for its buffer and its batches together, so a finished batch does not block its server; give `slots` to say so",
+                "`{}` is taken to have {slots} slots, for its buffer and its batches \
+                 together, so a finished batch does not block its server; give `slots` to say \
+                 so",
                 station.name
             );
             findings.warn(FieldRef(owners[largest], "batch"), message);

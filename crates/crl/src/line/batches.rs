@@ -42,7 +42,8 @@ pub(super) fn check_room(
         None if batch > station.slots => format!("which has slots for {}", station.slots),
         Some(places) if batch > places.max(1) && is_fed => {
             format!(
-                "whose buffer, in which a batch gathers, holds {places}; give it a larger one, or `slots` for all its jobs"
+                "whose buffer, in which a batch gathers, holds {places}; give it a larger \
+                 one, or `slots` for all its jobs"
             )
         }
         _ => return,
@@ -80,7 +81,8 @@ pub(super) fn least_cap(
         let room = aside.fold(station.buffer.unwrap_or(station.slots), u32::saturating_add);
         if jobs > room {
             let message = format!(
-                "the mix can never fill the least batch of {} at {}: in its order, {jobs} jobs must wait for `{}` at once, and there is room for {room}",
+                "the mix can never fill the least batch of {} at {}: in its order, {jobs} \
+                 jobs must wait for `{}` at once, and there is room for {room}",
                 least(step),
                 steps[step].name,
                 station.name
@@ -91,7 +93,8 @@ pub(super) fn least_cap(
         }
     }
     let message = format!(
-        "the least batch of {} at {} takes {cap} jobs in the line{cause}, so a lower cap can never fill it",
+        "the least batch of {} at {} takes {cap} jobs in the line{cause}, so a lower \
+             cap can never fill it",
         least(binding),
         steps[binding].name
     );

@@ -83,7 +83,8 @@ impl<'a> Roster<'a> {
         let crews = needed.iter().fold(1_usize, |ways, names| ways.saturating_mul(names.len()));
         if crews > MAX_CREWS || needed.len() > MAX_CREWS {
             let message = format!(
-                "`needs` is too long; the limit is {MAX_CREWS} resources at once, and {MAX_CREWS} ways to choose them"
+                "`needs` is too long; the limit is {MAX_CREWS} resources at once, and \
+                 {MAX_CREWS} ways to choose them"
             );
             findings.fault(field, message);
             return Vec::new();
@@ -115,7 +116,8 @@ impl<'a> Roster<'a> {
             }
             None => match self.resources.keys().find(|known| names::is_slip(name, known)) {
                 Some(known) => format!(
-                    "an unknown resource; did you mean `{known}`? If not, describe it, with its `servers` and no time"
+                    "an unknown resource; did you mean `{known}`? If not, describe it, with its \
+                     `servers` and no time"
                 ),
                 None => return Some(self.add(name, field, findings)),
             },
@@ -166,7 +168,8 @@ fn resource(
     ] {
         if is_given {
             let message = format!(
-                "`{name}` is a resource, and only a station has `{field}`; `servers` says how many there are"
+                "`{name}` is a resource, and only a station has `{field}`; `servers` says \
+                 how many there are"
             );
             findings.fault(FieldRef(owner, field), message);
         }

@@ -65,7 +65,8 @@ pub(super) fn resolve(
     let with_setup = steps.iter().find(|(step, ..)| step.equipment.setup > 0.0);
     if let (Some((.., owner)), 1) = (with_setup, families.len()) {
         let message = format!(
-            "all jobs at `{}` are of one family, so it never needs this set-up; a time that each job takes belongs under `load`",
+            "all jobs at `{}` are of one family, so it never needs this set-up; a time \
+             that each job takes belongs under `load`",
             station.name
         );
         findings.warn(FieldRef(*owner, "setup"), message);
@@ -88,7 +89,8 @@ pub(super) fn resolve(
     if let Some((from, to, owner)) = missing.filter(|_| !station.changeovers.is_empty()) {
         let [from, to] = [from, to].map(|family| &station.families[family]);
         let message = format!(
-            "the changeovers of `{}` leave out `{from}` to `{to}`, and the step has no `setup`, so that takes no time",
+            "the changeovers of `{}` leave out `{from}` to `{to}`, and the step has no \
+             `setup`, so that takes no time",
             station.name
         );
         findings.warn(FieldRef(owner, "setup"), message);

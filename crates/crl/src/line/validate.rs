@@ -139,7 +139,9 @@ fn equipped(line: &Line, owners: &[Owner], findings: &mut Findings) -> Line {
         variants += variants_of(line, step);
         if was_within && variants > MAX_VARIANTS {
             let message = format!(
-                "by this step, the families, batch sizes, outcomes, resources and robots make more than {MAX_VARIANTS} ways to start and end a service, which is the limit"
+                "by this step, the families, batch sizes, outcomes, resources and robots \
+                 make more than {MAX_VARIANTS} ways to start and end a service, which is the \
+                 limit"
             );
             findings.fault(FieldRef(owner, "name"), message);
         }
@@ -152,7 +154,8 @@ fn equipped(line: &Line, owners: &[Owner], findings: &mut Findings) -> Line {
             line.steps_at(index).next().filter(|_| has_no_runs && station.slots > station.servers)
         {
             let message = format!(
-                "jobs are loaded onto `{}` in the order of the mix, so it cannot make runs of one family; to let them gather there, add a short step before it",
+                "jobs are loaded onto `{}` in the order of the mix, so it cannot make runs \
+                 of one family; to let them gather there, add a short step before it",
                 station.name
             );
             findings.warn(FieldRef(owners[step], "setup"), message);

@@ -70,7 +70,8 @@ impl LineNet {
                 self.assume(step, OperationKind::Run, (down, true), marking)?;
             } else if [working + stopped, stopped] != [in_service.into(), u64::from(down)] {
                 return Err(format!(
-                    "{in_service} jobs are in service at {name} and {down} of them down, but its operations have {} and {stopped}",
+                    "{in_service} jobs are in service at {name} and {down} of them down, but its \
+                     operations have {} and {stopped}",
                     working + stopped
                 ));
             }
@@ -185,7 +186,8 @@ impl LineNet {
         for (index, (station, nodes)) in line.stations().iter().zip(self.stations()).enumerate() {
             if let Some((idle, told)) = share(nodes.servers, self.set_up(index)) {
                 return Err(format!(
-                    "{idle} servers are idle at {}, but the state says of {told} what they are `set_up_for`",
+                    "{idle} servers are idle at {}, but the state says of {told} what they are \
+                     `set_up_for`",
                     station.name
                 ));
             }
@@ -194,7 +196,8 @@ impl LineNet {
             let places: Vec<_> = nodes.spots.iter().map(|&(_, place)| place).collect();
             if let Some((free, told)) = share(nodes.free, &places) {
                 return Err(format!(
-                    "{free} of {} are free, but the state says of {told} where they stand, under `robots`",
+                    "{free} of {} are free, but the state says of {told} where they stand, under \
+                     `robots`",
                     resource.name
                 ));
             }

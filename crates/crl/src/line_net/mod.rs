@@ -34,7 +34,8 @@ use crate::{ForeignSupervisor, Line, StateCounts, Station, Supervisor};
 /// Places are named `p0`, `p1`, … and transitions `t0`, `t1`, …, in the paper's order, and are
 /// labelled in the line's own words. Every untimed transition is a decision with constant arcs.
 /// Chance is a timed transition for each outcome. Times are [phases](crate::Step::phases), which
-/// for [some steps](Line::fitted_steps) are only a fit.
+/// for [some steps](Line::fitted_steps) are only a fit. Each part of a service, and of a robot's way,
+/// is an [`Operation`].
 #[derive(Clone, Debug)]
 pub struct LineNet {
     shared: Arc<Uncapped>,

@@ -87,7 +87,8 @@ const TITLES: [(Column, &[&str]); 36] = [
 ];
 
 /// Titles of their own that happen to be one letter from a column's name.
-const ORDINARY_WORDS: &str = "date field fix lead lots match max min net produced producer project series step stop text upload valve";
+const ORDINARY_WORDS: &str = "date field fix lead lots match max min net produced producer project series \
+             step stop text upload valve";
 
 /// The words of a unit at the end of a title, as in `rate per hour` or `time_min`.
 const UNIT_WORDS: &str = "1 d day days eur h hour hours hr hrs in job jobs min mins minute minutes \

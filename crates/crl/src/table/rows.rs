@@ -211,7 +211,8 @@ impl RowReader<'_> {
         let message = match (self.word(Column::From), self.word(Column::To), setup) {
             (None, None, _) => return None,
             _ if is_step => {
-                let message = "`from` and `to` are not used on a step's row; a changeover has a row of its own, with only `station`, `from`, `to` and `setup`";
+                let message = "`from` and `to` are not used on a step's row; a changeover has a row of its \
+                 own, with only `station`, `from`, `to` and `setup`";
                 self.notes.warn(self.record.line, message);
                 return None;
             }

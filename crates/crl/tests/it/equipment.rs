@@ -69,7 +69,8 @@ fn each_fault_has_its_row_and_cause() {
             "within one family",
         ),
         (
-            "setup,family,from,to / A,1,2,,red,, / A,1,2,,blue,, / A,,,4,,red,blue / A,,,5,,red,blue",
+            "setup,family,from,to / A,1,2,,red,, / A,1,2,,blue,, / A,,,4,,red,blue / \
+             A,,,5,,red,blue",
             5,
             "listed twice",
         ),
@@ -167,10 +168,14 @@ fn tables_ron_and_code_give_the_same_line() {
         .product(paint("blue"))
         .build()
         .unwrap();
-    let read = table(
-"station,slots,position,travel,handling,product,time,setup,family,batch,min_batch,needs,load,unload,moved_by,from,to
-Arm,,,2,1\nBooth,3,5,,,red,4,6,red,3,2,Setter,1,2,Arm\nBooth,,,,,blue,4,6,blue,3,2,Setter,1,2,Arm\nBooth,,,,,,,9,,,,,,,,red,blue",
-);
+    let read = table(concat!(
+        "station,slots,position,travel,handling,product,time,setup,family,batch,min_batch,",
+        "needs,load,unload,moved_by,from,to\n",
+        "Arm,,,2,1\n",
+        "Booth,3,5,,,red,4,6,red,3,2,Setter,1,2,Arm\n",
+        "Booth,,,,,blue,4,6,blue,3,2,Setter,1,2,Arm\n",
+        "Booth,,,,,,,9,,,,,,,,red,blue",
+    ));
     assert_eq!((&built, built.to_file().version()), (&read, 3));
     assert_eq!(LineNet::new(&built).net(), LineNet::new(&read).net());
 }

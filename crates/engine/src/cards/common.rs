@@ -44,8 +44,9 @@ pub(super) fn instructions(line: &LineNet, choice: Choice<'_>, cards: &Cards) ->
             "no job is in service"
         };
         sentences.push(format!(
-"Pass over an action that a hold stops. But if holds stop every possible action, and {is_still} anywhere, ignore the holds for one action."
-));
+            "Pass over an action that a hold stops. But if holds stop every possible \
+             action, and {is_still} anywhere, ignore the holds for one action."
+        ));
     }
     sentences
         .push("Of several jobs that an action fits, take the one that has waited longest.".into());
@@ -76,7 +77,9 @@ fn when(line: &LineNet) -> String {
     let repairs = if servers_fail(line) { " or a server fails or is repaired" } else { "" };
     if line.line().has_equipment() {
         return format!(
-            "Look at all cards at the start, whenever any piece of work ends{repairs}, and again after each action. A move is on the card of its robot, or else of the station that the job goes to."
+            "Look at all cards at the start, whenever any piece of work ends{repairs}, \
+             and again after each action. A move is on the card of its robot, or else of \
+             the station that the job goes to."
         );
     }
     format!(
@@ -95,7 +98,8 @@ fn possible(line: &LineNet, cards: &Cards) -> String {
     };
     if line.line().has_equipment() {
         return format!(
-            "An action is possible if it has a job, room for it, and the idle server, resources or robot that it takes{limits}."
+            "An action is possible if it has a job, room for it, and the idle server, \
+             resources or robot that it takes{limits}."
         );
     }
     let has_no_buffer = line.line().stations().iter().any(|station| station.buffer == Some(0));

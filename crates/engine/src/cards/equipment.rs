@@ -65,7 +65,9 @@ pub(super) fn instructions(line: &LineNet, has_interlocks: bool) -> Vec<String> 
     let sentences = [
         (
             any(&|group| group.is_changeover),
-            "A server stays set up for the family of its last job; a step with no family named is its own. A changeover takes an idle server that is set up for another.",
+            "A server stays set up for the family of its last job; a step with no family \
+             named is its own. A changeover takes an idle server that is set up for \
+             another.",
         ),
         (
             stations.iter().any(|at| at.servers > 1 && !at.families.is_empty()),
@@ -73,19 +75,23 @@ pub(super) fn instructions(line: &LineNet, has_interlocks: bool) -> Vec<String> 
         ),
         (
             any(&|group| group.fill.is_some()),
-            "A batch takes all the jobs that wait for its step, up to a full one. A new job for a batch waits with the others.",
+            "A batch takes all the jobs that wait for its step, up to a full one. A new \
+             job for a batch waits with the others.",
         ),
         (
             any(&|group| group.fill == Some(Fill::Short)),
-            "A short batch has fewer than the least. It is possible only when no other action is, and no server or robot is at work.",
+            "A short batch has fewer than the least. It is possible only when no other \
+             action is, and no server or robot is at work.",
         ),
         (
             has_robots,
-            "A robot that is sent goes to its job, and stays until it can pick the job up. It needs room only to set the job down.",
+            "A robot that is sent goes to its job, and stays until it can pick the job \
+             up. It needs room only to set the job down.",
         ),
         (
             any(&|group| group.is_early),
-            "It may be sent ahead for a job that is still in service, and otherwise only while one is done. No two are sent for one job.",
+            "It may be sent ahead for a job that is still in service, and otherwise only \
+             while one is done. No two are sent for one job.",
         ),
         (
             resources.iter().any(|at| at.count > 1 && at.robot.is_some()),
@@ -93,7 +99,9 @@ pub(super) fn instructions(line: &LineNet, has_interlocks: bool) -> Vec<String> 
         ),
         (
             has_robots && has_interlocks,
-            "To an interlock, a robot is a station with a slot for its job. The job is there, at its transfer, from when the robot is sent until it begins to set the job down. To any other rule, a job on a robot is at no step.",
+            "To an interlock, a robot is a station with a slot for its job. The job is \
+             there, at its transfer, from when the robot is sent until it begins to set \
+             the job down. To any other rule, a job on a robot is at no step.",
         ),
     ];
     sentences.into_iter().filter(|sentence| sentence.0).map(|(_, words)| words.to_owned()).collect()
@@ -103,6 +111,7 @@ pub(super) fn under_fifo(line: &LineNet) -> Option<String> {
     let goes_first = |group: &ActionGroup| {
         matches!(group.role, Role::Unload { .. } | Role::Place { .. } | Role::Pick { .. })
     };
-    let sentence = "Before all else, pick up, set down and unload. Never send a robot ahead. A robot's load is a load, and its other errands are moves.";
+    let sentence = "Before all else, pick up, set down and unload. Never send a robot ahead. A \
+             robot's load is a load, and its other errands are moves.";
     line.action_groups().iter().any(goes_first).then(|| sentence.to_owned())
 }

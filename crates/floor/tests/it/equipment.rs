@@ -1,6 +1,6 @@
 //! Random cells with set-ups, batches, resources and robots.
 
-use parsched_crl::{Dispatch, LineNet};
+use parsched_crl::{Dispatch, Line, LineNet};
 use parsched_floor::{Activity, Rule, simulate, timeline};
 use parsched_policy::{Condition, Effect, Exception, Policy, Ranking, Threshold};
 use parsched_testkit::Cell;
@@ -34,12 +34,14 @@ fn policy(line: &LineNet, seed: u64) -> Policy {
     }
 }
 
-/// With exponential handling times, the net holds every feature.
+/// With exponential handling times, the net holds every feature. The runs at one station have two phases.
 #[test]
 fn the_simulator_agrees_with_the_exact_solution_of_the_net() {
     let (mut told, mut covered) = (0, 0);
     for seed in 0..60 {
-        let line = Cell::random(seed, 4, false).line().with_exponential_times();
+        let text = Cell::random(seed, 4, false).line().with_exponential_times().to_ron();
+        let with_phases = text.replace("station: \"M0\"", "station: \"M0\", scv: 0.6");
+        let line = Line::from_ron(&with_phases).unwrap().0;
         let line = LineNet::new(&line).with_cap(Some(line.least_cap().max(2) + seed as u32 % 3));
         let (policy, mut options) = (policy(&line, seed), parsched_exact::Options::default());
         options.probes = line.probes();

@@ -66,13 +66,24 @@ impl TimeChart<'_> {
 
     pub(super) fn lead(&self) -> String {
         let sentences = self.columns().iter().filter_map(|&(class, ..)| match (self.id, class) {
-("stations", "busy") => Some("An idle server is blocked while finished jobs cannot leave its station, and otherwise starved of work."),
-("stations", "waiting") => Some("It waits while its run has ended and nobody unloads it."),
-(_, "down") => Some("It is down while it is repaired."),
-(_, "waiting") => Some("A robot waits while it stands at a job that is not done, or with one that has no room."),
-(_, WAITED_FOR) => Some("A resource is waited for while none is free and a job in the line is ready for one."),
-_ => None,
-});
+            ("stations", "busy") => Some(
+                "An idle server is blocked while finished jobs cannot leave its station, and \
+             otherwise starved of work.",
+            ),
+            ("stations", "waiting") => {
+                Some("It waits while its run has ended and nobody unloads it.")
+            }
+            (_, "down") => Some("It is down while it is repaired."),
+            (_, "waiting") => Some(
+                "A robot waits while it stands at a job that is not done, or with one that \
+             has no room.",
+            ),
+            (_, WAITED_FOR) => Some(
+                "A resource is waited for while none is free and a job in the line is ready \
+             for one.",
+            ),
+            _ => None,
+        });
         sentences.collect::<Vec<_>>().join(" ")
     }
 }

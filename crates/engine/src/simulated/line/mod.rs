@@ -1,6 +1,6 @@
 //! The search for a line's cards, on the line simulator.
 //!
-//! It begins with a plain order of priority. From there two families go on: the order with holds and
+//! It begins with a plain order of priority, and with equipment a local search among orders. From there two families go on: the order with holds and
 //! exceptions, and points with terms. A short search of each settles which gets the rest of the budget.
 //! Last, the policies of all sizes are compared.
 
@@ -122,15 +122,8 @@ impl Search<'_> {
         let order = self.tune(rule, &[], 0, if rules == 0 { ORDER_ALONE } else { ORDER })?;
         let mut order = self.with_best_cap(order)?;
         if model.has_equipment() {
-            let start = self.better(vec![rule.clone(), order], 0.0, CHOICE)?;
-            let freedom = neighbours::Freedom {
-                cap: self.options.wip == Wip::Auto,
-                holds: self.options.may_wait(model),
-            };
-            let (part, is_optimal);
-            part = self.budget.take(NEIGHBOURS).named("searching");
-            (order, is_optimal) =
-                neighbours::search(&mut self.comparer, &start, freedom, &mut self.trace, &part)?;
+            let is_optimal;
+            (order, is_optimal) = self.best_neighbour(rule, order)?;
             if is_optimal {
                 self.plans.push(order.clone());
                 return Ok(order);
@@ -171,6 +164,17 @@ impl Search<'_> {
         };
         self.plans.push(leader.clone());
         Ok(leader)
+    }
+
+    /// A local search from the better of two plans. Also says whether its result reaches the bottleneck bound.
+    fn best_neighbour(&mut self, rule: &Plan, order: Plan) -> Result<(Plan, bool), EngineError> {
+        let start = self.better(vec![rule.clone(), order], 0.0, CHOICE)?;
+        let freedom = neighbours::Freedom {
+            cap: self.options.wip == Wip::Auto,
+            holds: self.options.may_wait(self.comparer.model),
+        };
+        let part = self.budget.take(NEIGHBOURS).named("searching");
+        neighbours::search(&mut self.comparer, &start, freedom, &mut self.trace, &part)
     }
 
     /// A short search from `order`, or from one of `others` if that is better than what it finds.

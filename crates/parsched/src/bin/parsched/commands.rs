@@ -49,7 +49,8 @@ pub(crate) fn evaluate(args: &arguments::Evaluate, terminal: &Terminal) -> Resul
     let candidate = match Candidate::named(&args.policy.to_string_lossy()) {
         Some(known) => known,
         None if args.policy.extension().is_none() && !args.policy.exists() => {
-            let cause = "there is no such file; the known policies are uniform, fifo, fbfs, lbfs, exhaustive, full_batches, backward and optimal";
+            let cause = "there is no such file; the known policies are uniform, fifo, fbfs, lbfs, \
+             exhaustive, full_batches, backward and optimal";
             return Err(Failure::about(&args.policy, cause));
         }
         None => Candidate::Saved(read_policy(&args.policy, terminal)?),

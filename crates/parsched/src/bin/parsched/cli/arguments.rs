@@ -147,7 +147,7 @@ their jobs, with the step to which chance has sent each and, for FIFO, how long 
   {"jobs": {"test": {"waiting": [{"waited": 4}], "done": [{"bound_for": "mend", "waited": 1.5}]}}}
 For FIFO, "released" lists how long each new job has waited to be loaded.
 With equipment, a state also has the "operations" under way, what idle servers are "set_up_for",
-and where free "robots" stand. The answer to {"jobs": {}} shows the form, under "after".
+and where free "robots" stand. The answer for the empty line shows the form, under "after".
 A line with a mix also needs "turn", from 1. Each line of output has "actions" or "error".
 Where the policy then waits although it could act, "held" lists the actions that it holds.
 

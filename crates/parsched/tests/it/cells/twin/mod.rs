@@ -1,11 +1,15 @@
 //! A plain simulator of a cell, server by server and robot by robot. It knows only the cell's data and
 //! the protocol of `decide`, and panics at an action that the floor could not carry out.
 
+mod robots;
+mod servers;
+mod state;
+
 use std::collections::HashMap;
 
 use parsched_testkit::{Cell, RESOURCES};
-use rand::{Rng, SeedableRng};
-use serde_json::{Value, json};
+use rand::SeedableRng;
+use serde_json::Value;
 
 #[derive(Clone, Copy)]
 struct Job {
@@ -127,74 +131,6 @@ impl<'a> Twin<'a> {
             short_batches: 0,
             totals,
         }
-    }
-
-    /// The input of `decide`; `with_times` for FIFO.
-    pub(super) fn state(&self, with_times: bool) -> Value {
-        let waited = |since: f64| if with_times { self.now - since } else { 0.0 };
-        let mut state = json!({"jobs": {}, "operations": [], "set_up_for": {}, "robots": {}});
-        for step in 0..self.cell.steps.len() {
-            let list = |jobs: &[Job], is_done: bool| -> Value {
-                let entry = |job: &Job| json!({"waited": waited(job.since), "bound_for": is_done.then(|| self.bound_for(step, job.has_failed)).flatten()});
-                jobs.iter().filter(|job| job.step == step).map(entry).collect()
-            };
-            let served = self
-                .servers
-                .iter()
-                .filter(|server| !server.doing.is_empty() && server.step == step);
-            let down: usize =
-                served.clone().filter(|server| server.is_down).map(|server| server.jobs).sum();
-            let in_service: usize = served.map(|server| server.jobs).sum();
-            state["jobs"][format!("s{step}")] = json!({"waiting": list(&self.waiting, false), "done": list(&self.done, true), "in_service": in_service, "down": down});
-        }
-        let push = |list: &mut Value, entry: Value| match list.as_array_mut() {
-            Some(list) => list.push(entry),
-            None => *list = json!([entry]),
-        };
-        for server in &self.servers {
-            let (step, with) = (
-                format!("s{}", server.step),
-                Vec::from_iter(server.crew.iter().map(|&at| RESOURCES[at])),
-            );
-            if !server.doing.is_empty() {
-                push(
-                    &mut state["operations"],
-                    json!({"doing": server.doing, "step": step, "jobs": server.jobs, "with": with, "down": server.is_down}),
-                );
-            } else if server.blocked_by > 0 && self.cell.steps[server.step].batch > 1 {
-                push(
-                    &mut state["operations"],
-                    json!({"doing": "blocked", "step": step, "jobs": server.blocked_by}),
-                );
-            } else if server.blocked_by == 0 && self.has_setups[server.station] {
-                push(
-                    &mut state["set_up_for"][format!("M{}", server.station)],
-                    json!(format!("f{}", server.family)),
-                );
-            }
-        }
-        for robot in &self.robots {
-            let [from, step] =
-                [robot.from, robot.to].map(|step| step.map(|step| format!("s{step}")));
-            let bound_for = robot.from.and_then(|from| self.bound_for(from, robot.is_for_failed));
-            match robot.doing {
-                "" => push(&mut state["robots"][format!("R{}", robot.kind)], json!(robot.spot)),
-                doing => push(
-                    &mut state["operations"],
-                    json!({"doing": doing, "from": from, "step": step, "bound_for": bound_for}),
-                ),
-            }
-        }
-        state["turn"] = json!(self.cell.has_mix.then_some(self.turn + 1));
-        state["released"] = self.released.iter().map(|&since| waited(since)).collect();
-        state
-    }
-
-    /// Only where rework makes done jobs differ.
-    fn bound_for(&self, step: usize, has_failed: bool) -> Option<String> {
-        let to = self.cell.steps[step].failures.flatten()?;
-        let to = if has_failed { Some(to) } else { self.cell.next(step) };
-        Some(to.map_or("end".into(), |to| format!("s{to}")))
     }
 
     pub(super) fn obey(&mut self, action: &Value) {
@@ -343,185 +279,6 @@ impl<'a> Twin<'a> {
             }
             assert!(jobs <= places, "{jobs} jobs are at M{station}");
         }
-    }
-
-    fn begin(&mut self, action: &Value, step: usize, own_server: Option<usize>) {
-        let described = &self.cell.steps[step];
-        let (station, before) =
-            (described.station, number(&action["changeover_from"]).unwrap_or(described.family));
-        let is_it = |&at: &usize| {
-            let server = &self.servers[at];
-            server.station == station
-                && server.doing.is_empty()
-                && server.blocked_by == 0
-                && (server.family == before || !self.has_setups[station])
-                && own_server.is_none_or(|own| own == at)
-        };
-        let server = (0..self.servers.len()).find(is_it).expect("such a server is idle");
-        let listed = self.cell.stations[station]
-            .changeovers
-            .iter()
-            .find(|cell| (cell.0, cell.1) == (before, described.family));
-        let setup = if before == described.family {
-            0
-        } else {
-            listed.map_or(described.setup, |cell| cell.2)
-        };
-        let jobs = action["jobs"].as_u64().unwrap_or(1) as usize;
-        self.servers[server] =
-            Server { station, family: described.family, step, jobs, ..Server::default() };
-        self.take_crew(server, action, described.unload == 0 || described.load + setup > 0);
-        self.work(server, "set_up", setup.into());
-    }
-
-    fn take_crew(&mut self, server: usize, action: &Value, is_needed: bool) {
-        let names = action["with"].as_array().into_iter().flatten();
-        let crew: Vec<_> =
-            names.map(|name| RESOURCES.iter().position(|known| name == known).unwrap()).collect();
-        let needs = &self.cell.steps[self.servers[server].step].needs;
-        assert_eq!(crew.len(), if is_needed { needs.len() } else { 0 });
-        assert!(crew.iter().zip(needs).all(|(one, any)| any.contains(one)));
-        self.servers[server].crew = crew;
-        for (resource, &count) in self.cell.counts.iter().enumerate() {
-            assert!(
-                self.servers.iter().filter(|server| server.crew.contains(&resource)).count()
-                    <= count as usize
-            );
-        }
-    }
-
-    fn exponential(&mut self, mean: f64) -> f64 {
-        -mean * (1.0 - self.random.random::<f64>()).ln()
-    }
-
-    fn work(&mut self, server: usize, doing: &'static str, time: f64) {
-        let fails = doing == "run" && self.cell.stations[self.servers[server].station].fails;
-        let uptime = if fails { self.exponential(20.0) } else { f64::INFINITY };
-        let at = &mut self.servers[server];
-        (at.doing, at.until, at.work_left) =
-            (doing, Some(self.now + time.min(uptime)), (uptime < time).then_some(time - uptime));
-        if time == 0.0 {
-            self.end_work(server);
-        }
-    }
-
-    fn end_work(&mut self, server: usize) {
-        let Server { doing, step, jobs, work_left, is_down, station, .. } = self.servers[server];
-        let described = &self.cell.steps[step];
-        match (doing, work_left) {
-            (_, Some(work)) if is_down => {
-                self.servers[server].is_down = false;
-                self.work(server, "run", work);
-            }
-            (_, Some(_)) => {
-                (self.servers[server].until, self.servers[server].is_down) =
-                    (Some(self.now + self.exponential(3.0)), true)
-            }
-            ("set_up", _) => self.work(server, "load", described.load.into()),
-            ("load", _) => {
-                if described.load + described.unload > 0 {
-                    self.servers[server].crew.clear();
-                }
-                let time = if self.cell.is_constant {
-                    described.time.into()
-                } else {
-                    self.exponential(described.time.into())
-                };
-                self.work(server, "run", time);
-            }
-            ("run", _) if described.unload > 0 && !described.needs.is_empty() => {
-                (self.servers[server].doing, self.servers[server].until) = ("await_unload", None);
-            }
-            ("run", _) => self.work(server, "unload", described.unload.into()),
-            _ => {
-                self.servers[server] =
-                    Server { station, family: described.family, step, ..Server::default() };
-                for _ in 0..jobs {
-                    let has_failed = described.failures.is_some() && self.random.random_bool(0.25);
-                    let is_last = self.cell.next(step).is_none() && described.moved_by.is_none();
-                    if (has_failed && described.failures == Some(None)) || (!has_failed && is_last)
-                    {
-                        self.leave(!has_failed);
-                    } else {
-                        let server = self.rooms[station].0.then_some(server);
-                        self.done.push(Job { step, since: self.now, has_failed, server });
-                        server.into_iter().for_each(|server| self.servers[server].blocked_by += 1);
-                    }
-                }
-            }
-        }
-    }
-
-    fn spot(&self, step: Option<usize>, outside: &str) -> String {
-        step.map_or(outside.into(), |step| format!("M{}", self.cell.steps[step].station))
-    }
-
-    fn distance(&self, from: &str, to: &str) -> u32 {
-        let position = |station: usize| self.cell.stations[station].position;
-        let at = |spot: &str| match spot {
-            "entry" => 0,
-            "exit" => 1 + self.cell.steps.iter().map(|step| position(step.station)).max().unwrap(),
-            station => position(station[1..].parse().unwrap()),
-        };
-        at(from).abs_diff(at(to))
-    }
-
-    fn send(
-        &mut self,
-        action: &Value,
-        from: Option<usize>,
-        to: Option<usize>,
-        is_for_failed: bool,
-    ) {
-        let kind = self.cell.steps[to.or(from).unwrap()].moved_by.unwrap();
-        assert_eq!(number(&action["robot"]), Some(kind));
-        let is_it = |robot: &Robot| {
-            robot.kind == kind && robot.doing.is_empty() && action["robot_at"] == robot.spot
-        };
-        let index = self.robots.iter().position(is_it).expect("such a robot is free");
-        let robot = &mut self.robots[index];
-        (robot.from, robot.to, robot.is_for_failed) = (from, to, is_for_failed);
-        self.drive(index, "travel");
-    }
-
-    fn drive(&mut self, index: usize, doing: &'static str) {
-        let (robot, (_, travel, handling)) =
-            (&self.robots[index], self.cell.robots[self.robots[index].kind]);
-        let (source, target) = (self.spot(robot.from, "entry"), self.spot(robot.to, "exit"));
-        let time = match doing {
-            "travel" => Some(travel * self.distance(&robot.spot, &source)),
-            "carry" => Some(travel * self.distance(&source, &target)),
-            "pick" | "place" => Some(handling),
-            _ => None,
-        };
-        let robot = &mut self.robots[index];
-        (robot.doing, robot.until, robot.spot) =
-            (doing, time.map(|time| self.now + f64::from(time)), target);
-        if time == Some(0) {
-            self.end_drive(index);
-        }
-    }
-
-    fn end_drive(&mut self, index: usize) {
-        let Robot { doing, from, to, .. } = self.robots[index];
-        if let Some(job) = self.robots[index].picking.take() {
-            self.unblock(job);
-        }
-        let next = match doing {
-            "travel" if from.is_some() => "await_job",
-            "travel" => "pick",
-            "pick" => "carry",
-            "carry" if to.is_some() => "await_room",
-            "carry" => "place",
-            _ => {
-                match to {
-                    Some(step) => self.join_queue(step),
-                    None => self.leave(true),
-                }
-                ""
-            }
-        };
-        self.drive(index, next);
     }
 
     fn next_time(&self) -> Option<f64> {
