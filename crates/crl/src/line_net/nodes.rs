@@ -93,7 +93,7 @@ pub struct StationNodes {
     pub slots: PlaceId,
 }
 
-/// What a transition does. The fields are positions in [`Line::steps`].
+/// What a transition does. The fields are positions in [`crate::Line::steps`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "the variants say what their fields are")]
