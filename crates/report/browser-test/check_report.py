@@ -141,7 +141,7 @@ def gantt_faults(page: Page) -> Iterator[str]:
     if any(bar["is_clipped"] for bar in bars):
         yield "a job's number is cut off in the Gantt chart"
     if any(bar["has_pattern"] == ("busy" in bar["classes"]) for bar in bars):
-        yield "blocking and down time must have a pattern, and work must not"
+        yield "every activity but work must have a pattern, and work must not"
     for number, row in enumerate(rows, 1):
         ends = sorted((bar["left"], bar["right"]) for bar in row)
         if any(earlier[1] > later[0] + 1 for earlier, later in pairwise(ends)):
