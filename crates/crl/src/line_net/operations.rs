@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use parsched_net::{PlaceId, TransitionId};
+use serde::{Deserialize, Serialize};
 
 use super::Role;
 use crate::{Spot, Time};
@@ -34,7 +35,8 @@ pub struct Operation {
 }
 
 /// The parts of a service and then those of a transfer, in their order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum OperationKind {
     /// A server changes its family.

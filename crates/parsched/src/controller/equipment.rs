@@ -1,7 +1,8 @@
 //! The part of a state that is about equipment: operations, set-ups and robots.
 
 use indexmap::IndexMap;
-use parsched_crl::{Line, LineNet, LineState, OperationKind, Spot};
+pub use parsched_crl::OperationKind as Doing;
+use parsched_crl::{Line, LineNet, LineState, Spot};
 use serde::{Deserialize, Serialize};
 
 use super::queues::{name_of, outcome_named};
@@ -53,57 +54,6 @@ pub struct Operation {
     pub down: bool,
 }
 
-/// The parts of a service and then those of a transfer, in their order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Doing {
-    /// A server changes its family.
-    SetUp,
-    /// Jobs are put on it.
-    Load,
-    /// It processes them.
-    Run,
-    /// They wait on it for a resource to unload them.
-    AwaitUnload,
-    /// They are taken off.
-    Unload,
-    /// At a station with a `buffer`, the finished jobs of a batch are still on it.
-    Blocked,
-    /// A robot travels empty.
-    Travel,
-    /// It stands at the job that it was sent for.
-    AwaitJob,
-    /// It picks the job up.
-    Pick,
-    /// It travels with the job.
-    Carry,
-    /// It stands with the job at its destination.
-    AwaitRoom,
-    /// It sets the job down.
-    Place,
-}
-
-impl Doing {
-    pub(super) fn of(kind: OperationKind) -> Self {
-        match kind {
-            OperationKind::SetUp => Self::SetUp,
-            OperationKind::Load => Self::Load,
-            OperationKind::Run => Self::Run,
-            OperationKind::AwaitUnload => Self::AwaitUnload,
-            OperationKind::Unload => Self::Unload,
-            OperationKind::Blocked => Self::Blocked,
-            OperationKind::Travel => Self::Travel,
-            OperationKind::AwaitJob => Self::AwaitJob,
-            OperationKind::Pick => Self::Pick,
-            OperationKind::Carry => Self::Carry,
-            OperationKind::AwaitRoom => Self::AwaitRoom,
-            OperationKind::Place => Self::Place,
-            kind => unreachable!("{kind:?} is an operation that this crate must learn"),
-        }
-    }
-}
-
 impl Operation {
     /// One job of `step`, or a robot's job for it. Set the other fields as needed.
     pub fn new(doing: Doing, step: Option<&str>) -> Self {
@@ -119,7 +69,7 @@ impl Operation {
     }
 
     fn of(model: &LineNet, operation: &parsched_crl::Operation, down: bool) -> Self {
-        let (line, doing) = (model.line(), Doing::of(operation.kind));
+        let (line, doing) = (model.line(), operation.kind);
         let step = |step: usize| &line.steps()[step];
         let Some(transfer) = operation.transfer else {
             let with =
@@ -173,7 +123,7 @@ impl Operation {
                         && self.jobs.unwrap_or(1) == operation.jobs
                 }
             };
-            Doing::of(operation.kind) == self.doing && is_there && has_crew
+            operation.kind == self.doing && is_there && has_crew
         };
         let mut fitting =
             model.operations().iter().enumerate().filter(|(_, operation)| fits(operation));
