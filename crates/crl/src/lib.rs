@@ -31,12 +31,13 @@ mod supervisor;
 mod table;
 
 pub use line::{
-    Bottleneck, Breakdowns, Equipment, Line, LineBuilder, LineFile, Outcome, Phase, Product,
+    Bottleneck, Breakdowns, Equipment, Line, LineBuilder, LineFile, Load, Outcome, Phase, Product,
     ProductSpec, Resource, Robot, Spot, Station, StationSpec, Step, StepSpec, Time,
 };
 pub use line_net::{
-    ActionGroup, Details, Dispatch, Fill, GeneralInterlock, ImpossibleState, Interlock, Interlocks,
-    Jobs, LineNet, LineState, Operation, OperationKind, Performance, Probe, ProductFlow,
-    ResourceNodes, ResourceShares, Role, StationNodes, StationShares, StepNodes, Transfer,
+    ActionGroup, Cut, Details, Dispatch, Fill, GeneralInterlock, ImpossibleState, Interlock,
+    Interlocks, Interruption, Jobs, LineNet, LineState, Operation, OperationKind, Performance,
+    Probe, ProductFlow, ResourceNodes, ResourceShares, Role, StationNodes, StationShares,
+    StepNodes, Transfer,
 };
 pub use supervisor::{ForeignSupervisor, Inequality, StateCounts, Supervisor};

@@ -27,10 +27,23 @@ pub enum EngineError {
     /// Jobs piled up at this station until there was no room to simulate them.
     #[error("jobs pile up at {0}, so the line needs a lower cap on jobs (--wip)")]
     PilesUp(String),
+    /// Under this policy, the queues of a line with arrivals grow without end. The longest is at this station.
+    #[error(
+        "the policy is unstable: the queue at {0} keeps growing, so there are no long-run figures"
+    )]
+    UnstablePolicy(String),
+    /// The same holds for the best policy that was found, and for every baseline.
+    #[error(
+        "no stable policy was found: the queue at {0} keeps growing, although every load is below 100%. Blocking, set-ups or small batches take the rest of the time"
+    )]
+    NoStablePolicy(String),
+    /// The exact method cannot hold the queues of a line with arrivals.
+    #[error("a cut of the queues that is high enough not to matter leaves too many markings")]
+    QueuesTooLong,
     /// A line with unlimited buffers was to run without a cap. This is what then goes wrong.
     #[error("without a cap {0}; set one with --wip, or leave the choice to --wip auto")]
     NeedsCap(String),
-    /// The cap on jobs is too low for a least batch.
+    /// The cap on jobs is too low for a least batch, or has no jobs to hold back.
     #[error("{0}")]
     CapTooLow(parsched_text::Fault),
     /// The optimum was asked of a line that the exact method cannot solve, for this reason.
@@ -116,6 +129,7 @@ impl EngineError {
             self,
             Self::LineTooLarge { .. }
                 | Self::CutTooLarge { .. }
+                | Self::QueuesTooLong
                 | Self::Reach(ReachError::TooLarge { .. })
         )
     }

@@ -3,19 +3,19 @@
 use parsched_crl::Dispatch;
 use parsched_floor::Timeline;
 use parsched_net::Control;
-use parsched_policy::Policy;
+use parsched_policy::{Policy, Space};
 
 use crate::fallback::by_method;
 use crate::simulated::beside_exact;
 use crate::{
-    Candidate, EngineError, Evaluated, Method, Model, Options, Plan, Wait, simulated, solved,
-    truncation, unlimited,
+    Candidate, EngineError, Evaluated, Method, Model, Options, Plan, Wait, open, pressure,
+    simulated, solved, truncation, unlimited,
 };
 
 /// The long-run measures of `candidate` on `model`, from its initial marking.
 ///
 /// A line is measured on its true times. If it has no cap and its jobs would pile up, it gets the
-/// smallest that loses next to nothing, and a warning.
+/// smallest that loses next to nothing, and a warning. With arrivals, an unstable policy is an error.
 pub fn evaluate(
     model: &Model,
     candidate: &Candidate,
@@ -66,6 +66,7 @@ pub(crate) fn measure(
         let options = Options { method: Some(Method::Exact), ..options.clone() };
         // A policy that may wait could profit from a cut, so a net is not cut for it.
         let optimum = match options.wait {
+            _ if model.open_line().is_some() => open::evaluate_optimum(model, &options)?,
             Some(Wait::Allowed) => solved::evaluate_waiting_optimum(model, &options)?,
             _ => truncation::evaluate(model, &options, &solved::evaluate_optimum)?,
         };
@@ -73,6 +74,11 @@ pub(crate) fn measure(
     };
     let (why_not, policy) = (model.why_not_exact(plan.is_fifo), plan.policy.clone());
     let solve = |model: &Model, options: &Options| solved::evaluate(model, &policy, options);
+    let same_plan = plan.clone();
+    let exact = |options: &Options| match model.open_line() {
+        Some(_) => open::evaluate(model, &same_plan, options),
+        None => truncation::evaluate(model, options, &solve),
+    };
     let mut simulate = |reason: Option<String>| {
         let mut note = None;
         if *candidate == Candidate::Uniform && model.net().has_decisions() {
@@ -89,9 +95,7 @@ pub(crate) fn measure(
             options.explain_simulation(&why, &mut evaluated.notes, &mut evaluated.warnings);
             evaluated
         }
-        None => {
-            by_method(options, |options| truncation::evaluate(model, options, &solve), simulate)?
-        }
+        None => by_method(options, exact, simulate)?,
     };
     Ok((Evaluated { wip: model.cap(), ..evaluated }, Some(plan)))
 }
@@ -99,7 +103,11 @@ pub(crate) fn measure(
 /// `None` for the optimum, unless that needs no solving.
 pub(crate) fn plan_of(model: &Model, candidate: &Candidate) -> Result<Option<Plan>, EngineError> {
     let policy = match candidate {
+        // Refining piles of jobs would take for ever.
+        Candidate::Uniform if model.open_line().is_some() => Policy::uniform(Space::Unrefined),
         Candidate::Uniform => Policy::uniform_for(model.net()),
+        Candidate::MaxWeight => pressure::policy(model, false)?,
+        Candidate::MaxPressure => pressure::policy(model, true)?,
         Candidate::Dispatch(rule) => model.dispatch(*rule)?,
         Candidate::Policy(policy) => (**policy).clone(),
         Candidate::Fifo if model.line().is_none() => return Err(EngineError::NeedsLine("FIFO")),

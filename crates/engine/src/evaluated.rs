@@ -17,6 +17,10 @@ pub enum Candidate {
     Dispatch(Dispatch),
     /// [First in, first out](parsched_floor::Fifo), on a line.
     Fifo,
+    /// On a line, the step with the most jobs, weighted by their holding cost over their mean time.
+    MaxWeight,
+    /// The same, less the jobs at the next step. A step whose pressure is below 0 waits.
+    MaxPressure,
     /// The best of all policies.
     Optimal,
     /// Any other.
@@ -47,6 +51,9 @@ pub struct Evaluated {
     /// The places that can grow without bound, with the tokens at which each was cut. The figures
     /// are then those of the cut net, and their bounds are no proof.
     pub cuts: Vec<(PlaceId, u32)>,
+    /// For a line with arrivals, the jobs at which the exact method turned further ones away. Its bounds
+    /// are then no proof.
+    pub job_cut: Option<u32>,
     /// Sentences on how the result came about.
     pub notes: Vec<String>,
     /// Sentences that the reader must not miss.
@@ -67,6 +74,7 @@ impl Evaluated {
             cycle_times: None,
             wip: None,
             cuts: Vec::new(),
+            job_cut: None,
             events: 0,
             notes,
             warnings,

@@ -26,10 +26,12 @@ mod evaluated;
 mod explain;
 mod fallback;
 mod model;
+mod open;
 mod optimize;
 mod optimized;
 mod options;
 mod policy_file;
+mod pressure;
 mod rules;
 mod simulated;
 mod size;
@@ -38,8 +40,8 @@ mod truncation;
 mod unlimited;
 
 pub use cards::{
-    Card, CardException, CardSection, Cards, Numbered, PointsColumn, PointsTable, Restriction,
-    SectionBody,
+    Card, CardException, CardSection, Cards, LevelPoints, Numbered, PointsColumn, PointsTable,
+    Restriction, SectionBody,
 };
 pub use controller::{Controller, Decision};
 pub use error::EngineError;

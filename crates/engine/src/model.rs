@@ -118,7 +118,7 @@ impl Model {
     /// Checks a cap that a user has set.
     ///
     /// # Errors
-    /// A least batch can never fill under it.
+    /// A least batch can never fill under it, or it cannot hold the arrivals back.
     pub fn check_cap(&self, wip: Option<u32>) -> Result<(), EngineError> {
         let checked = self.line().zip(wip).map(|(line, cap)| line.line().check_cap(cap));
         checked.unwrap_or(Ok(())).map_err(EngineError::CapTooLow)
@@ -152,9 +152,16 @@ impl Model {
         self.line()?.cap()
     }
 
-    /// Whether it is a net, or a line whose buffers or cap limit its jobs.
+    /// The line, if it has arrivals.
+    pub(crate) fn open_line(&self) -> Option<&LineNet> {
+        self.line().filter(|line| line.line().has_arrivals())
+    }
+
+    /// Whether it is a net, or a line whose buffers or cap limit the jobs that are at hand.
     pub(crate) fn is_bounded(&self) -> bool {
-        self.line().is_none_or(|line| line.is_bounded() || line.cap().is_some())
+        self.line().is_none_or(|line| {
+            line.max_jobs() < u32::MAX || line.cap().is_some() || !line.line().has_jobs_at_hand()
+        })
     }
 
     /// Whether it is a line with a time that its net only approximates.
@@ -176,6 +183,12 @@ impl Model {
             more => format!(" or those of {more} other steps"),
         };
         Some(match step.time.is_held_by_net() {
+            true if line.stations()[step.station].preempts && step.time.scv() != 1.0 => {
+                format!(
+                    "the net cannot interrupt the time of {} ({}){others}",
+                    step.name, step.time
+                )
+            }
             true => format!(
                 "no Markov chain holds the constant handling times of {}{others}",
                 step.name
@@ -187,7 +200,7 @@ impl Model {
     }
 
     /// False only if no two actions can ever compete, as in a serial line: each station has one
-    /// step with one way in, no job has a choice, and neither has the release.
+    /// step with one way in, no job has a choice, and the release has neither a choice nor a cost.
     pub(crate) fn may_conflict(&self) -> bool {
         let Some(net) = self.line().filter(|_| !self.has_equipment()) else { return true };
         let line = net.line();
@@ -198,7 +211,12 @@ impl Model {
                 || step.outcomes.iter().any(|o| o.next.len() + usize::from(o.may_end) > 1)
         });
         let entries = line.steps().iter().filter(|step| step.first).count();
-        competes || entries > if line.turns().is_empty() { 1 } else { line.products().len() }
+        let at_hand = || line.products().iter().filter(|product| product.arrivals.is_none());
+        // To hold a job back can then pay.
+        let costs_from_load = at_hand().any(|product| product.holding_cost > 0.0);
+        competes
+            || costs_from_load
+            || entries > if line.turns().is_empty() { 1 } else { at_hand().count() }
     }
 
     /// A warning for each product of which a policy makes next to nothing, for each step with short

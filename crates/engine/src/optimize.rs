@@ -2,12 +2,15 @@
 
 use crate::fallback::by_method;
 use crate::simulated::beside_exact;
-use crate::{EngineError, Model, OptimizeOptions, Optimized, simulated, truncation, unlimited};
+use crate::{
+    EngineError, Model, OptimizeOptions, Optimized, Wip, open, simulated, truncation, unlimited,
+};
 
 /// Searches for a short policy with the best long-run reward. Any cap that `model` has is
 /// replaced by that of the options.
 ///
-/// If it is stopped once it has a policy, it returns the best one so far.
+/// If it is stopped once it has a policy, it returns the best one so far. With arrivals, it never returns
+/// one that it finds unstable.
 pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, EngineError> {
     let model = model.with_cap(None)?;
     if !model.net().has_decisions() {
@@ -18,6 +21,15 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, E
     if let Some(start) = &options.start {
         start.policy.check(model.with_cap(start.wip)?.net())?;
     }
+    let has_no_use_for_cap = model.open_line().is_some_and(|line| {
+        let is_unlimited = line.max_jobs() == u32::MAX;
+        model.is_bounded() && (is_unlimited || model.check_cap(Some(line.max_jobs())).is_err())
+    });
+    let mut options = options.clone();
+    if has_no_use_for_cap && options.wip == Wip::Auto {
+        options.wip = Wip::None;
+    }
+    let options = &options;
     tracing::debug!(options.rules, ?options.wip, "optimising");
     // On one of the pool's own threads, a parallel step need not wait for two others to wake.
     let mut optimized = rayon::scope(|_| {
@@ -30,6 +42,10 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, E
                 beside_exact::cycle_times(&model, &optimized.plan, &options.run);
         }
         Ok::<_, EngineError>(optimized)
+    })
+    .map_err(|error| match error {
+        EngineError::UnstablePolicy(station) => EngineError::NoStablePolicy(station),
+        error => error,
     })?;
     optimized.wait = options.wait(&model);
     optimized.warnings.extend(model.starvation(&optimized.measures));
@@ -46,6 +62,9 @@ pub(crate) fn search(model: &Model, options: &OptimizeOptions) -> Result<Optimiz
     by_method(
         &options.run,
         |first| {
+            if model.open_line().is_some() {
+                return open::optimize(model, options, first);
+            }
             let (mut exact, mut first) = (options.clone(), first.clone());
             if model.line().is_some() {
                 exact.run.control = exact.run.control.for_share_of_time(1.0 - beside_exact::SHARE);

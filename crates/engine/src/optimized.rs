@@ -42,6 +42,8 @@ pub struct Optimized {
     pub variables: usize,
     /// Other policies to compare with.
     pub baselines: Vec<Baseline>,
+    /// The names of those under which queues grow without end. They have no reward.
+    pub unstable: Vec<String>,
     /// The best reward found with each number of rules, rising. Empty if simulated.
     pub trade_off: Vec<(usize, f64)>,
     /// What each size of policy buys, from the smallest upward, and also beyond that of the plan.
@@ -53,6 +55,9 @@ pub struct Optimized {
     /// The places that can grow without bound, with the tokens at which each was cut. The figures
     /// are then those of the cut net, and their bounds are no proof.
     pub cuts: Vec<(PlaceId, u32)>,
+    /// For a line with arrivals, the jobs at which the exact method turned further ones away. Its bounds
+    /// are then no proof.
+    pub job_cut: Option<u32>,
     /// Sentences on how the result came about.
     pub notes: Vec<String>,
     /// Sentences that the reader must not miss.
@@ -66,7 +71,7 @@ pub struct Optimized {
 #[non_exhaustive]
 pub struct Baseline {
     /// `uniform`; for a line also `fbfs`, `lbfs` and `fifo`, and where they apply `exhaustive`,
-    /// `full_batches` and `backward`; and where the optimiser chooses the cap, each rule with `_best_cap`.
+    /// `full_batches`, `backward`, `c_mu`, `max_weight` and `max_pressure`; and where the optimiser chooses the cap, each rule with `_best_cap`.
     /// The others have the cap that the caller set or, where buffers are unlimited, that of the result.
     pub name: String,
     /// Its cap on jobs; `None` for a best cap if no cap helps.
@@ -116,6 +121,15 @@ impl Optimized {
         paragraphs
     }
 
+    /// The titles of the [`unstable`](Self::unstable) baselines.
+    pub fn unstable_titles(&self) -> Vec<String> {
+        let title = |name: &String| match name.strip_suffix(BEST_CAP) {
+            Some(rule) => format!("{} under any cap", Rule::title_of(rule)),
+            None => Rule::title_of(name).to_owned(),
+        };
+        self.unstable.iter().map(title).collect()
+    }
+
     /// A result with no evidence but the plan's own measures, which must have a reward.
     pub(crate) fn new(method: Method, plan: Plan, measures: Measures) -> Self {
         Self {
@@ -131,6 +145,8 @@ impl Optimized {
             optimum_never_waiting: None,
             sizes: Vec::new(),
             cuts: Vec::new(),
+            job_cut: None,
+            unstable: Vec::new(),
             switches: plan.policy.switches.len(),
             variables: plan.policy.variables(),
             plan,
@@ -145,9 +161,10 @@ impl Optimized {
 
     /// A result with no evidence but the plan's own evaluation.
     pub(crate) fn of(plan: Plan, evaluated: Evaluated) -> Self {
-        let Evaluated { inconclusive, period, cycle_times, notes, warnings, .. } = evaluated;
+        let Evaluated { inconclusive, period, cycle_times, job_cut, notes, warnings, .. } =
+            evaluated;
         let plain = Self::new(evaluated.method, plan, evaluated.measures);
-        Self { inconclusive, period, cycle_times, notes, warnings, ..plain }
+        Self { inconclusive, period, cycle_times, job_cut, notes, warnings, ..plain }
     }
 }
 
@@ -174,7 +191,7 @@ impl Baseline {
 
     /// The same without its cap: "LBFS".
     pub fn rule_title(&self) -> &'static str {
-        Rule::named(self.rule()).map_or("Uniform", Rule::title)
+        Rule::title_of(self.rule())
     }
 
     /// Its name without `_best_cap`.

@@ -104,7 +104,8 @@ impl OptimizeOptions {
 
     /// Whether the policy is to be the paper's refined switches, and not a ranking for cards.
     pub(crate) fn wants_switches(&self, model: &Model) -> bool {
-        model.line().is_none() || (self.rules == 0 && self.wip == Wip::None)
+        model.line().is_none()
+            || (self.rules == 0 && self.wip == Wip::None && model.open_line().is_none())
     }
 }
 

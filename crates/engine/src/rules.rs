@@ -2,6 +2,7 @@
 
 use parsched_crl::{ActionGroup, Dispatch, Fill};
 
+use crate::evaluate::plan_of;
 use crate::{Candidate, EngineError, Model, Plan};
 
 /// How the name of a baseline ends if its cap was chosen to suit it.
@@ -15,16 +16,22 @@ pub(crate) enum Rule {
     Exhaustive,
     FullBatches,
     Backward,
+    CMu,
+    MaxWeight,
+    MaxPressure,
 }
 
 /// Each with its name and its title.
-const RULES: [(Rule, &str, &str); 6] = [
+const RULES: [(Rule, &str, &str); 9] = [
     (Rule::Fbfs, "fbfs", "FBFS"),
     (Rule::Lbfs, "lbfs", "LBFS"),
     (Rule::Fifo, "fifo", "FIFO"),
     (Rule::Exhaustive, "exhaustive", "Exhaustive runs"),
     (Rule::FullBatches, "full_batches", "Full batches only"),
     (Rule::Backward, "backward", "Backward cycle"),
+    (Rule::CMu, "c_mu", "cμ rule"),
+    (Rule::MaxWeight, "max_weight", "MaxWeight"),
+    (Rule::MaxPressure, "max_pressure", "MaxPressure"),
 ];
 
 pub(crate) fn with_best_cap(name: &str) -> String {
@@ -41,12 +48,16 @@ impl Rule {
             Self::Exhaustive => any(&|group| group.is_changeover),
             Self::FullBatches => any(&|group| group.fill == Some(Fill::Part)),
             Self::Backward => any(&|group| group.actor >= line.stations().len()),
+            Self::CMu | Self::MaxWeight => line.line().has_arrivals(),
+            // Where nothing competes, it only idles.
+            Self::MaxPressure => line.line().has_arrivals() && model.may_conflict(),
         };
         RULES.into_iter().map(|(rule, ..)| rule).filter(applies).collect()
     }
 
-    pub(crate) fn named(name: &str) -> Option<Self> {
-        RULES.into_iter().find(|rule| rule.1 == name).map(|(rule, ..)| rule)
+    /// The title of the rule, or of the uniform policy, with this name.
+    pub(crate) fn title_of(name: &str) -> &'static str {
+        RULES.into_iter().find(|rule| rule.1 == name).map_or("Uniform", |rule| rule.2)
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -57,27 +68,23 @@ impl Rule {
         RULES[self as usize].2
     }
 
-    /// `None` for FIFO, which is no order of the net's decisions.
-    pub(crate) fn dispatch(self) -> Option<Dispatch> {
-        match self {
-            Self::Fbfs => Some(Dispatch::Fbfs),
-            Self::Lbfs => Some(Dispatch::Lbfs),
-            Self::Fifo => None,
-            Self::Exhaustive => Some(Dispatch::Exhaustive),
-            Self::FullBatches => Some(Dispatch::FullBatches),
-            Self::Backward => Some(Dispatch::Backward),
-        }
-    }
-
     pub(crate) fn candidate(self) -> Candidate {
-        self.dispatch().map_or(Candidate::Fifo, Candidate::Dispatch)
+        match self {
+            Self::Fbfs => Candidate::Dispatch(Dispatch::Fbfs),
+            Self::Lbfs => Candidate::Dispatch(Dispatch::Lbfs),
+            Self::Fifo => Candidate::Fifo,
+            Self::Exhaustive => Candidate::Dispatch(Dispatch::Exhaustive),
+            Self::FullBatches => Candidate::Dispatch(Dispatch::FullBatches),
+            Self::Backward => Candidate::Dispatch(Dispatch::Backward),
+            Self::CMu => Candidate::Dispatch(Dispatch::CMu),
+            Self::MaxWeight => Candidate::MaxWeight,
+            Self::MaxPressure => Candidate::MaxPressure,
+        }
     }
 
     pub(crate) fn plan(self, model: &Model, wip: Option<u32>) -> Result<Plan, EngineError> {
-        match self.dispatch() {
-            Some(rule) => Ok(Plan::new(model.dispatch(rule)?, wip)),
-            None => Ok(Plan::fifo(wip)),
-        }
+        let plan = plan_of(model, &self.candidate())?.expect("a rule needs no solving");
+        Ok(Plan { wip, ..plan })
     }
 }
 

@@ -1,5 +1,7 @@
 //! How much a person must apply to follow a plan.
 
+use std::collections::BTreeSet;
+
 use parsched_crl::LineNet;
 use parsched_net::TransitionId;
 use parsched_policy::{Effect, Estimate, Ranking};
@@ -119,7 +121,7 @@ impl Size {
 
 impl Tally<'_> {
     /// Calls `add` for each station of `actions`, with those that are there.
-    fn add(&mut self, actions: &[TransitionId], add: impl Fn(&mut Size, &[TransitionId])) {
+    fn add(&mut self, actions: &[TransitionId], mut add: impl FnMut(&mut Size, &[TransitionId])) {
         match self.line {
             Some(line) => {
                 for (station, here) in cards::by_station(line, actions) {
@@ -141,10 +143,15 @@ impl Tally<'_> {
                 size.holds += usize::from(is_hold);
             });
         }
-        for term in &ranking.terms {
+        let mut counted_rules = BTreeSet::new();
+        for (term, rule) in ranking.terms.iter().zip(ranking.rule_of_terms()) {
             let counted = term.counts.iter().filter(|(_, count)| !count.places.is_empty());
             let actions: Vec<_> = counted.map(|&(action, _)| action).collect();
-            self.add(&actions, |size, here| size.add(1, entries(here), 1));
+            self.add(&actions, |size, here| {
+                let is_new =
+                    counted_rules.insert((rule, line.map(|line| line.group_of(here[0]).actor)));
+                size.add(is_new.into(), entries(here), 1);
+            });
         }
     }
 

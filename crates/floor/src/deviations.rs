@@ -133,6 +133,7 @@ impl Deviations {
             while done < STRETCH && made < events {
                 control.check()?;
                 done += floor.next_instant(compiled, &mut earnings)? as usize;
+                floor.interrupt_all(compiled, &mut earnings);
                 let forks = self.act(&mut floor, rule, &mut earnings, &mut made)?;
                 // Deviations that end the instant alike share one rollout.
                 let mut known = Vec::<(u64, f64)>::new();
@@ -210,7 +211,7 @@ impl Deviations {
             floor.take(compiled, best, earnings);
         }
         // A short batch may be left, as a last resort.
-        floor.act(compiled, rule, earnings)?;
+        floor.dispatch(compiled, rule, earnings)?;
         // An action may have been passed over several times. It counts once, at its last chance.
         let mut taken = Vec::new();
         forks.reverse();
@@ -240,11 +241,15 @@ impl Deviations {
         let mut earnings = Earnings { credits: &self.credits, total: earned };
         match deviation {
             Deviation::Hold(group) => {
-                floor.act(compiled, &mut Holding { deviations: self, group }, &mut earnings)?;
+                floor.dispatch(
+                    compiled,
+                    &mut Holding { deviations: self, group },
+                    &mut earnings,
+                )?;
             }
             Deviation::Before(..) | Deviation::Release(_) => {
                 floor.take(compiled, first, &mut earnings);
-                floor.act(compiled, rule, &mut earnings)?;
+                floor.dispatch(compiled, rule, &mut earnings)?;
             }
         }
         Ok(Fork { floor, earned: earnings.total, tokens: from.state.tokens(compiled), deviation })

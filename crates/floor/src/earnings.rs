@@ -1,7 +1,8 @@
 //! The reward of a short run.
 //!
 //! A job earns its value bit by bit, as its work is done. In the long run that comes to the same,
-//! but a short run does not then favour a policy that merely empties the line.
+//! but a short run does not then favour a policy that merely empties the line. Holding costs are taken off,
+//! so that more is better, also where the reward is a cost.
 
 use parsched_crl::{Fill, LineNet};
 use parsched_net::Control;
@@ -23,6 +24,11 @@ impl Observer for Earnings<'_> {
     fn fired(&mut self, firing: usize, _: &Job, _: f64, _: &State) {
         self.total += self.credits[firing];
     }
+
+    #[inline]
+    fn charged(&mut self, cost: f64) {
+        self.total -= cost;
+    }
 }
 
 /// Goes on for about `events`. Returns what that earned, and the time that it took.
@@ -38,7 +44,13 @@ pub(crate) fn earn(
     floor.restart_clock();
     while done < events {
         control.check()?;
-        done += floor.run(compiled, rule, &mut earnings, POLL.min(events - done))?;
+        match floor.run(compiled, rule, &mut earnings, POLL.min(events - done)) {
+            // To a search, an unstable policy is only a very poor one.
+            Err(FloorError::Unstable(_)) => {
+                return Ok((-floor.holding_cost * floor.time(), floor.time()));
+            }
+            made => done += made?,
+        }
     }
     Ok((earnings.total, floor.time().max(f64::MIN_POSITIVE)))
 }
@@ -83,7 +95,8 @@ fn worth(net: &LineNet) -> Vec<f64> {
     let ahead = distances(outside, arcs.iter().map(|&(from, to, work)| (to, from, work)));
     let mut worth = vec![0.0; net.net().places().len()];
     for (index, (step, nodes)) in line.steps().iter().zip(net.steps()).enumerate() {
-        let value = line.products()[step.product].value;
+        let product = &line.products()[step.product];
+        let value = if product.arrivals.is_some() { 0.0 } else { product.value };
         let at = |behind: f64, ahead: f64| {
             if behind.is_finite() { value * behind / (behind + ahead) } else { 0.0 }
         };

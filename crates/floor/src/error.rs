@@ -1,6 +1,7 @@
 //! Why a line cannot be simulated.
 
-use parsched_net::Stop;
+use parsched_crl::LineNet;
+use parsched_net::{PlaceId, Stop};
 use parsched_policy::InvalidPolicy;
 use parsched_refine::RefineError;
 
@@ -24,6 +25,9 @@ pub enum FloorError {
     /// The line came to hold [`MAX_JOBS`]. This is the station with the most.
     #[error("jobs pile up at {0}: the line came to hold {MAX_JOBS} of them")]
     PiledUp(String),
+    /// In a line with arrivals, the queues grow without end. This is the station with the most jobs.
+    #[error("the policy is unstable: the queue at {0} keeps growing")]
+    Unstable(String),
     /// No job could go on, which the supervisor should rule out.
     #[error("the line has deadlocked in spite of its supervisor")]
     Deadlock,
@@ -41,12 +45,22 @@ impl From<RefineError> for FloorError {
 impl FloorError {
     #[cold]
     pub(crate) fn piled_up(compiled: &CompiledLine, state: &State) -> Self {
-        let (line, tokens) = (compiled.line.line(), state.tokens(compiled));
-        let mut jobs = vec![0; line.stations().len()];
-        for (step, nodes) in line.steps().iter().zip(compiled.line.steps()) {
-            jobs[step.station] += nodes.places().map(|place| tokens[place.index()]).sum::<u32>();
-        }
-        let fullest = (0..jobs.len()).max_by_key(|&station| jobs[station]).unwrap_or(0);
-        Self::PiledUp(line.stations()[fullest].name.clone())
+        let tokens = state.tokens(compiled);
+        let station = fullest_station(&compiled.line, |place| tokens[place.index()].into());
+        if compiled.arrivals.is_empty() { Self::PiledUp(station) } else { Self::Unstable(station) }
     }
+}
+
+/// Jobs that wait outside count at the first station of their route.
+pub(crate) fn fullest_station(net: &LineNet, tokens: impl Fn(PlaceId) -> f64) -> String {
+    let line = net.line();
+    let mut jobs = vec![0.0; line.stations().len()];
+    for (index, (step, nodes)) in line.steps().iter().zip(net.steps()).enumerate() {
+        let outside = net
+            .outside(step.product)
+            .filter(|_| index == line.products()[step.product].steps.start);
+        jobs[step.station] += nodes.places().chain(outside).map(&tokens).sum::<f64>();
+    }
+    let fullest = (0..jobs.len()).max_by(|&a, &b| jobs[a].total_cmp(&jobs[b])).unwrap_or(0);
+    line.stations()[fullest].name.clone()
 }

@@ -24,11 +24,17 @@ impl<T: Copy + Default> EventList<T> {
         Self { tree: vec![EMPTY; 2], events: vec![Default::default()], free: vec![0] }
     }
 
+    /// Returns its leaf.
     #[inline(always)]
-    pub(crate) fn push(&mut self, time: f64, event: T) {
+    pub(crate) fn push(&mut self, time: f64, event: T) -> usize {
         let leaf = self.free.pop().unwrap_or_else(|| self.grow());
         self.events[leaf] = (time, event);
         self.set(leaf, self.key(leaf));
+        leaf
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.events.len() - self.free.len()
     }
 
     #[inline(always)]
@@ -45,10 +51,15 @@ impl<T: Copy + Default> EventList<T> {
     /// Takes out the earliest event. There must be one.
     #[inline(always)]
     pub(crate) fn pop(&mut self) -> T {
-        let leaf = self.first_leaf();
+        self.remove(self.first_leaf()).1
+    }
+
+    /// Takes out the event at `leaf`, with its time.
+    #[inline(always)]
+    pub(crate) fn remove(&mut self, leaf: usize) -> (f64, T) {
         self.set(leaf, EMPTY);
         self.free.push(leaf);
-        self.events[leaf].1
+        self.events[leaf]
     }
 
     /// The pending events with their times, in no order.
@@ -72,8 +83,9 @@ impl<T: Copy + Default> EventList<T> {
         }
     }
 
+    /// That of the earliest event.
     #[inline(always)]
-    fn first_leaf(&self) -> usize {
+    pub(crate) fn first_leaf(&self) -> usize {
         self.tree[1] as usize & (self.events.len() - 1)
     }
 

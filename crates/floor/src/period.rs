@@ -25,7 +25,7 @@ struct Snapshot {
     hash: u64,
     until_next: f64,
     counters: Vec<i32>,
-    /// Each pending service and the time that it has left, in order.
+    /// Each pending service and the time that it has left, in order; and then each interrupted one.
     services: Vec<(usize, f64)>,
     /// Where the rule reads it, the order in which the queued jobs came.
     order: Vec<usize>,
@@ -66,6 +66,9 @@ impl Snapshot {
         let services = floor.events.iter().map(|(time, event)| (event.service, time - floor.now));
         let mut services: Vec<_> = services.collect();
         services.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        for (step, begun) in floor.begun.iter().enumerate() {
+            services.extend(begun.work_left.iter().map(|&work| (step, work)));
+        }
         let mut order = Vec::new();
         if reads_order {
             let arrivals = floor.state.queues.iter().flatten().map(|job| job.queued_at);
@@ -86,6 +89,7 @@ impl Snapshot {
         }
         let now = Self::of(floor, false);
         now.counters == self.counters
+            && now.services.len() == self.services.len()
             && now.services.iter().zip(&self.services).all(|(a, b)| ties(a.1, b.1))
             && Self::of(floor, reads_order).order == self.order
     }

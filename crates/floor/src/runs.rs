@@ -103,7 +103,7 @@ impl Runs {
         Ok(Self::COUNT as u64 * events)
     }
 
-    /// The reward in a unit of time of each run since its warm-up. A job earns its value bit by bit,
+    /// The reward in a unit of time of each run since its warm-up, or minus the cost. A job earns its value bit by bit,
     /// as its work is done.
     pub fn rewards(&self) -> Vec<f64> {
         self.runs.iter().map(|run| self.exact.unwrap_or(run.earned / run.time)).collect()

@@ -1,6 +1,6 @@
 //! Drawing processing times.
 
-use parsched_crl::{Step, Time};
+use parsched_crl::{Phase, Step, Time};
 use rand::Rng;
 use rand_distr::{Distribution, Exp1, Gamma, LogNormal, Triangular};
 
@@ -40,7 +40,7 @@ impl Sampler {
             Time::Triangular { min, mode, max, .. } => {
                 Self::Triangular(Triangular::new(min, max, mode).expect(VALID))
             }
-            _ => match &step.phases()[..] {
+            _ => match &true_phases(step)[..] {
                 [earlier @ .., before_last, last] => {
                     let rate = before_last.advance + before_last.finish;
                     let first = Gamma::new((earlier.len() + 1) as f64, 1.0 / rate).expect(VALID);
@@ -70,6 +70,13 @@ impl Sampler {
             Self::Triangular(triangular) => triangular.sample(stream),
         }
     }
+}
+
+/// The net has only one phase for a service that can be interrupted.
+fn true_phases(step: &Step) -> Vec<Phase> {
+    let mut step = step.clone();
+    step.scv = step.time.scv();
+    step.phases()
 }
 
 #[inline]

@@ -98,12 +98,27 @@ pub fn timeline(
         (bar.start, bar.end) = (bar.start.max(start) - start, bar.end - start);
     }
     bars.retain(|bar| bar.end > bar.start);
+    if line.line().has_preemption() {
+        join_resumed(&mut bars);
+    }
     let oldest = bars.iter().map(|bar| bar.job).filter(|&job| job > 0).min().unwrap_or(1);
     for bar in &mut bars {
         bar.job = bar.job.saturating_sub(oldest - 1);
     }
     bars.sort_by(|a, b| a.start.total_cmp(&b.start));
     Ok(Timeline { length: end - start, bars })
+}
+
+/// A service that was resumed at the instant of its interruption is one bar.
+fn join_resumed(bars: &mut Vec<Bar>) {
+    bars.sort_by(|a, b| {
+        (a.station, a.server).cmp(&(b.station, b.server)).then(a.start.total_cmp(&b.start))
+    });
+    bars.dedup_by(|later, bar| {
+        let goes_on = *later == Bar { start: bar.end, end: later.end, ..*bar };
+        bar.end = if goes_on { later.end } else { bar.end };
+        goes_on
+    });
 }
 
 /// Gives each service a server, which the simulator itself need not do.
@@ -148,7 +163,8 @@ impl<'a> Chart<'a> {
                 all.find(|&at| line.operations()[at].kind != OperationKind::Blocked)
             })
         };
-        let operations = compiled.firings.iter().map(ends).collect();
+        let mut operations: Vec<_> = compiled.firings.iter().map(ends).collect();
+        operations[compiled.events().end..].fill([None; 2]);
         let (server_of, station_of, bars) = Default::default();
         Self { compiled, stations, server_of, station_of, operations, bars, services: 0 }
     }

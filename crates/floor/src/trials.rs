@@ -76,6 +76,11 @@ impl Trials {
         &self.contested
     }
 
+    /// The terms, whose points follow those of the options.
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
     /// How many options have points: each of the [`actions`](Self::actions) and then, if it is
     /// allowed, waiting. An action with fewer points than waiting is held.
     pub fn options(&self) -> usize {
@@ -94,8 +99,9 @@ impl Trials {
 
         // No other action comes near these points, under any cap.
         let line = &self.compiled.line;
-        let jobs = f64::from(line.max_jobs().min(MAX_JOBS));
-        let most_added: f64 = terms.iter().map(|term| jobs * term.points.max(0.0)).sum();
+        let jobs = if line.is_bounded() { line.max_jobs().min(MAX_JOBS) } else { MAX_JOBS };
+        let most_added: f64 =
+            terms.iter().map(|term| term.scale.of(jobs.into()) * term.points.max(0.0)).sum();
         let most = fixed.iter().fold(0.0, |most, &points| (points - zero).max(most)) + most_added;
         let top = 10_f64.powi((2.0 * most).max(1e6).log10().ceil() as i32);
         let mut by_transition = vec![0.0; line.net().transitions().len()];
@@ -113,7 +119,7 @@ impl Trials {
         Path(Floor::new(&self.compiled, seed))
     }
 
-    /// Goes on for about `events`, and returns the reward in a unit of time. A job earns its value
+    /// Goes on for about `events`, and returns the reward in a unit of time, or minus the cost. A job earns its value
     /// bit by bit, as its work is done.
     ///
     /// # Errors
@@ -151,7 +157,9 @@ impl Trials {
         let of_action = |option: &Option<usize>| option.map_or(f64::MAX, |at| fixed[at]);
         let by_action: Vec<_> = self.options.iter().map(of_action).collect();
         let points = self.readings.points(&by_action, each).holding(&self.compiled, &self.holds);
-        if self.may_wait { points.waiting_below(fixed[self.contested.len()]) } else { points }
+        let points =
+            if self.may_wait { points.waiting_below(fixed[self.contested.len()]) } else { points };
+        points.for_preemption(&self.compiled)
     }
 }
 
@@ -181,8 +189,8 @@ impl<F: FnMut(&[usize], &[Vec<f64>])> Decide for Witness<'_, F> {
         if options.len() > 1 {
             let mut counts = vec![vec![0.0; trials.terms.len()]; options.len()];
             for (&action, counts) in list.iter().zip(&mut counts) {
-                for &(term, sum) in &trials.readings.0[action] {
-                    counts[term] += f64::from(state.sum(sum));
+                for &(term, reading) in &trials.readings.0[action] {
+                    counts[term] += reading.units(state);
                 }
             }
             (self.visit)(&options, &counts);

@@ -13,7 +13,11 @@ pub(crate) fn of(model: &Model) -> Vec<String> {
     let batches = steps.iter().filter(|step| step.equipment.batch > 1);
     let share_a_station =
         |one: &Step| batches.clone().filter(|other| other.station == one.station).count() > 1;
+    let waits_outside = (0..line.products().len()).any(|product| line.waits_outside(product));
     let sentences = [
+        (line.has_arrivals(), "Arrivals are taken to be Poisson."),
+        (waits_outside, "A job that waits outside counts as in the line, and in the cycle time."),
+        (line.has_preemption(), "An interrupted service resumes where it stopped, at no cost."),
         (
             has_handling_times && !line.handling_time(1.0).is_held_by_net(),
             "The times to set up, load, unload, travel and handle are taken as constant.",

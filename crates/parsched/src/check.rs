@@ -111,7 +111,7 @@ fn count(
 ) -> Result<SupervisorCounts, Error> {
     if !line.is_bounded() {
         let cause = "jobs can pile up without limit, so the states cannot be counted; leave out \
-                     --count, or count the markings under a cap with `states --wip`";
+                     --count, or count the markings with `states --wip` or `--cut`";
         return Err(Error::new(ErrorKind::TooLarge, located(model.name(), cause)));
     }
     let limit = run.max_states.unwrap_or(COUNT_LIMIT);
@@ -146,7 +146,8 @@ impl fmt::Display for Check {
             page.table(2, [["Net".into(), sizes], ["Reward".into(), reward]]);
             return page.fmt(f);
         };
-        let (is_bounded, line) = (line.is_bounded(), line.line());
+        let (needs_cap, line) =
+            (line.max_jobs() == u32::MAX && line.line().has_jobs_at_hand(), line.line());
         let parts = [
             counted(line.stations().len(), "station"),
             counted(line.products().len(), "product"),
@@ -159,7 +160,7 @@ impl fmt::Display for Check {
         let fit = times::times_of(line, line.fitted_steps().collect()).map(|times| {
             format!("The net only fits {times}, so the line's figures are simulated.")
         });
-        let cap = (!is_bounded).then(|| {
+        let cap = needs_cap.then(|| {
             "The stations do not limit the jobs in the line, so `optimize` chooses a cap."
                 .to_owned()
         });

@@ -8,7 +8,7 @@ use parsched_report::number::counted;
 use serde::Serialize;
 
 use crate::error::Error;
-use crate::model::{Model, can_pile_up};
+use crate::model::{Model, remedy_for_piling_up};
 use crate::options::Options;
 use crate::page::Page;
 use crate::times::{self, Distribution};
@@ -29,7 +29,7 @@ pub struct Conflicts {
     #[serde(skip)]
     has_decisions: bool,
     #[serde(skip)]
-    can_pile_up: bool,
+    remedy: Option<&'static str>,
 }
 
 /// Options of which none can stand in for the others. It displays as one sentence.
@@ -59,7 +59,7 @@ struct ConflictText {
 /// Lists the real conflicts of `model`: all of them if its state space fits, and else a sample.
 pub fn conflicts(model: &Model, options: &Options) -> Result<Conflicts, Error> {
     let run = options.start(None)?;
-    let supervised = model.supervised(options.cap(), &run)?;
+    let supervised = model.limited(options, &run)?;
     let found = Conflicts::find(&supervised, &run).map_err(|why| model.error(why))?;
     Ok(Conflicts { warnings: model.warnings_for_net(&supervised, []), ..found })
 }
@@ -80,7 +80,7 @@ impl Conflicts {
             fitted_times: times::fitted(model),
             warnings: Vec::new(),
             has_decisions: net.has_decisions(),
-            can_pile_up: can_pile_up(model),
+            remedy: remedy_for_piling_up(model),
         })
     }
 }
@@ -133,13 +133,10 @@ impl fmt::Display for Conflicts {
             (true, true) => {
                 format!("The model has {count}. Any other action can be taken at once.")
             }
-            (true, false) if self.can_pile_up => format!(
-                "Jobs can pile up without limit; a random walk met {count}. Set a cap with --wip \
-                 to list them all."
-            ),
-            (true, false) => {
-                format!("The model is too large to enumerate; a random walk met {count}.")
-            }
+            (true, false) => match self.remedy {
+                Some(remedy) => format!("Jobs can pile up without limit; a random walk met {count}. Set {remedy} to list them all."),
+                None => format!("The model is too large to enumerate; a random walk met {count}."),
+            },
         });
         for (number, conflict) in (1..).zip(&self.conflicts) {
             let frequency = match self.complete {

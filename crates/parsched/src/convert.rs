@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::error::Error;
 use crate::file::extension;
-use crate::model::{Model, can_pile_up};
+use crate::model::{Model, net_warning, remedy_for_piling_up};
 use crate::options::Options;
 use crate::pictures::Picture;
 use crate::times::{self, Distribution};
@@ -38,12 +38,12 @@ pub fn convert(model: &Model, output: &str, options: &Options) -> Result<Convers
     };
     let format = Format::of(output)?;
     if let (Format::Ron, Some(line), false) = (format, model.line(), options.net) {
-        if options.cap().is_some() {
-            return Err(Error::usage("a line's file holds no cap; add --net"));
+        if options.cap().or(options.cut).is_some() {
+            return Err(Error::usage("a line's file holds no cap or cut; add --net"));
         }
         return conversion(line.to_ron(), IndexMap::new(), model.warnings().to_vec());
     }
-    let supervised = model.supervised(options.cap(), &run)?;
+    let supervised = model.limited(options, &run)?;
     let net = supervised.net();
     let foreign = |written: Result<Written, Unwritable>| match written {
         Ok(written) => Ok((written.text, written.warnings)),
@@ -62,11 +62,12 @@ pub fn convert(model: &Model, output: &str, options: &Options) -> Result<Convers
             foreign(write_prism(net, &bounds))?
         }
     };
-    if let Some(warning) = times::fit_warning(&supervised) {
+    if let Some(warning) = net_warning(&supervised) {
         text = format.commented(text, &warning);
     }
-    if can_pile_up(&supervised) {
-        warnings.push("Jobs can pile up in this net without limit; --wip adds a cap.".into());
+    if let Some(remedy) = remedy_for_piling_up(&supervised) {
+        warnings
+            .push(format!("Jobs can pile up in this net without limit; set {remedy} to end that."));
     }
     conversion(text, times::fitted(&supervised), model.warnings_for_net(&supervised, warnings))
 }

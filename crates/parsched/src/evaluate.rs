@@ -42,6 +42,12 @@ pub enum Candidate {
     FullBatches,
     /// Robots follow the backward cycle.
     Backward,
+    /// The cμ rule: the step with the highest holding cost over its mean time goes first.
+    CMu,
+    /// The step with the most jobs goes first, weighted as under `CMu`.
+    MaxWeight,
+    /// The same, less the jobs at its next step. It waits while that is below 0.
+    MaxPressure,
 }
 
 /// What [`evaluate()`] finds.
@@ -50,14 +56,14 @@ pub enum Candidate {
 pub struct Evaluation {
     /// How the figures were found.
     pub method: Method,
-    /// The reward in a unit of time; `None` for a net without one.
+    /// The reward in a unit of time, which with arrivals is a cost; `None` for a net without one.
     pub reward: Option<Estimate>,
     /// Whether the simulation was too short to tell, so that the interval may miss the truth.
     pub inconclusive: bool,
     /// The time after which the simulation repeats itself, if it does. The reward is then its mean
     /// over one period, and has no interval.
     pub period: Option<f64>,
-    /// The tokens at which each unbounded place was cut. With any, the bounds are no proof.
+    /// The tokens at which each unbounded place was cut; for a line with arrivals, its `jobs`. With any, the bounds are no proof.
     pub cuts: IndexMap<String, u32>,
     /// The cap on jobs. One is chosen, with a warning, if jobs would pile up without it.
     pub wip: Option<u32>,
@@ -108,7 +114,7 @@ pub fn evaluate(
         reward: evaluated.measures.reward,
         inconclusive: evaluated.inconclusive,
         period: evaluated.period,
-        cuts: words::cuts(supervised.net(), &evaluated.cuts),
+        cuts: words::cuts(supervised.net(), &evaluated.cuts, evaluated.job_cut),
         wip: evaluated.wip,
         events: evaluated.events,
         stopped: evaluated.stopped,
@@ -122,7 +128,7 @@ pub fn evaluate(
 
 impl Candidate {
     /// The known policy of that name, in any case: `uniform`, `fifo`, `fbfs`, `lbfs`, `exhaustive`,
-    /// `full_batches`, `backward` or `optimal`.
+    /// `full_batches`, `backward`, `c_mu`, `max_weight`, `max_pressure` or `optimal`. The `_` may be left out.
     pub fn named(name: &str) -> Option<Self> {
         let known = [
             Self::Uniform,
@@ -132,9 +138,13 @@ impl Candidate {
             Self::Exhaustive,
             Self::FullBatches,
             Self::Backward,
+            Self::CMu,
+            Self::MaxWeight,
+            Self::MaxPressure,
             Self::Optimal,
         ];
-        known.into_iter().find(|candidate| candidate.name().eq_ignore_ascii_case(name))
+        let plain = |name: &str| name.replace(['_', '-'], "").to_ascii_lowercase();
+        known.into_iter().find(|candidate| plain(candidate.name()) == plain(name))
     }
 
     fn name(&self) -> &str {
@@ -146,6 +156,9 @@ impl Candidate {
             Self::Exhaustive => "exhaustive",
             Self::FullBatches => "full_batches",
             Self::Backward => "backward",
+            Self::CMu => "c_mu",
+            Self::MaxWeight => "max_weight",
+            Self::MaxPressure => "max_pressure",
             Self::Optimal => "optimal",
             Self::Saved(policy) => policy.name(),
         }
@@ -161,6 +174,9 @@ impl Candidate {
             Self::Exhaustive => Engine::Dispatch(Dispatch::Exhaustive),
             Self::FullBatches => Engine::Dispatch(Dispatch::FullBatches),
             Self::Backward => Engine::Dispatch(Dispatch::Backward),
+            Self::CMu => Engine::Dispatch(Dispatch::CMu),
+            Self::MaxWeight => Engine::MaxWeight,
+            Self::MaxPressure => Engine::MaxPressure,
             Self::Optimal => Engine::Optimal,
             Self::Saved(policy) => policy.file().plan().candidate(),
         }

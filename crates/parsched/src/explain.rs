@@ -77,7 +77,7 @@ pub struct Outcome {
 /// places of its jobs are enough.
 pub fn explain(model: &Model, marking: &str, options: &Options) -> Result<Explanation, Error> {
     let run = options.start(None)?;
-    let supervised = model.supervised(options.cap(), &run)?;
+    let supervised = model.limited(options, &run)?;
     let net = supervised.net();
     let (start, warning) = read_marking(&supervised, marking)
         .map_err(|why| Error::about(model.name(), format_args!("--marking: {why}")))?;
@@ -129,6 +129,7 @@ fn read_marking(
         of_jobs.extend(operation.all_places());
     }
     of_jobs.extend((0..line.stations().len()).flat_map(|station| line.set_up(station)));
+    of_jobs.extend((0..line.line().products().len()).filter_map(|product| line.outside(product)));
     of_jobs.extend(line.resources().iter().flat_map(|robot| &robot.spots).map(|&(_, place)| place));
     let gives_only_jobs =
         entries.iter().all(|(place, _)| of_jobs.contains(place) || line.turns().contains(place));

@@ -33,13 +33,13 @@ pub struct LineFigures {
     pub throughput: f64,
     /// Jobs scrapped in a unit of time.
     pub scrap: f64,
-    /// The mean work in process.
+    /// The mean work in process, with the jobs that wait outside.
     pub jobs: f64,
-    /// The mean time from loading to leaving, scrap included; `None` if no job leaves.
+    /// The mean time from arrival or loading to leaving, scrap included; `None` if no job leaves.
     pub cycle_time: Option<f64>,
     /// Percentiles of that time. They are simulated, even beside exact figures.
     pub cycle_time_percentiles: Option<Percentiles>,
-    /// The reward that no policy can pass.
+    /// The value of the throughput that no policy can pass, whatever the arrivals.
     pub bottleneck_bound: f64,
     /// By product.
     pub products: IndexMap<String, ProductFigures>,
@@ -59,7 +59,7 @@ pub struct ProductFigures {
     pub scrap: f64,
     /// The mean number of its jobs in the line.
     pub jobs: f64,
-    /// The mean time from loading to leaving, scrap included; `None` if no job leaves.
+    /// The mean time from arrival or loading to leaving, scrap included; `None` if no job leaves.
     pub cycle_time: Option<f64>,
     /// Percentiles of that time. They are simulated, even beside exact figures.
     pub cycle_time_percentiles: Option<Percentiles>,

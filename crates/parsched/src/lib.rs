@@ -74,8 +74,8 @@ pub use cards::{Description, cards};
 pub use check::{Check, SupervisorCheck, SupervisorCounts, check};
 pub use conflicts::{Conflict, Conflicts, conflicts};
 pub use controller::{
-    Action, ActionKind, After, Controller, Crew, Decision, Doing, EquipmentState, Job, Jobs,
-    LineAction, ListedJobs, Operation, State,
+    Action, ActionKind, After, Controller, Crew, Decision, Doing, EquipmentState, Interrupt, Job,
+    Jobs, LineAction, ListedJobs, Operation, State,
 };
 pub use convert::{Conversion, convert};
 pub use equipment_check::{ChangeoverCheck, EquipmentCheck, ResourceCheck};
@@ -87,18 +87,18 @@ pub use figures::{
 };
 pub use indexmap::IndexMap;
 pub use json::to_json;
-pub use line_check::{LineCheck, OutcomeCheck, Places, StationCheck, StepCheck};
+pub use line_check::{LineCheck, OutcomeCheck, Places, ProductCheck, StationCheck, StepCheck};
 pub use load::{LoadOptions, load};
 pub use model::Model;
 pub use optimize::{CapPoint, Optimization, ReportOptions, TradeOff, optimize};
 pub use options::Options;
 pub use parsched_crl::{
-    Bottleneck, Breakdowns, Equipment, Line, LineBuilder, LineFile, Product, ProductSpec, Resource,
-    Robot, Spot, Station, StationSpec, Step, StepSpec, Time,
+    Bottleneck, Breakdowns, Equipment, Line, LineBuilder, LineFile, Load, Product, ProductSpec,
+    Resource, Robot, Spot, Station, StationSpec, Step, StepSpec, Time,
 };
 pub use parsched_engine::{
-    Card, CardException, CardSection, Cards, Method, Numbered, PointsColumn, PointsTable,
-    Restriction, SectionBody, Size, SizePoint, Wait, Wip,
+    Card, CardException, CardSection, Cards, LevelPoints, Method, Numbered, PointsColumn,
+    PointsTable, Restriction, SectionBody, Size, SizePoint, Wait, Wip,
 };
 /// Nets, for building one in code.
 pub use parsched_net as net;

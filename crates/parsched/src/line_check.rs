@@ -3,7 +3,7 @@
 use std::fmt;
 
 use indexmap::IndexMap;
-use parsched_crl::{Line, Outcome, Station, Step};
+use parsched_crl::{Line, Outcome, Product, Station, Step};
 use parsched_report::number::{chance, short};
 use serde::{Serialize, Serializer};
 
@@ -29,6 +29,22 @@ pub struct LineCheck {
     pub step_details: IndexMap<String, StepCheck>,
     /// By operator, fixture or robot.
     pub resources: IndexMap<String, ResourceCheck>,
+    /// By product.
+    pub product_details: IndexMap<String, ProductCheck>,
+    /// With arrivals, the share of its capacity that they need of the busiest part.
+    pub load: Option<f64>,
+}
+
+/// A product.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ProductCheck {
+    /// The jobs that arrive in a unit of time; `None` if one is always at hand.
+    pub arrivals: Option<f64>,
+    /// The cost of one job for a unit of time.
+    pub holding_cost: f64,
+    /// The reward for a good job; `None` with arrivals.
+    pub value: Option<f64>,
 }
 
 /// A station, which has either slots or a buffer.
@@ -49,6 +65,8 @@ pub struct StationCheck {
     pub position: Option<f64>,
     /// Its from-to table.
     pub changeovers: Vec<ChangeoverCheck>,
+    /// Whether it may interrupt a service.
+    pub preempt: bool,
 }
 
 /// Room for jobs. It serialises as a number, or as `"unlimited"`.
@@ -114,6 +132,12 @@ impl LineCheck {
                 .collect(),
             step_details: steps.collect(),
             resources: ResourceCheck::all(line),
+            product_details: line
+                .products()
+                .iter()
+                .map(|product| (product.name.clone(), ProductCheck::new(product)))
+                .collect(),
+            load: line.load().map(|load| load.share),
         }
     }
 
@@ -123,13 +147,34 @@ impl LineCheck {
                 .map(|places| places.map(|places| places.to_string()).unwrap_or_default());
             let [mtbf, mttr, position] = [station.mtbf, station.mttr, station.position]
                 .map(|time| time.map(|time| short(time, 6)).unwrap_or_default());
-            [name.clone(), station.servers.to_string(), slots, buffer, mtbf, mttr, position]
+            let preempts = if station.preempt { "yes" } else { "" }.to_owned();
+            [
+                name.clone(),
+                station.servers.to_string(),
+                slots,
+                buffer,
+                mtbf,
+                mttr,
+                position,
+                preempts,
+            ]
         });
         page.headed(
             1,
-            ["Station", "Servers", "Slots", "Buffer", "MTBF", "MTTR", "Position"],
+            ["Station", "Servers", "Slots", "Buffer", "MTBF", "MTTR", "Position", "Preempts"],
             stations,
         );
+        let has_costs = self.product_details.values().any(|product| product.holding_cost > 0.0);
+        let products = self.product_details.iter().filter(|_| has_costs).map(|(name, product)| {
+            let arrivals = product.arrivals.map_or("at hand".to_owned(), |rate| short(rate, 6));
+            [
+                name.clone(),
+                arrivals,
+                short(product.holding_cost, 6),
+                product.value.map(|value| short(value, 6)).unwrap_or_default(),
+            ]
+        });
+        page.headed(1, ["Product", "Arrivals", "Holding cost", "Value"], products);
         let resources = self
             .resources
             .iter()
@@ -152,6 +197,12 @@ impl LineCheck {
     }
 }
 
+impl ProductCheck {
+    pub(crate) fn new(&Product { arrivals, holding_cost, value, .. }: &Product) -> Self {
+        Self { arrivals, holding_cost, value: arrivals.is_none().then_some(value) }
+    }
+}
+
 impl StationCheck {
     fn new(line: &Line, station: &Station) -> Self {
         Self {
@@ -162,6 +213,7 @@ impl StationCheck {
             mttr: station.breakdowns.map(|breakdowns| breakdowns.mttr),
             position: position(line, station),
             changeovers: ChangeoverCheck::all(station),
+            preempt: station.preempts,
         }
     }
 }

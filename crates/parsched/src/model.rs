@@ -2,11 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
-use parsched_crl::{Line, LineNet};
+use parsched_crl::{Cut, Line, LineNet};
 use parsched_engine::EngineError;
 use parsched_net::Net;
 
 use crate::error::{Error, ErrorKind, located};
+use crate::options::Options;
 use crate::times;
 
 /// The share of the time allowed that a supervisor may take. The rest is for the command itself.
@@ -109,6 +110,20 @@ impl Model {
         model.with_cap(cap).map_err(|why| self.error(why))
     }
 
+    /// The same under the cap and the cut of `options`, for a command that reads the net.
+    pub(crate) fn limited(
+        &self,
+        options: &Options,
+        run: &parsched_engine::Options,
+    ) -> Result<parsched_engine::Model, Error> {
+        let model = self.supervised(options.cap(), run)?;
+        match (options.cut, model.line().filter(|line| line.line().has_arrivals())) {
+            (None, _) => Ok(model),
+            (Some(jobs), Some(line)) => Ok(line.with_cut(Some(Cut::new(jobs, 0.0))).into()),
+            (Some(_), None) => Err(Error::usage("--cut is for a line with arrivals")),
+        }
+    }
+
     /// What every result on `supervised` must carry, followed by `more`.
     pub(crate) fn warnings_for(
         &self,
@@ -133,16 +148,14 @@ impl Model {
         supervised: &parsched_engine::Model,
         more: impl IntoIterator<Item = String>,
     ) -> Vec<String> {
-        self.warnings_for(supervised, times::fit_warning(supervised).into_iter().chain(more))
+        self.warnings_for(supervised, net_warning(supervised).into_iter().chain(more))
     }
 
     /// Refuses a line whose markings have no end.
     pub(crate) fn need_bounded(&self, supervised: &parsched_engine::Model) -> Result<(), Error> {
-        if !can_pile_up(supervised) {
-            return Ok(());
-        }
-        let cause = "jobs can pile up without limit, so the markings have no end; set a cap on jobs \
-                     with --wip";
+        let Some(remedy) = remedy_for_piling_up(supervised) else { return Ok(()) };
+        let cause =
+            format!("jobs can pile up without limit, so the markings have no end; set {remedy}");
         Err(Error::new(ErrorKind::TooLarge, located(&self.name, cause)))
     }
 
@@ -151,7 +164,26 @@ impl Model {
     }
 }
 
-/// Whether it is a line in which neither the stations nor a cap limit the jobs.
-pub(crate) fn can_pile_up(supervised: &parsched_engine::Model) -> bool {
-    supervised.line().is_some_and(|line| !line.is_bounded() && line.cap().is_none())
+/// What would limit the jobs of a line in which nothing does, to go after "set".
+pub(crate) fn remedy_for_piling_up(supervised: &parsched_engine::Model) -> Option<&'static str> {
+    let line = supervised.line()?;
+    let needs_cap =
+        line.line().has_jobs_at_hand() && line.max_jobs() == u32::MAX && line.cap().is_none();
+    match (needs_cap, line.line().has_arrivals() && line.cut().is_none()) {
+        (false, false) => None,
+        (true, false) => Some("a cap on jobs with --wip"),
+        (false, true) => Some("a limit on the jobs that have arrived with --cut"),
+        (true, true) => {
+            Some("a cap on jobs with --wip, and a limit on those that have arrived with --cut")
+        }
+    }
+}
+
+/// How the net differs from the line, if it does.
+pub(crate) fn net_warning(supervised: &parsched_engine::Model) -> Option<String> {
+    let cut = supervised
+        .line()?
+        .cut()
+        .map(|cut| format!("This net turns arrivals away while {} jobs are present.", cut.jobs));
+    times::fit_warning(supervised).into_iter().chain(cut).reduce(|fit, cut| format!("{fit} {cut}"))
 }

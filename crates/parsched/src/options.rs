@@ -24,6 +24,9 @@ pub struct Options {
     pub rules: usize,
     /// For `optimize`: a policy to go on from.
     pub from: Option<Policy>,
+    /// For `states`, `explain` and `convert`: the most jobs that have arrived and not left. Further arrivals
+    /// are turned away, so that the markings have an end.
+    pub cut: Option<u32>,
     /// For `check`: whether to count a line's reachable, safe and admitted states.
     pub count: bool,
     /// For `convert`: whether a `.ron` file gets a line's net in place of the line.
@@ -48,6 +51,7 @@ impl Default for Options {
             wait: None,
             rules: parsched_engine::OptimizeOptions::default().rules,
             from: None,
+            cut: None,
             count: false,
             net: false,
             seed: 1,
@@ -67,6 +71,9 @@ impl Options {
     pub(crate) fn start(&self, method: Option<Method>) -> Result<parsched_engine::Options, Error> {
         if self.cap().is_some_and(|cap| !(1..=MAX_TOKENS).contains(&cap)) {
             return Err(Error::usage(format!("--wip must be from 1 to {MAX_TOKENS}")));
+        }
+        if self.cut.is_some_and(|cut| !(1..=MAX_TOKENS).contains(&cut)) {
+            return Err(Error::usage(format!("--cut must be from 1 to {MAX_TOKENS}")));
         }
         if self.rules > Self::MAX_RULES {
             return Err(Error::usage(format!("--rules must be at most {}", Self::MAX_RULES)));

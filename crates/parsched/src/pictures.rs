@@ -9,9 +9,8 @@ use parsched_refine::{Action, Refiner};
 
 use crate::error::Error;
 use crate::file::extension;
-use crate::model::Model;
+use crate::model::{Model, net_warning};
 use crate::options::Options;
-use crate::times;
 
 /// A file for a picture.
 #[derive(Clone, Copy)]
@@ -50,7 +49,7 @@ pub fn draw_states(
     options: &Options,
 ) -> Result<String, Error> {
     let run = options.start(None)?;
-    let (picture, supervised) = (Picture::named(name)?, model.supervised(options.cap(), &run)?);
+    let (picture, supervised) = (Picture::named(name)?, model.limited(options, &run)?);
     model.need_bounded(&supervised)?;
     let scope = if only_refined { Scope::Refined } else { Scope::Whole };
     picture.of_markings(&supervised, &supervised.net().initial_marking(), scope, &run.control)
@@ -71,7 +70,7 @@ impl<'a> Picture<'a> {
         diagram: Diagram,
         model: &parsched_engine::Model,
     ) -> Result<String, Error> {
-        let diagram = diagram.caption(times::fit_warning(model).unwrap_or_default());
+        let diagram = diagram.caption(net_warning(model).unwrap_or_default());
         let text = if self.is_svg { diagram.to_svg() } else { diagram.to_dot() };
         text.map_err(|why| Error::about(self.name, why))
     }

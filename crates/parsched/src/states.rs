@@ -57,7 +57,7 @@ pub struct SwitchCounts {
 /// Counts markings, switches and variables, before and after refinement.
 pub fn states(model: &Model, options: &Options) -> Result<States, Error> {
     let run = options.start(Some(Method::Exact))?;
-    let supervised = model.supervised(options.cap(), &run)?;
+    let supervised = model.limited(options, &run)?;
     model.need_bounded(&supervised)?;
     let net = supervised.net();
     let limits = run.for_reach(&supervised).map_err(|why| model.error(why))?;

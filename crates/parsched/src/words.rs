@@ -20,8 +20,22 @@ pub(crate) fn objective(model: &Model) -> Option<String> {
     let Some(line) = model.line() else {
         return model.net().reward().map(|reward| print_reward(model.net(), reward));
     };
-    let is_weighted = line.line().products().iter().any(|product| product.value != 1.0);
-    is_weighted.then(|| "throughput weighted by value".to_owned())
+    let line = line.line();
+    let is_weighted = line.products().iter().any(|product| product.value != 1.0);
+    let counts_jobs = line.products().iter().all(|product| product.holding_cost == 1.0);
+    Some(
+        match (line.has_arrivals(), line.has_jobs_at_hand(), line.has_holding_costs()) {
+            (true, false, _) if counts_jobs => "mean jobs in the line",
+            (true, false, _) => "mean holding cost",
+            (true, true, _) => {
+                "mean holding cost, less the value of the jobs made without arrivals"
+            }
+            (false, _, true) => "value of the throughput, less the holding cost",
+            (false, _, false) if is_weighted => "throughput weighted by value",
+            (false, _, false) => return None,
+        }
+        .to_owned(),
+    )
 }
 
 /// What the ends of an estimate are worth.
@@ -82,8 +96,13 @@ pub(crate) fn title(name: &str) -> String {
     Path::new(name).file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-pub(crate) fn cuts(net: &Net, cuts: &[(PlaceId, u32)]) -> IndexMap<String, u32> {
-    cuts.iter().map(|&(place, tokens)| (net[place].name.clone(), tokens)).collect()
+pub(crate) fn cuts(
+    net: &Net,
+    cuts: &[(PlaceId, u32)],
+    of_jobs: Option<u32>,
+) -> IndexMap<String, u32> {
+    let of_places = cuts.iter().map(|&(place, tokens)| (net[place].name.clone(), tokens));
+    of_places.chain(of_jobs.map(|jobs| ("jobs".to_owned(), jobs))).collect()
 }
 
 pub(crate) fn for_report(estimate: Estimate) -> parsched_report::Estimate {
@@ -97,6 +116,13 @@ pub(crate) fn stop_name<S: Serializer>(stopped: &Option<Stop>, to: S) -> Result<
 }
 
 pub(crate) fn bottleneck(line: &Line) -> String {
+    if let Some(load) = line.load() {
+        return format!(
+            "Highest load from the arrivals: {}%, on {}.",
+            short(100.0 * load.share, 4),
+            line.busiest(&load)
+        );
+    }
     let bottleneck = line.bottleneck();
     let stations = bottleneck.stations.iter().map(|&at| &*line.stations()[at].name);
     let names: Vec<_> = stations

@@ -5,8 +5,8 @@ use parsched_net::{Count, Marking, Net, PlaceId, TransitionId};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Action, Condition, Effect, Exception, InvalidPolicy, Policy, Ranking, Space, Term, Threshold,
-    Tree,
+    Action, Condition, Effect, Exception, InvalidPolicy, Policy, Ranking, Scale, Space, Term,
+    Threshold, Tree,
 };
 
 /// The stored name of [`Action::Draw`]. No transition can have it, since names are never empty.
@@ -89,6 +89,8 @@ struct TermForm {
     subject: String,
     unit: String,
     points: f64,
+    #[serde(default, skip_serializing_if = "Scale::is_linear")]
+    scale: Scale,
     /// The transition, the label of its count, and the places counted.
     counts: Vec<(String, String, Vec<String>)>,
 }
@@ -120,10 +122,13 @@ impl PolicyForm {
         })
     }
 
-    /// The lowest version of a policy file that can hold it: 2 with exceptions or holds, else 1.
+    /// The lowest version of a policy file that can hold it: 4 with levels, 2 with exceptions or holds, else 1.
     pub fn version(&self) -> u32 {
-        let is_new = |form: &RankingForm| form.waits_below_zero || !form.exceptions.is_empty();
-        1 + u32::from(self.ranking.as_ref().is_some_and(is_new))
+        match &self.ranking {
+            Some(form) if form.terms.iter().any(|term| term.scale != Scale::Linear) => 4,
+            Some(form) if form.waits_below_zero || !form.exceptions.is_empty() => 2,
+            _ => 1,
+        }
     }
 
     /// Resolves the names in `net`, and checks the result.
@@ -212,6 +217,7 @@ impl RankingForm {
             subject: term.subject.clone(),
             unit: term.unit.clone(),
             points: term.points,
+            scale: term.scale,
             counts: (term.counts.iter())
                 .map(|(t, count)| {
                     (net[*t].name.clone(), count.label.clone(), place_names(count, net))
@@ -236,7 +242,11 @@ impl RankingForm {
             let counts = (term.counts.iter()).map(|(name, label, places)| {
                 Ok((transition(net, name)?, count(net, label, places)?))
             });
-            Ok(Term::new(&term.subject, &term.unit, term.points, counts.collect::<Result<_, _>>()?))
+            let counts = counts.collect::<Result<_, _>>()?;
+            Ok(Term {
+                scale: term.scale,
+                ..Term::new(&term.subject, &term.unit, term.points, counts)
+            })
         });
         let exceptions = (self.exceptions.iter().enumerate())
             .map(|(at, form)| form.to_exception(net).map_err(|cause| cause.in_exception(at)));

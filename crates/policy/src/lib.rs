@@ -45,7 +45,7 @@ pub use exception::{Condition, Effect, Exception, Threshold};
 pub use file::PolicyForm;
 pub use parsched_refine::Action;
 pub use policy::{InvalidPolicy, Policy, Space, Switch};
-pub use ranking::{Ranking, Term};
+pub use ranking::{Ranking, Scale, Term};
 pub use simplex::project;
 pub use tree::Tree;
 pub use words::{Paragraph, describe, listed, singular};

@@ -1,6 +1,7 @@
 //! Priority orders that span switches.
 
 use parsched_net::{Count, Net, PlaceId, TransitionId};
+use serde::{Deserialize, Serialize};
 
 use crate::{Action, Effect, Exception};
 
@@ -14,7 +15,8 @@ use crate::{Action, Effect, Exception};
 pub struct Ranking {
     /// The fixed part of the score, for each transition of the net.
     pub points: Vec<f64>,
-    /// The parts that depend on the marking. Each is one rule.
+    /// The parts that depend on the marking. Each is one rule, but [`Scale::Level`] terms with the same
+    /// `unit` are one together.
     pub terms: Vec<Term>,
     /// Holds, and other fixed points for some markings. Of several points for one transition, the
     /// first that apply count. Each is one rule.
@@ -35,6 +37,34 @@ pub struct Term {
     pub points: f64,
     /// The transitions that it concerns, each with what is counted for it.
     pub counts: Vec<(TransitionId, Count)>,
+    /// What its points are multiplied by.
+    pub scale: Scale,
+}
+
+/// How a term reads a count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Scale {
+    /// As it is.
+    #[default]
+    Linear,
+    /// As its *level*, the whole number nearest to 4 log₂(1 + count). The first few jobs of a queue matter
+    /// most, as they keep a server from running dry.
+    Level,
+}
+
+impl Scale {
+    /// The units that `count` comes to.
+    pub fn of(self, count: u64) -> f64 {
+        match self {
+            Self::Linear => count as f64,
+            Self::Level => (4.0 * (count as f64 + 1.0).log2()).round(),
+        }
+    }
+
+    pub(crate) fn is_linear(&self) -> bool {
+        *self == Self::Linear
+    }
 }
 
 impl Term {
@@ -45,7 +75,12 @@ impl Term {
         points: f64,
         counts: Vec<(TransitionId, Count)>,
     ) -> Self {
-        Self { subject: subject.into(), unit: unit.into(), points, counts }
+        Self { subject: subject.into(), unit: unit.into(), points, counts, scale: Scale::Linear }
+    }
+
+    /// Whether the two are parts of one rule, which has a weight for each action.
+    pub fn shares_rule_with(&self, other: &Self) -> bool {
+        (self.scale, other.scale) == (Scale::Level, Scale::Level) && self.unit == other.unit
     }
 }
 
@@ -75,8 +110,21 @@ impl Ranking {
         self.holds() > 0
     }
 
+    /// For each term, the position of its rule among those of the terms.
+    pub fn rule_of_terms(&self) -> Vec<usize> {
+        let mut firsts = Vec::<&Term>::new();
+        let mut rule_of = |term| {
+            let known = firsts.iter().position(|first| first.shares_rule_with(term));
+            firsts.extend(known.is_none().then_some(term));
+            known.unwrap_or(firsts.len() - 1)
+        };
+        self.terms.iter().map(&mut rule_of).collect()
+    }
+
     pub(crate) fn rules(&self) -> usize {
-        self.terms.len() + self.exceptions.len() + usize::from(self.waits_below_zero)
+        self.rule_of_terms().into_iter().max().map_or(0, |last| last + 1)
+            + self.exceptions.len()
+            + usize::from(self.waits_below_zero)
     }
 }
 
@@ -84,7 +132,7 @@ impl Ranking {
 #[derive(Debug)]
 pub(crate) struct Scores {
     ranking: Ranking,
-    terms: Vec<Vec<(f64, Count)>>,
+    terms: Vec<Vec<(f64, Scale, Count)>>,
     /// Positions among the ranking's.
     exceptions: Vec<Vec<usize>>,
 }
@@ -94,7 +142,7 @@ impl Scores {
         let mut terms = vec![Vec::new(); ranking.points.len()];
         for term in &ranking.terms {
             for (transition, count) in &term.counts {
-                terms[transition.index()].push((term.points, count.clone()));
+                terms[transition.index()].push((term.points, term.scale, count.clone()));
             }
         }
         let mut exceptions = vec![Vec::new(); ranking.points.len()];
@@ -138,7 +186,7 @@ impl Scores {
             }
         }
         let terms = self.terms[transition.index()].iter();
-        let parts = terms.map(|(points, count)| points * count.evaluate(&tokens) as f64);
+        let parts = terms.map(|(points, scale, count)| points * scale.of(count.evaluate(&tokens)));
         let score = fixed.unwrap_or(self.ranking.points[transition.index()]) + parts.sum::<f64>();
         (!(is_held || (self.ranking.waits_below_zero && score < 0.0)), score)
     }

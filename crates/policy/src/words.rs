@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use parsched_net::{Count, Net, TransitionId};
 
-use crate::{Action, Condition, Effect, Exception, Policy, Ranking, Space, Threshold, Tree};
+use crate::{Action, Condition, Effect, Exception, Policy, Ranking, Scale, Space, Threshold, Tree};
 
 /// How the labels of counts begin, with the singular of each. The first that fits is taken.
 const SINGULARS: [(&str, &str); 8] = [
@@ -180,7 +180,12 @@ fn describe_ranking(
     });
     let terms = ranking.terms.iter().map(|term| {
         let verb = if term.points < 0.0 { "loses" } else { "gains" };
-        line(format!("{} {verb} {} for each {}", term.subject, term.points.abs(), term.unit))
+        let each = if term.scale == Scale::Level {
+            "for each level, 4 log2(1 + n) rounded, of n, the count of each"
+        } else {
+            "for each"
+        };
+        line(format!("{} {verb} {} {each} {}", term.subject, term.points.abs(), term.unit))
     });
     let exceptions = ranking.exceptions.iter().filter_map(|exception| {
         let Effect::Points(points) = exception.effect else { return None };

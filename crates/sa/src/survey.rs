@@ -23,7 +23,7 @@ const CREDIT: usize = 2000;
 const SEARCH_WORK: usize = 20_000_000;
 
 /// What a short walk under the uniform policy met.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Survey {
     /// The refined switches.

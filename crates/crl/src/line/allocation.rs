@@ -62,6 +62,7 @@ fn with_transfers(given: &Parts) -> Line {
         position: 0.0,
         families: Vec::new(),
         changeovers: Default::default(),
+        preempts: false,
     }));
     let mut way_in: Vec<_> = (0..given.steps.len()).collect();
     let mut way_out = vec![None; given.steps.len()];
@@ -76,6 +77,7 @@ fn with_transfers(given: &Parts) -> Line {
                 rate: 1.0,
                 scv: 1.0,
                 first: step.first && !may_end,
+                takes_arrivals: false,
                 next: next.clone(),
                 time: Time::Exponential { mean: 1.0 },
                 outcomes: vec![Outcome {

@@ -63,8 +63,11 @@ pub(super) fn least_cap(
 ) -> Option<(u32, Fault)> {
     let steps = line.steps();
     let least = |step: usize| steps[step].equipment.min_batch;
-    let largest =
-        (0..steps.len()).rev().max_by_key(|&step| least(step)).filter(|&at| least(at) > 1)?;
+    let largest = (0..steps.len())
+        .rev()
+        .filter(|&step| line.is_capped(steps[step].product))
+        .max_by_key(|&step| least(step))
+        .filter(|&at| least(at) > 1)?;
     let (mut cap, mut binding, mut cause) = (least(largest), largest, "");
     for (index, station) in line.stations().iter().enumerate() {
         let Some((jobs, step)) = held_under_mix(line, index) else { continue };
@@ -137,8 +140,17 @@ impl Line {
     /// Checks a cap on jobs.
     ///
     /// # Errors
-    /// It is below the [least](Self::least_cap). The fault has the place of the batch.
+    /// It is below the [least](Self::least_cap), and the fault has the place of the batch; or it would have
+    /// to hold back jobs that [enter as they arrive](Step::takes_arrivals).
     pub fn check_cap(&self, cap: u32) -> Result<(), Fault> {
+        let uncapped = (0..self.products().len()).find(|&product| !self.is_capped(product));
+        if let Some(product) = uncapped.filter(|_| !self.has_jobs_at_hand()) {
+            let first = &self.steps()[self.products()[product].steps.start];
+            return Err(Fault::new(format!(
+                "a cap on jobs cannot hold arrivals back from `{}`, which has unlimited room; leave the cap out, or give that station `slots`",
+                self.stations()[first.station].name
+            )));
+        }
         match &self.0.least_cap {
             Some((least, fault)) if cap < *least => Err(fault.clone()),
             _ => Ok(()),

@@ -16,17 +16,42 @@ use super::workload::Demand;
 /// Policy iteration on the routes takes a handful of rounds. Only rounding could make it go on.
 const MAX_ROUNDS: usize = 100;
 
+/// What is to be made as fast as possible.
+pub(super) struct Goal {
+    pub rounds: Vec<Round>,
+    /// What a good job of each product earns.
+    pub values: Vec<f64>,
+}
+
+/// Jobs that can only be made together.
+pub(super) struct Round {
+    /// Distinct products, each with its number of jobs.
+    pub jobs: Vec<(usize, f64)>,
+    /// What it earns beside the values of its good jobs.
+    pub worth: f64,
+}
+
+impl Round {
+    fn sum(&self, of_product: impl Fn(usize) -> f64) -> f64 {
+        self.jobs.iter().map(|&(product, jobs)| jobs * of_product(product)).sum()
+    }
+}
+
 impl Line {
     /// The bound that the servers' capacity puts on the reward, over all routes and allowed mixes.
     pub fn bottleneck(&self) -> Bottleneck {
-        self.0.bottleneck.get_or_init(|| self.tightest_bound()).clone()
+        let values = self.products().iter().map(|product| product.value).collect();
+        self.0
+            .bottleneck
+            .get_or_init(|| self.tightest_bound(&Goal { rounds: self.rounds(), values }))
+            .clone()
     }
 
-    fn tightest_bound(&self) -> Bottleneck {
+    pub(super) fn tightest_bound(&self, goal: &Goal) -> Bottleneck {
         let count = self.capacities().len();
         let demands: Vec<_> = (0..self.steps().len()).map(|step| self.demands(step)).collect();
         let alone = |station| (0..count).map(|other| f64::from(other == station)).collect();
-        let best_prices = self.best_prices(&demands);
+        let best_prices = self.best_prices(goal, &demands);
         // One station alone is the plainer answer. With cycles each try is dear, so only the
         // station with the highest price gets one.
         let highest = best_prices
@@ -39,7 +64,7 @@ impl Line {
         let mut best =
             Bottleneck { bound: f64::INFINITY, stations: Vec::new(), resources: Vec::new() };
         for prices in candidates {
-            let bound = self.bound_at(&demands, &prices);
+            let bound = self.bound_at(goal, &demands, &prices);
             if bound < best.bound * (1.0 - 1e-12) {
                 let least = 1e-9 * prices.iter().copied().fold(0.0, f64::max);
                 let (priced, split) =
@@ -52,28 +77,30 @@ impl Line {
         best
     }
 
-    /// The lists of products that can only be made together.
-    fn rounds(&self) -> Vec<Vec<usize>> {
-        match self.turns() {
-            [] => (0..self.products().len()).map(|product| vec![product]).collect(),
-            turns => vec![turns.to_vec()],
-        }
-    }
-
-    fn value_of(&self, round: &[usize]) -> f64 {
-        round.iter().map(|&product| self.products()[product].value).sum()
+    /// The mix, and each product that is not in it.
+    fn rounds(&self) -> Vec<Round> {
+        let turns_of =
+            |product: usize| self.turns().iter().filter(|&&turn| turn == product).count() as f64;
+        let (mixed, others): (Vec<_>, Vec<_>) = (0..self.products().len())
+            .map(|product| (product, turns_of(product)))
+            .partition(|&(_, turns)| turns > 0.0);
+        let alone = others.into_iter().map(|(product, _)| vec![(product, 1.0)]);
+        alone
+            .chain((!mixed.is_empty()).then_some(mixed))
+            .map(|jobs| Round { jobs, worth: 0.0 })
+            .collect()
     }
 
     /// Finds the routes that earn most for their cost, by Dinkelbach's method: with the best ratio
     /// so far as the price of cost, any routes that make a profit have a better one.
-    fn bound_at(&self, demands: &[Vec<Demand>], prices: &[f64]) -> f64 {
+    fn bound_at(&self, goal: &Goal, demands: &[Vec<Demand>], prices: &[f64]) -> f64 {
         let steps = self.steps();
         let cost = |(time, who): &Demand| {
             time * who.iter().map(|&at| prices[at]).fold(f64::INFINITY, f64::min)
         };
         let costs: Vec<f64> =
             demands.iter().map(|demands| demands.iter().map(cost).sum()).collect();
-        let value = |step: usize| self.products()[steps[step].product].value;
+        let value = |step: usize| goal.values[steps[step].product];
         let (mut choices, mut ratio) = (Choices::first(self), 0.0);
         for _ in 0..MAX_ROUNDS {
             let mut prospects = choices.prospects(self, &costs);
@@ -85,11 +112,11 @@ impl Line {
                 prospects[best.expect("a route has a first step")]
             };
             let starts: Vec<_> = self.products().iter().map(best_start).collect();
-            let ratio_of = |round: &Vec<usize>| {
-                let earned = round.iter().map(|&at| self.products()[at].value * starts[at].good);
-                earned.sum::<f64>() / round.iter().map(|&at| starts[at].cost).sum::<f64>()
+            let ratio_of = |round: &Round| {
+                let earned = round.worth + round.sum(|at| goal.values[at] * starts[at].good);
+                earned / round.sum(|at| starts[at].cost)
             };
-            let found = self.rounds().iter().map(ratio_of).fold(0.0, f64::max);
+            let found = goal.rounds.iter().map(ratio_of).fold(0.0, f64::max);
             let has_changed = choices.improve(self, &costs, &mut prospects, loss);
             if found == f64::INFINITY {
                 return found;
@@ -105,9 +132,15 @@ impl Line {
     }
 
     /// A job's `to_finish` counts its value as a cost if it is scrapped.
-    fn best_prices(&self, demands: &[Vec<Demand>]) -> Option<Vec<f64>> {
+    fn best_prices(&self, goal: &Goal, demands: &[Vec<Demand>]) -> Option<Vec<f64>> {
         let slowest = self.steps().iter().map(|step| step.rate).fold(f64::INFINITY, f64::min);
-        let dearest = self.products().iter().map(|product| product.value).fold(0.0, f64::max);
+        let of_job = |round: &Round| round.worth / round.sum(|_| 1.0);
+        let dearest = goal
+            .rounds
+            .iter()
+            .map(of_job)
+            .chain(goal.values.iter().copied())
+            .fold(f64::MIN_POSITIVE, f64::max);
         let mut problem = Problem::new(OptimizationDirection::Minimize);
         let mut variable = |weight| problem.add_var(weight, (0.0, f64::INFINITY));
         let prices: Vec<_> = self.capacities().into_iter().map(&mut variable).collect();
@@ -133,7 +166,7 @@ impl Line {
             let (mut rows, mut lost) = (vec![here], 0.0);
             for outcome in &step.outcomes {
                 if outcome.is_scrap {
-                    lost += outcome.share * self.products()[step.product].value / dearest;
+                    lost += outcome.share * goal.values[step.product] / dearest;
                 }
                 let mut extended = Vec::new();
                 for option in options(outcome) {
@@ -154,10 +187,12 @@ impl Line {
                 problem.add_constraint(terms, ComparisonOp::Le, 0.0);
             }
         }
-        for mut round in self.rounds() {
-            round.sort_unstable();
-            let terms = round.chunk_by(|a, b| a == b).map(|run| (cost[run[0]], run.len() as f64));
-            problem.add_constraint(terms, ComparisonOp::Ge, self.value_of(&round) / dearest);
+        for round in &goal.rounds {
+            // Rates of arrival have any size, and the solver's tolerances do not.
+            let scale = if round.worth > 0.0 { round.sum(|_| 1.0) } else { 1.0 };
+            let terms = round.jobs.iter().map(|&(product, jobs)| (cost[product], jobs / scale));
+            let earned = round.worth + round.sum(|product| goal.values[product]);
+            problem.add_constraint(terms, ComparisonOp::Ge, earned / scale / dearest);
         }
         let solution = problem.solve().ok()?;
         Some(prices.iter().map(|&price| solution[price].max(0.0)).collect())

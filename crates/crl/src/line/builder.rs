@@ -110,6 +110,11 @@ impl StationSpec {
         Self(StationEntry { servers: Some(servers), ..self.0 })
     }
 
+    /// Lets it interrupt a service for another, and resume it later.
+    pub fn preempt(self) -> Self {
+        Self(StationEntry { preempt: true, ..self.0 })
+    }
+
     /// Sets where it stands along the robots' way.
     pub fn position(self, position: f64) -> Self {
         Self(StationEntry { position: Some(position), ..self.0 })
@@ -146,6 +151,16 @@ impl ProductSpec {
     /// Sets its share of the jobs released. Give one to all products or to none.
     pub fn mix(self, share: f64) -> Self {
         Self(ProductEntry { mix: Some(share), ..self.0 })
+    }
+
+    /// Sets the rate at which its jobs arrive, as a Poisson process. Without it, one is always at hand.
+    pub fn arrivals(self, rate: f64) -> Self {
+        Self(ProductEntry { arrivals: Some(rate), ..self.0 })
+    }
+
+    /// Sets the cost of one job for a unit of time. By default it is 1 with arrivals, and else 0.
+    pub fn holding_cost(self, cost: f64) -> Self {
+        Self(ProductEntry { holding_cost: Some(cost), ..self.0 })
     }
 
     /// Adds a step to its route.

@@ -10,7 +10,7 @@ use super::model::Station;
 use super::time::Time;
 
 /// The latest format. A line is written in the first that can hold it.
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 
 /// The serde form of a [`Line`](crate::Line), for files that embed one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -49,6 +49,8 @@ pub(crate) struct StationEntry {
     pub handling: Option<f64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub changeovers: Vec<ChangeoverEntry>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub preempt: bool,
 }
 
 /// One cell of a station's from-to table.
@@ -90,6 +92,10 @@ pub(crate) struct ProductEntry {
     pub value: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mix: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub arrivals: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub holding_cost: Option<f64>,
     pub route: Vec<StepEntry>,
 }
 
@@ -180,7 +186,14 @@ impl LineFile {
                 .iter()
                 .any(|station| station.position.is_some() || !station.changeovers.is_empty())
             || routes.clone().flatten().any(StepEntry::names_equipment);
-        if has_equipment {
+        let has_demand = self.stations.iter().any(|station| station.preempt)
+            || self
+                .products
+                .iter()
+                .any(|product| product.arrivals.or(product.holding_cost).is_some());
+        if has_demand {
+            4
+        } else if has_equipment {
             3
         } else if self.stations.iter().all(is_plain_station) && routes.all(is_plain_route) {
             1

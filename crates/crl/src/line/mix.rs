@@ -12,12 +12,27 @@ const TOO_FAR: f64 = 0.1;
 
 pub(super) fn turns(products: &[ProductEntry], findings: &mut Findings) -> Vec<usize> {
     let field_ref = |product| FieldRef(Owner::Product(product), "mix");
-    let shares: Vec<f64> = products.iter().filter_map(|product| product.mix).collect();
+    let mut at_hand = Vec::new();
+    for (index, product) in products.iter().enumerate() {
+        match (product.arrivals, product.mix) {
+            (None, _) => at_hand.push(index),
+            (Some(_), None) => {}
+            (Some(_), Some(_)) => {
+                let message = format!(
+                    "product `{}` has both `arrivals` and a `mix`; a mix is for products that are always at hand",
+                    product.name
+                );
+                findings.fault(field_ref(index), message);
+            }
+        }
+    }
+    let shares: Vec<f64> = at_hand.iter().filter_map(|&index| products[index].mix).collect();
     if shares.is_empty() {
         return Vec::new();
     }
-    for (index, product) in products.iter().enumerate().filter(|(_, entry)| entry.mix.is_none()) {
-        let message = format!("product `{}` has no mix; give one for all or none", product.name);
+    for &index in at_hand.iter().filter(|&&index| products[index].mix.is_none()) {
+        let message =
+            format!("product `{}` has no mix; give one for all or none", products[index].name);
         findings.fault(field_ref(index), message);
     }
     if shares.len() < 2 || !shares.iter().all(|share| *share > 0.0 && share.is_finite()) {
@@ -26,17 +41,20 @@ pub(super) fn turns(products: &[ProductEntry], findings: &mut Findings) -> Vec<u
     let fits: Vec<_> = (2..=MAX_TURNS).filter_map(|turns| whole_numbers(&shares, turns)).collect();
     let within = |limit| fits.iter().find(|(_, error)| *error <= limit);
     if let Some((counts, _)) = within(1e-9) {
-        return interleave(counts);
+        return interleave(counts, &at_hand);
     }
     let closest = fits.iter().min_by(|a, b| a.1.total_cmp(&b.1)).filter(|fit| fit.1 <= TOO_FAR);
     let cause = format!("the mix does not repeat within {MAX_TURNS} jobs");
     let Some((counts, _)) = within(CLOSE_ENOUGH).or(closest) else {
-        findings.fault(field_ref(0), format!("{cause}; use small whole numbers, such as 3 and 2"));
+        findings.fault(
+            field_ref(at_hand[0]),
+            format!("{cause}; use small whole numbers, such as 3 and 2"),
+        );
         return Vec::new();
     };
     let ratio: Vec<_> = counts.iter().map(u32::to_string).collect();
-    findings.warn(field_ref(0), format!("{cause}; {} is used", ratio.join(" : ")));
-    interleave(counts)
+    findings.warn(field_ref(at_hand[0]), format!("{cause}; {} is used", ratio.join(" : ")));
+    interleave(counts, &at_hand)
 }
 
 /// The shares as counts that add up to `turns`, with the worst relative error.
@@ -50,9 +68,9 @@ fn whole_numbers(shares: &[f64], turns: u32) -> Option<(Vec<u32>, f64)> {
 }
 
 /// Spreads each product evenly: its k-th of n jobs is due at (k + 1/2) / n of the round.
-fn interleave(counts: &[u32]) -> Vec<usize> {
+fn interleave(counts: &[u32], products: &[usize]) -> Vec<usize> {
     let mut jobs = Vec::new();
-    for (product, &count) in counts.iter().enumerate() {
+    for (&product, &count) in products.iter().zip(counts) {
         jobs.extend((0..count).map(|job| ((f64::from(job) + 0.5) / f64::from(count), product)));
     }
     jobs.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -62,6 +62,8 @@ pub struct Station {
     pub families: Vec<String>,
     /// Its from-to table, by positions in `families`. A time here replaces a step's own set-up.
     pub changeovers: BTreeMap<(usize, usize), f64>,
+    /// Whether it may interrupt a service, which later resumes where it stopped.
+    pub preempts: bool,
 }
 
 /// A server fails only while it works, and its job resumes after the repair. Both times are
@@ -95,6 +97,10 @@ pub struct Product {
     pub value: f64,
     /// Its steps, as positions in [`Line::steps`].
     pub steps: std::ops::Range<usize>,
+    /// The jobs that arrive in a unit of time, as a Poisson process; `None` if one is always at hand.
+    pub arrivals: Option<f64>,
+    /// The cost of one job for a unit of time, from its arrival or else from its load.
+    pub holding_cost: f64,
 }
 
 /// One visit of a product to a station: a stage, in the paper's words.
@@ -111,10 +117,13 @@ pub struct Step {
     pub rate: f64,
     /// The squared coefficient of variation of the net's [`phases`](Self::phases): that of
     /// `time`, but at least 0.05. It is 1 for a time that the net only fits, in a line
-    /// [with equipment](Line::has_equipment).
+    /// [with equipment](Line::has_equipment), and at a station that [preempts](Station::preempts).
     pub scv: f64,
     /// Whether a new job may start here.
     pub first: bool,
+    /// Whether jobs that arrive join its queue at once, and need no load. They do if it is their only
+    /// first step, its station is unlimited, and no robot brings them.
+    pub takes_arrivals: bool,
     /// Every step that can follow, whatever the outcome; none if every job leaves the line.
     pub next: Vec<usize>,
     /// The distribution of the processing time.
@@ -248,10 +257,12 @@ impl Line {
         }
     }
 
-    /// Whether jobs can wait for `step`: some move leads into its queue, or they gather for a batch.
+    /// Whether jobs can wait for `step`: after a move, an arrival or an interruption, or to form a batch.
     pub(crate) fn has_queue(&self, step: usize) -> bool {
         self.steps_before(step).any(|from| self.status_after_move(from, step) == Status::Waiting)
             || self.steps()[step].equipment.batch > 1
+            || self.steps()[step].takes_arrivals
+            || self.stations()[self.steps()[step].station].preempts
     }
 
     /// The same line with every time exponential, of the same mean. It has the same supervisor.

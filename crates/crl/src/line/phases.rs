@@ -35,10 +35,13 @@ impl Line {
     }
 
     /// The steps whose time, or [handling time](Self::handling_time), the net [does not
-    /// hold](crate::Time::is_held_by_net). If there is one, figures of the net are not the line's.
+    /// hold](crate::Time::is_held_by_net). At a station that preempts it holds only an exponential time. If
+    /// there is such a step, figures of the net are not the line's.
     pub fn fitted_steps(&self) -> impl Iterator<Item = usize> {
         (0..self.steps().len()).filter(|&step| {
             !self.steps()[step].time.is_held_by_net()
+                || self.steps()[step].scv != self.steps()[step].time.scv()
+                    && self.is_interruptible(step)
                 || (self.has_handling_times(step) && !self.handling_time(1.0).is_held_by_net())
         })
     }

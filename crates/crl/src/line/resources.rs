@@ -165,6 +165,7 @@ fn resource(
         ("mttr", entry.mttr.is_some()),
         ("position", entry.position.is_some()),
         ("changeovers", !entry.changeovers.is_empty()),
+        ("preempt", entry.preempt),
     ] {
         if is_given {
             let message = format!(

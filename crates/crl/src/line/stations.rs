@@ -50,6 +50,7 @@ pub(super) fn resolve(entries: &[(usize, &StationEntry)], findings: &mut Finding
             position,
             families,
             changeovers,
+            preempts: entry.preempt,
         });
     }
     warn_of_unlimited(entries, gives_buffers_only, findings);

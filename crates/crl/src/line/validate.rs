@@ -7,7 +7,9 @@ use super::file::{LineFile, ProductEntry, StepEntry, Word, version_fault};
 use super::findings::{FieldRef, Findings, Owner};
 use super::model::{Line, Parts, Product, Station, Step};
 use super::resources::Roster;
-use super::{allocation, batches, mix, names, phases, routing, setups, stations, timing};
+use super::{
+    allocation, batches, demand, mix, names, phases, preemption, routing, setups, stations, timing,
+};
 
 const MAX_STATIONS: usize = 200;
 pub(crate) const MAX_STEPS: usize = 1000;
@@ -53,13 +55,16 @@ pub(crate) fn validate(
             for next in outcomes.iter_mut().flat_map(|outcome| &mut outcome.next) {
                 *next += offset;
             }
+            let station = station_of(entry, owner, &stations, findings);
+            let preempts = stations.get(station).is_some_and(|station| station.preempts);
             steps.push(Step {
                 name,
                 product,
-                station: station_of(entry, owner, &stations, findings),
+                station,
                 rate: entry.rate.unwrap_or(time.mean().recip()),
-                scv: time.scv().max(phases::MIN_SCV),
+                scv: if preempts { 1.0 } else { time.scv().max(phases::MIN_SCV) },
                 first: entry.first || position == 0,
+                takes_arrivals: false,
                 next: routing.next[position].iter().map(|next| offset + next).collect(),
                 time,
                 outcomes,
@@ -83,6 +88,9 @@ pub(crate) fn validate(
         }
         setups::resolve(entry, station, here, &products, findings);
     }
+    demand::mark_entries(&mut steps, &stations, &products);
+    let station_owners: Vec<_> =
+        roster.stations.iter().map(|entry| Owner::Station(entry.0)).collect();
     let resources = roster.resources.into_values().collect();
     file.version = file.least_version();
     let (visits, before, bottleneck, allocation, least_cap) = Default::default();
@@ -100,7 +108,10 @@ pub(crate) fn validate(
         before,
         bottleneck,
     });
+    preemption::check(&line, &station_owners, findings);
     let line = if line.has_equipment() { equipped(&line, &owners, findings) } else { line };
+    findings.stop_if_faulty()?;
+    demand::check_load(&line, findings);
     findings.stop_if_faulty()?;
     Ok((line, std::mem::take(&mut findings.warnings)))
 }
@@ -214,7 +225,8 @@ fn check_outline(file: &LineFile, products: &[ProductEntry], findings: &mut Find
 fn products(entries: &[ProductEntry], findings: &mut Findings) -> Vec<Product> {
     let names = entries.iter().map(|entry| entry.name.as_str());
     names::check_distinct("product", names, Owner::Product, findings);
-    let all_worthless = entries.iter().all(|entry| entry.value == Some(0.0));
+    let all_worthless =
+        entries.iter().all(|entry| entry.value == Some(0.0) && entry.arrivals.is_none());
     let mut products: Vec<Product> = Vec::new();
     for (index, entry) in entries.iter().enumerate() {
         let value = entry.value.unwrap_or(1.0);
@@ -226,7 +238,8 @@ fn products(entries: &[ProductEntry], findings: &mut Findings) -> Vec<Product> {
         }
         let start = products.last().map_or(0, |previous| previous.steps.end);
         let steps = start..start + entry.route.len();
-        products.push(Product { name: entry.name.clone(), value, steps });
+        let (arrivals, holding_cost) = demand::of_product(entry, Owner::Product(index), findings);
+        products.push(Product { name: entry.name.clone(), value, steps, arrivals, holding_cost });
     }
     products
 }

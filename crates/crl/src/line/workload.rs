@@ -130,6 +130,7 @@ impl Line {
                 && step.next.iter().all(|&next| next == index + 1)
         };
         if turns.is_empty()
+            || (self.has_arrivals() && self.products().len() > 1)
             || self.stations()[station].servers > 1
             || !steps.iter().enumerate().all(is_fixed)
         {

@@ -14,8 +14,9 @@ impl LineNet {
     /// Such an action takes nothing that another could use, and in a line's net more tokens never
     /// disable anything. So on the same service times and outcomes, a policy that takes it at once
     /// can still do all that one which delays it does, at the same moments, and makes as much.
+    /// A load is never among them if a holding cost begins with it.
     pub fn uncontested(&self) -> Vec<TransitionId> {
-        let net = self.net();
+        let net = &self.without_interruptions().net;
         let mut consumers = vec![Vec::new(); net.places().len()];
         for id in net.transition_ids() {
             for arc in &net[id].inputs {
@@ -33,6 +34,7 @@ impl LineNet {
                 .flat_map(|arc| &consumers[arc.place.index()])
                 .filter(|&&other| other != id);
             match self.role(id) {
+                Role::Load { step } if self.costs_from_load(step) => false,
                 // The robot can do nothing else, and other robots' actions only test for its job.
                 Role::Pick { .. } => true,
                 Role::Place { .. } if is_alone => rivals
@@ -44,6 +46,11 @@ impl LineNet {
         self.action_groups().iter().filter(is_free).flat_map(ActionGroup::transitions).collect()
     }
 
+    fn costs_from_load(&self, step: usize) -> bool {
+        let product = &self.line().products()[self.line().steps()[step].product];
+        product.arrivals.is_none() && product.holding_cost > 0.0
+    }
+
     /// Sets of two or more actions that one hold may concern. A server rests only if all that could
     /// use it wait, and a place stays free only if all that could take it do. So they are: for each
     /// station what starts a service there, and what brings a job; the loads; and each action of those
@@ -51,7 +58,9 @@ impl LineNet {
     pub fn hold_groups(&self) -> Vec<Vec<TransitionId>> {
         let net = self.net();
         let takers = |place| -> Vec<_> {
-            let takes = |&id: &TransitionId| net[id].inputs.iter().any(|arc| arc.place == place);
+            let takes = |&id: &TransitionId| {
+                net[id].is_decision() && net[id].inputs.iter().any(|arc| arc.place == place)
+            };
             net.transition_ids().filter(takes).collect()
         };
         let loads = net.transition_ids().filter(|&id| matches!(self.role(id), Role::Load { .. }));

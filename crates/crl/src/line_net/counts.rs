@@ -15,6 +15,7 @@ impl LineNet {
     /// Distinct counts, the simplest first. None tells the phases of a service apart.
     pub fn counts(&self) -> Vec<Count> {
         let mut counts = self.counts_of_jobs();
+        counts.extend(self.counts_outside());
         counts.extend(self.counts_by_progress());
         counts.extend(self.counts_by_chance());
         counts.extend(self.counts_of_equipment());
@@ -54,13 +55,23 @@ impl LineNet {
         counts
     }
 
+    fn counts_outside(&self) -> impl Iterator<Item = Count> {
+        let places = self.shared.nodes.outside.iter().flatten();
+        places.map(|&place| Count::new(self.net()[place].words(), [place]))
+    }
+
     fn counts_by_progress(&self) -> Vec<Count> {
         let line = self.line();
         let mut counts = Vec::new();
         for (step, nodes) in line.steps().iter().zip(self.steps()) {
             let name = &step.name;
-            counts.push(Count::new(format!("jobs waiting for {name}"), nodes.waiting));
-            counts.push(Count::new(format!("jobs in service at {name}"), nodes.on_servers()));
+            // A station that preempts chooses as if all its jobs were waiting.
+            if line.stations()[step.station].preempts {
+                counts.push(Count::new(format!("unfinished jobs at {name}"), nodes.unfinished()));
+            } else {
+                counts.push(Count::new(format!("jobs waiting for {name}"), nodes.waiting));
+                counts.push(Count::new(format!("jobs in service at {name}"), nodes.on_servers()));
+            }
             counts.push(Count::new(format!("jobs done with {name}"), nodes.finished()));
         }
         for (index, station) in line.stations().iter().enumerate() {

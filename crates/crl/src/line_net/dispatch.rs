@@ -22,6 +22,8 @@ pub enum Dispatch {
     /// A robot's backward cycle: it sets out for the earliest job of the route that can move on, and
     /// so works from the exit back to the entry. Servers are used as under `Exhaustive`.
     Backward,
+    /// The cμ rule: the step with the highest holding cost over its mean time. Ties go as under `Lbfs`.
+    CMu,
 }
 
 impl LineNet {
@@ -29,20 +31,30 @@ impl LineNet {
     ///
     /// Steps before and after are counted along the longest route that takes no detour through a
     /// cycle. An exit is a move to beyond the last step. Ties go to the step listed first.
+    /// The load of a job that has arrived ranks as a start, and other loads then come last.
     pub fn order(&self, rule: Dispatch) -> Vec<TransitionId> {
         let steps = self.line().steps();
         let next: Vec<_> = steps.iter().map(|step| step.next.clone()).collect();
         let before = reversed(&next);
         let from_start = depths(&next, &before, |step| steps[step].first);
-        let rank = match rule {
+        let mut rank = match rule {
             Dispatch::Fbfs => from_start.clone(),
             _ => depths(&before, &next, |step| {
                 steps[step].outcomes.iter().any(|outcome| outcome.may_end)
             }),
         };
+        if rule == Dispatch::CMu {
+            let index = |step: usize| self.line().weight_of(steps[step].product) * steps[step].rate;
+            let mut sorted: Vec<_> = (0..steps.len()).collect();
+            sorted.sort_by(|&a, &b| index(b).total_cmp(&index(a)).then(rank[a].cmp(&rank[b])));
+            for (position, step) in sorted.into_iter().enumerate() {
+                rank[step] = position;
+            }
+        }
+        let loads_lead = rule == Dispatch::Fbfs && !self.line().has_arrivals();
         // Under equipment few actions are free of contest, and they can all go at once.
         let at_once = if self.line().has_equipment() { self.uncontested() } else { Vec::new() };
-        let keeps_family = !matches!(rule, Dispatch::Fbfs | Dispatch::Lbfs);
+        let keeps_family = !matches!(rule, Dispatch::Fbfs | Dispatch::Lbfs | Dispatch::CMu);
         let key = |group: &ActionGroup| {
             let is_robots = group.actor >= self.stations().len();
             let of_move = |from: usize, to: Option<usize>| match to {
@@ -60,7 +72,10 @@ impl LineNet {
                 Role::Move { from, to } => of_move(from, Some(to)),
                 Role::Exit { step } => of_move(step, None),
                 Role::Unload { step } => (2, rank[step], 0),
-                Role::Load { step } => (if rule == Dispatch::Fbfs { 3 } else { 5 }, rank[step], 0),
+                Role::Load { step } if self.line().waits_outside(steps[step].product) => {
+                    (4, rank[step], 1)
+                }
+                Role::Load { step } => (if loads_lead { 3 } else { 5 }, rank[step], 0),
                 Role::Start { step } => (4, rank[step], 0),
                 _ => (0, 0, 0),
             };

@@ -139,7 +139,8 @@ impl LineNet {
                 marking[place] = (-used[place.index()]).try_into().map_err(|_| too_few())?;
             }
         }
-        if let Some(place) = self.shared.nodes.under_way {
+        for place in [self.shared.nodes.under_way, self.shared.nodes.held_up].into_iter().flatten()
+        {
             marking[place] = (-used[place.index()]).try_into().unwrap_or(u32::MAX);
         }
         Ok(())

@@ -1,15 +1,17 @@
 //! What actions are called on the floor.
 
 use super::{Operation, OperationKind};
-use crate::{Line, Outcome};
+use crate::{Line, Outcome, Product};
+
+/// A suffix that names the product, if there are several.
+pub(super) fn of_product(line: &Line, product: &Product) -> String {
+    if line.products().len() > 1 { format!(" of {}", product.name) } else { String::new() }
+}
 
 pub(super) fn load(line: &Line, step: usize) -> String {
     let first_step = &line.steps()[step];
     let product = &line.products()[first_step.product];
-    let mut label = "load a job".to_owned();
-    if line.products().len() > 1 {
-        label += &format!(" of {}", product.name);
-    }
+    let mut label = format!("load a job{}", of_product(line, product));
     if line.steps()[product.steps.clone()].iter().filter(|step| step.first).count() > 1 {
         label += &format!(" into {}", first_step.name);
     }

@@ -3,6 +3,7 @@
 mod build;
 mod contention;
 mod counts;
+mod demand;
 mod dispatch;
 mod equipment_state;
 mod interlocks;
@@ -10,26 +11,30 @@ mod labels;
 mod nodes;
 mod operations;
 mod performance;
+mod preemption;
 mod probes;
 mod size;
 mod state;
 
 use std::sync::Arc;
 
+pub use demand::Cut;
 pub use dispatch::Dispatch;
 pub use interlocks::{GeneralInterlock, Interlock, Interlocks};
 use nodes::Nodes;
 pub use nodes::{ResourceNodes, Role, StationNodes, StepNodes};
 pub use operations::{ActionGroup, Details, Fill, Operation, OperationKind, Transfer};
-use parsched_net::{Control, MAX_TOKENS, Net, Place, PlaceId, Stop, TransitionId};
+use parsched_net::{Control, MAX_TOKENS, Net, NetBuilder, Place, PlaceId, Stop, TransitionId};
 pub use performance::{Performance, ProductFlow, ResourceShares, StationShares};
+pub use preemption::Interruption;
 pub use probes::Probe;
 pub use state::{ImpossibleState, Jobs, LineState};
 
 use crate::{ForeignSupervisor, Line, StateCounts, Station, Supervisor};
 
-/// A line as a deadlock-free GSPN whose reward is the throughput of good jobs, weighted by the products'
-/// values. Cloning is cheap.
+/// A line as a deadlock-free GSPN. Its reward is the throughput of good jobs, weighted by the products'
+/// values, less any holding cost. With arrivals it is a cost: the holding cost, less the value of the
+/// products that are at hand. Cloning is cheap.
 ///
 /// Places are named `p0`, `p1`, … and transitions `t0`, `t1`, …, in the paper's order, and are
 /// labelled in the line's own words. Every untimed transition is a decision with constant arcs.
@@ -41,6 +46,8 @@ pub struct LineNet {
     shared: Arc<Uncapped>,
     net: Net,
     cap: Option<u32>,
+    cut: Option<Cut>,
+    interrupts: bool,
 }
 
 #[derive(Debug)]
@@ -77,28 +84,64 @@ impl LineNet {
     fn assemble(line: &Line, supervisor: Supervisor) -> Self {
         let (net, nodes) = build::build(line, &supervisor);
         let shared = Uncapped { line: line.clone(), supervisor, net: net.clone(), nodes };
-        Self { shared: Arc::new(shared), net, cap: None }
+        Self {
+            shared: Arc::new(shared),
+            net,
+            cap: None,
+            cut: None,
+            interrupts: line.has_preemption(),
+        }
+        .rebuilt()
     }
 
-    /// The same line with at most `cap` jobs in it, in place of any earlier cap. The net has the
+    /// The same line with at most `cap` [jobs](Line::is_capped) in it, in place of any earlier cap. The net has the
     /// same transitions, and one more place at the end. A cap of 0 counts as 1.
     #[must_use]
     pub fn with_cap(&self, cap: Option<u32>) -> Self {
         let cap = cap.map(|cap| cap.clamp(1, MAX_TOKENS));
-        let net = cap.map_or_else(|| self.shared.net.clone(), |cap| self.capped_net(cap));
-        Self { shared: self.shared.clone(), net, cap }
+        if cap == self.cap { self.clone() } else { Self { cap, ..self.clone() }.rebuilt() }
     }
 
-    fn capped_net(&self, cap: u32) -> Net {
+    /// The same line under `cut`, in place of any earlier one. The net has the same places and transitions.
+    #[must_use]
+    pub fn with_cut(&self, cut: Option<Cut>) -> Self {
+        Self { cut, ..self.clone() }.rebuilt()
+    }
+
+    /// With the net that its other fields ask for.
+    fn rebuilt(self) -> Self {
+        if self.cap.is_none() && self.cut.is_none() && !self.interrupts {
+            return Self { net: self.shared.net.clone(), ..self };
+        }
         let mut builder = self.shared.net.to_builder();
+        if let Some(cap) = self.cap {
+            self.add_cap(&mut builder, cap);
+        }
+        if self.interrupts {
+            self.add_interruptions(&mut builder);
+        }
+        if let Some(cut) = self.cut {
+            self.add_cut(&mut builder, cut);
+        }
+        Self { net: builder.build().expect("these changes keep the net valid"), ..self }
+    }
+
+    fn add_cap(&self, builder: &mut NetBuilder, cap: u32) {
         let room = Place::new(format!("p{}", self.shared.net.places().len()));
         let room =
             builder.place(room.label("room under the cap on jobs").tokens(cap).bound_hint(cap));
-        for place in builder.places_mut() {
-            place.bound_hint.get_or_insert(cap);
+        let limited = match self.line().has_arrivals() {
+            true => self.capped_places().collect(),
+            false => Vec::from_iter(self.shared.net.place_ids()),
+        };
+        for place in limited {
+            builder.places_mut()[place.index()].bound_hint.get_or_insert(cap);
         }
         for (transition, id) in builder.transitions_mut().iter_mut().zip(self.net.transition_ids())
         {
+            if !self.line().is_capped(self.line().steps()[self.role(id).step()].product) {
+                continue;
+            }
             if matches!(self.role(id), Role::Load { .. }) {
                 *transition = transition.clone().input(room, 1);
             }
@@ -107,7 +150,6 @@ impl LineNet {
                 *transition = transition.clone().output(room, f64::from(good + scrap));
             }
         }
-        builder.build().expect("one more place keeps the net valid")
     }
 
     /// The net.
@@ -130,8 +172,13 @@ impl LineNet {
         self.cap
     }
 
-    /// The room for jobs at all stations in use: a cap of this many or more changes nothing. It is
-    /// `u32::MAX` if the line is not [bounded](Self::is_bounded).
+    /// The cut of its arrivals.
+    pub fn cut(&self) -> Option<Cut> {
+        self.cut
+    }
+
+    /// The room at all the stations of the jobs that a cap counts: a cap of this many or more changes
+    /// nothing. It is `u32::MAX` if that room is unlimited.
     pub fn max_jobs(&self) -> u32 {
         let stations = 0..self.stations().len();
         let robots = self.line().resources().iter().filter(|resource| resource.robot.is_some());
@@ -144,7 +191,13 @@ impl LineNet {
 
     fn max_jobs_at(&self, index: usize) -> u32 {
         let station = &self.line().stations()[index];
-        let mut steps = self.line().steps_at(index).map(|step| &self.steps()[step]).peekable();
+        let is_capped = |&step: &usize| self.line().is_capped(self.line().steps()[step].product);
+        let mut steps = self
+            .line()
+            .steps_at(index)
+            .filter(is_capped)
+            .map(|step| &self.steps()[step])
+            .peekable();
         if steps.peek().is_none() {
             return 0;
         }
@@ -156,9 +209,9 @@ impl LineNet {
         if has_jobs_off_servers { station.slots } else { station.servers }
     }
 
-    /// Whether the stations limit the jobs in the line. If not, they can pile up without a cap.
+    /// Whether the stations limit the jobs in the line, and none arrive. If not, they can pile up.
     pub fn is_bounded(&self) -> bool {
-        self.max_jobs() < u32::MAX
+        self.max_jobs() < u32::MAX && !self.line().has_arrivals()
     }
 
     /// Counts states by enumeration; `None` if more than `limit` are reachable.

@@ -14,6 +14,8 @@ pub(super) struct Nodes {
     pub steps: Vec<StepNodes>,
     pub stations: Vec<StationNodes>,
     pub turns: Vec<PlaceId>,
+    /// For each product, its jobs that have arrived and are not loaded yet, if they need a load.
+    pub outside: Vec<Option<PlaceId>>,
     pub monitors: Vec<PlaceId>,
     pub roles: Vec<Role>,
     pub details: Vec<Details>,
@@ -24,6 +26,9 @@ pub(super) struct Nodes {
     pub set_up: Vec<Vec<PlaceId>>,
     /// In a line with a least batch, the count of the operations that have a time.
     pub under_way: Option<PlaceId>,
+    /// If such a line has arrivals, the count of the jobs that wait for room. While there is none, the
+    /// next arrivals can fill a batch, so none is short.
+    pub held_up: Option<PlaceId>,
     /// For each place, what one of its tokens holds.
     pub holdings: Vec<Holdings>,
     /// For each step of the allocation, the inequalities that count its jobs.
@@ -126,6 +131,9 @@ pub enum Role {
     Place { step: usize },
     /// Timed: ends an [operation](Operation) of `step`, but not its service.
     Proceed { step: usize },
+    /// Timed: a job arrives, of the product whose route begins with `step`. It joins the queue of that step
+    /// if that [takes arrivals](crate::Step::takes_arrivals), and else waits [outside](crate::LineNet::outside).
+    Arrive { step: usize },
 }
 
 impl Role {
@@ -142,7 +150,8 @@ impl Role {
             | Self::Repair { step }
             | Self::Unload { step }
             | Self::Place { step }
-            | Self::Proceed { step } => step,
+            | Self::Proceed { step }
+            | Self::Arrive { step } => step,
             Self::Fetch { from, to } | Self::Pick { from, to } => to.unwrap_or(from),
         }
     }

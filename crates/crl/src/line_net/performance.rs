@@ -18,9 +18,9 @@ pub struct Performance {
     pub throughput: f64,
     /// Jobs scrapped per unit of time.
     pub scrap: f64,
-    /// The mean number of jobs in the line.
+    /// The mean number of jobs in the line, those that wait outside among them.
     pub jobs: f64,
-    /// The mean time from loading to leaving, good or as scrap, by Little's law; `None` if no job
+    /// The mean time from arrival or loading to leaving, good or as scrap, by Little's law; `None` if no job
     /// leaves.
     pub cycle_time: Option<f64>,
     /// The same for each of [`Line::products`](crate::Line::products).
@@ -106,10 +106,14 @@ impl LineNet {
         let sum = |figure: fn(&ProductFlow) -> f64| products.iter().map(figure).sum::<f64>();
         let (throughput, scrap) = (sum(|flow| flow.throughput), sum(|flow| flow.scrap));
         let jobs = sum(|flow| flow.jobs);
-        let equal_share = throughput / products.len() as f64;
+        let at_hand = || {
+            line.products().iter().zip(&products).filter(|(product, _)| product.arrivals.is_none())
+        };
+        let equal_share =
+            at_hand().map(|(_, flow)| flow.throughput).sum::<f64>() / at_hand().count() as f64;
         let least = if line.turns().is_empty() { STARVED_BELOW * equal_share } else { 0.0 };
-        for product in &mut products {
-            product.starved = product.throughput <= least;
+        for (flow, product) in products.iter_mut().zip(line.products()) {
+            flow.starved = product.arrivals.is_none() && flow.throughput <= least;
         }
         let stations = (0..line.stations().len())
             .map(|station| self.station_shares(station, mean_tokens, probe_means[station]));
@@ -132,12 +136,12 @@ impl LineNet {
 
     fn product_flow(&self, product: usize, mean_tokens: &[f64], rates: &[f64]) -> ProductFlow {
         let (mut throughput, mut scrap, mut jobs) = (0.0, 0.0, 0.0);
-        let steps = self.line().products()[product].steps.clone();
+        let steps = &self.line().products()[product].steps;
         for id in self.net().transition_ids().filter(|&id| steps.contains(&self.role(id).step())) {
             throughput += rates[id.index()] * f64::from(self.details(id).good);
             scrap += rates[id.index()] * f64::from(self.details(id).scrap);
         }
-        for place in self.steps()[steps].iter().flat_map(super::StepNodes::places_with_transfers) {
+        for place in self.jobs_of(product) {
             jobs += mean_tokens[place.index()];
         }
         let cycle_time = cycle_time(jobs, throughput + scrap);

@@ -122,7 +122,7 @@ impl LineNet {
 }
 
 /// A balanced sum, so that many terms do not make a deep expression.
-fn total(terms: &[Expr]) -> Expr {
+pub(super) fn total(terms: &[Expr]) -> Expr {
     match terms {
         [] => Expr::Number(0.0),
         [only] => only.clone(),

@@ -23,10 +23,15 @@ const VAST: f64 = 1e30;
 impl LineNet {
     /// A quick estimate of the number of tangible markings, usually within a factor of 3 and
     /// more often too high than too low. It is finite, and the same on every call. It is 1e30
-    /// if the line is neither [bounded](Self::is_bounded) nor capped.
+    /// if the line is neither [bounded](Self::is_bounded) nor capped. Under a [cut](Self::with_cut) it counts only
+    /// the ways to fill the [open queues](Self::open_queues), and is too low.
     pub fn size_estimate(&self) -> f64 {
-        if !self.is_bounded() && self.cap().is_none() {
+        if (self.max_jobs() == u32::MAX && self.cap().is_none() && self.line().has_jobs_at_hand())
+            || (self.line().has_arrivals() && self.cut().is_none())
+        {
             return VAST;
+        } else if let Some(cut) = self.cut() {
+            return multisets(self.open_queues() + 1, cut.jobs as usize).min(VAST);
         }
         let weights = self.least_weights();
         let line = self.line();

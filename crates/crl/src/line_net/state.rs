@@ -54,13 +54,15 @@ pub struct LineState {
     pub set_up: BTreeMap<(usize, usize), u32>,
     /// The free robots by resource and spot. It may be left out for an empty line.
     pub robots: BTreeMap<(usize, Spot), u32>,
+    /// The jobs that [wait outside](crate::Line::waits_outside), by product.
+    pub outside: BTreeMap<usize, u32>,
 }
 
 impl LineState {
     /// A state at the first turn of the mix.
     pub fn new(jobs: Vec<Jobs>) -> Self {
-        let (outcomes, operations, set_up, robots) = Default::default();
-        Self { jobs, turn: 0, outcomes, operations, set_up, robots }
+        let (outcomes, operations, set_up, robots, outside) = Default::default();
+        Self { jobs, turn: 0, outcomes, operations, set_up, robots, outside }
     }
 }
 
@@ -121,6 +123,10 @@ impl LineNet {
                 }
             }
         }
+        for product in 0..self.line().products().len() {
+            let count = tokens(marking, self.outside(product));
+            state.outside.extend((count > 0).then_some((product, count)));
+        }
         self.read_equipment(marking, &mut state);
         state.turn = self.turns().iter().position(|&place| marking[place] > 0).unwrap_or(0);
         state
@@ -138,6 +144,21 @@ impl LineNet {
         }
         for (turn, &place) in self.turns().iter().enumerate() {
             marking[place] = u32::from(turn == state.turn);
+        }
+        for (&product, &count) in state.outside.iter().filter(|(_, count)| **count > 0) {
+            let line = self.line();
+            let described = line.products().get(product).ok_or("the line has no such product")?;
+            let cause = || match described.arrivals {
+                Some(_) => format!(
+                    "it is waiting for {} as soon as it arrives",
+                    line.steps()[described.steps.start].name
+                ),
+                None => "it has no arrivals".to_owned(),
+            };
+            let place = self.outside(product).ok_or_else(|| {
+                format!("no job of `{}` waits outside: {}", described.name, cause())
+            })?;
+            marking[place] = count;
         }
         for (&(step, outcome), &count) in &state.outcomes {
             let nodes = self.steps().get(step).ok_or(format!("the line has only {steps} steps"))?;
@@ -225,9 +246,14 @@ impl LineNet {
             }
         }
         self.place_counts(&used, marking)?;
-        for place in self.steps().iter().flat_map(|step| step.places_with_transfers()) {
+        for place in self.capped_places() {
             total += i64::from(marking[place]);
         }
+        let products = 0..line.products().len();
+        let all: i64 = products
+            .flat_map(|product| self.jobs_of(product))
+            .map(|place| i64::from(marking[place]))
+            .sum();
         let mut take = |place: PlaceId, used: i64| {
             marking[place] = (i64::from(marking[place]) - used).try_into().ok()?;
             Some(())
@@ -259,14 +285,14 @@ impl LineNet {
                 )
             })?;
         }
-        match self.cap() {
-            Some(cap) => take(PlaceId::new(self.shared.net.places().len()), total)
-                .ok_or_else(|| format!("{total} jobs are in the line, but its cap is {cap}")),
-            None if total > MAX_TOKENS.into() => {
-                Err(format!("{total} jobs are in the line; the limit is {MAX_TOKENS}"))
-            }
-            None => Ok(()),
+        if let Some(cap) = self.cap() {
+            take(PlaceId::new(self.shared.net.places().len()), total)
+                .ok_or_else(|| format!("{total} jobs are in the line, but its cap is {cap}"))?;
         }
+        if all > MAX_TOKENS.into() {
+            return Err(format!("{all} jobs are in the line; the limit is {MAX_TOKENS}"));
+        }
+        Ok(())
     }
 }
 

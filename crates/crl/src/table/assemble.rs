@@ -45,7 +45,10 @@ pub(super) fn assemble<'a>(rows: &'a [Row], notes: &mut Notes) -> (LineFile, Ori
     let products = origins.products.iter().map(|(name, rows)| product(name, rows, notes));
     let mut products: Vec<_> = products.collect();
     let route = match &products[..] {
-        [only] if steps[0].product.is_none() && only.value.or(only.mix).is_none() => {
+        [only]
+            if steps[0].product.is_none()
+                && [only.value, only.mix, only.arrivals, only.holding_cost] == [None; 4] =>
+        {
             products.remove(0).route
         }
         _ => Vec::new(),
@@ -124,6 +127,7 @@ fn station(name: &str, rows: &[&Row], steps: &[&Row], notes: &mut Notes) -> Stat
         position: agreed(rows, |row| row.position, (&owner, "position"), notes),
         travel: agreed(rows, |row| row.travel, (&owner, "travel"), notes),
         handling: agreed(rows, |row| row.handling, (&owner, "handling"), notes),
+        preempt: agreed(rows, |row| row.preempt, (&owner, "preempt"), notes).unwrap_or(false),
         changeovers: rows.iter().filter_map(|row| row.changeover.clone()).collect(),
     }
 }
@@ -162,6 +166,8 @@ fn product(name: &str, rows: &[&Row], notes: &mut Notes) -> ProductEntry {
         name: name.into(),
         value: agreed(rows, |row| row.value, (&owner, "value"), notes),
         mix: agreed(rows, |row| row.mix, (&owner, "mix"), notes).or(has_faulty_mix.then_some(1.0)),
+        arrivals: agreed(rows, |row| row.arrivals, (&owner, "arrivals"), notes),
+        holding_cost: agreed(rows, |row| row.holding_cost, (&owner, "holding_cost"), notes),
         route: rows.iter().map(|row| step(row, rows, notes)).collect(),
     }
 }

@@ -44,10 +44,13 @@ pub(super) enum Column {
     Travel,
     Handling,
     Position,
+    Arrivals,
+    HoldingCost,
+    Preempt,
 }
 
 /// Each column's name, then the titles that stand for it where the name itself is missing.
-const TITLES: [(Column, &[&str]); 36] = [
+const TITLES: [(Column, &[&str]); 39] = [
     (Column::Station, &["station", "workstation", "stationname"]),
     (Column::Slots, &["slots", "bufferslots", "numberofslots", "noofslots", "numslots"]),
     (Column::Rate, &["rate", "servicerate", "processingrate"]),
@@ -84,6 +87,9 @@ const TITLES: [(Column, &[&str]); 36] = [
     (Column::Travel, &["travel", "traveltime"]),
     (Column::Handling, &["handling", "handlingtime"]),
     (Column::Position, &["position"]),
+    (Column::Arrivals, &["arrivals", "arrivalrate"]),
+    (Column::HoldingCost, &["holdingcost", "holdingcosts"]),
+    (Column::Preempt, &["preempt", "preempts", "preemptive", "preemption"]),
 ];
 
 /// Titles of their own that happen to be one letter from a column's name.
@@ -100,6 +106,7 @@ impl Column {
             Self::ReworkTo => "rework_to",
             Self::MinBatch => "min_batch",
             Self::MovedBy => "moved_by",
+            Self::HoldingCost => "holding_cost",
             _ => TITLES[self as usize].1[0],
         }
     }
@@ -110,6 +117,7 @@ impl Column {
                 self,
                 Self::Setup | Self::Load | Self::Unload | Self::Travel | Self::Handling
             )
+            || matches!(self, Self::Arrivals | Self::HoldingCost)
             || self.is_of_range()
     }
 

@@ -6,18 +6,42 @@ use super::header::{Column, Header};
 use super::number::Notation;
 use crate::line::file::{ChangeoverEntry, Places, StepEntry, Word};
 
-pub(super) const NUMERIC: [Column; 24] = {
+pub(super) const NUMERIC: [Column; 26] = {
     use Column::*;
     [
-        Slots, Buffer, Servers, Mtbf, Mttr, Rate, Time, Scv, Cv, Sd, Min, Max, Mode, Yield, Value,
-        Mix, Setup, Batch, MinBatch, Load, Unload, Travel, Handling, Position,
+        Slots,
+        Buffer,
+        Servers,
+        Mtbf,
+        Mttr,
+        Rate,
+        Time,
+        Scv,
+        Cv,
+        Sd,
+        Min,
+        Max,
+        Mode,
+        Yield,
+        Value,
+        Mix,
+        Setup,
+        Batch,
+        MinBatch,
+        Load,
+        Unload,
+        Travel,
+        Handling,
+        Position,
+        Arrivals,
+        HoldingCost,
     ]
 };
 /// The columns that can give a step its time.
 pub(super) const TIMES: [Column; 4] = [Column::Rate, Column::Time, Column::Min, Column::Max];
-const OF_STATION: [Column; 8] = {
+const OF_STATION: [Column; 9] = {
     use Column::*;
-    [Slots, Buffer, Servers, Mtbf, Mttr, Position, Travel, Handling]
+    [Slots, Buffer, Servers, Mtbf, Mttr, Position, Travel, Handling, Preempt]
 };
 /// A row without a time that fills these is one cell of its station's from-to table.
 const OF_CHANGEOVER: [Column; 3] = [Column::From, Column::To, Column::Setup];
@@ -39,10 +63,13 @@ pub(super) struct Row {
     pub position: Cell<f64>,
     pub travel: Cell<f64>,
     pub handling: Cell<f64>,
+    pub preempt: Cell<bool>,
     pub changeover: Option<ChangeoverEntry>,
     pub product: Option<String>,
     pub value: Cell<f64>,
     pub mix: Cell<f64>,
+    pub arrivals: Cell<f64>,
+    pub holding_cost: Cell<f64>,
 }
 
 impl Row {
@@ -59,6 +86,9 @@ impl Row {
             "handling" => self.handling != Cell::Empty,
             "value" => self.value != Cell::Empty,
             "mix" => self.mix != Cell::Empty,
+            "arrivals" => self.arrivals != Cell::Empty,
+            "holding_cost" => self.holding_cost != Cell::Empty,
+            "preempt" => self.preempt != Cell::Empty,
             _ => false,
         }
     }
@@ -193,6 +223,9 @@ impl RowReader<'_> {
             product: self.text(Column::Product),
             value: self.number(Column::Value),
             mix: self.number(Column::Mix),
+            arrivals: self.number(Column::Arrivals),
+            holding_cost: self.number(Column::HoldingCost),
+            preempt: self.yes_or_no(Column::Preempt),
         })
     }
 
@@ -267,7 +300,7 @@ impl RowReader<'_> {
             name: self.text(Column::Step),
             pass_share: self.number(Column::Yield).number(),
             rework_to: self.word(Column::ReworkTo),
-            first: self.first(),
+            first: matches!(self.yes_or_no(Column::First), Cell::Given(true) | Cell::Faulty),
             next: next.map(|next| next.split('|').map(|name| name.trim().into()).collect()),
             ..step
         }
@@ -307,7 +340,7 @@ impl RowReader<'_> {
                 (cell.trim_end_matches('%'), 100.0)
             }
             Column::Cv if is_in_percent => (cell, 100.0),
-            Column::Value => (cell.trim_matches(['$', '€', '£', '¥']), 1.0),
+            Column::Value | Column::HoldingCost => (cell.trim_matches(['$', '€', '£', '¥']), 1.0),
             _ => (cell, 1.0),
         };
         match self.notation.parse(digits.trim()) {
@@ -356,15 +389,12 @@ impl RowReader<'_> {
         }
     }
 
-    fn first(&mut self) -> bool {
-        match self.header.cell(self.record, Column::First).to_lowercase().as_str() {
-            "yes" | "y" | "x" | "true" | "1" => true,
-            "no" | "n" | "false" | "0" => false,
-            other if is_placeholder(other) => false,
-            _ => {
-                self.refuse::<bool>(Column::First, "must be yes, no or empty");
-                true
-            }
+    fn yes_or_no(&mut self, column: Column) -> Cell<bool> {
+        match self.header.cell(self.record, column).to_lowercase().as_str() {
+            "yes" | "y" | "x" | "true" | "1" => Cell::Given(true),
+            "no" | "n" | "false" | "0" => Cell::Given(false),
+            other if is_placeholder(other) => Cell::Empty,
+            _ => self.refuse(column, "must be yes, no or empty"),
         }
     }
 }

@@ -45,9 +45,23 @@ pub(super) fn check(
     use Column::*;
     let label = |column| Label::of(column, header, units_row);
     let base = [Time, Rate].into_iter().filter(|&column| is_used(column)).take(1);
-    let others = [Min, Max, Mode, Sd, Mtbf, Mttr, Setup, Load, Unload, Travel, Handling]
-        .into_iter()
-        .filter(|&column| is_used(column));
+    let others = [
+        Min,
+        Max,
+        Mode,
+        Sd,
+        Mtbf,
+        Mttr,
+        Setup,
+        Load,
+        Unload,
+        Travel,
+        Handling,
+        Arrivals,
+        HoldingCost,
+    ]
+    .into_iter()
+    .filter(|&column| is_used(column));
     let labels: Vec<_> = base.chain(others).map(label).collect();
     let Some((first, others)) = labels.split_first() else { return };
     let stated = labels.iter().find_map(|label| Some((label.title, label.unit?)));

@@ -2,12 +2,13 @@
 
 use parsched_crl::{LineNet, Station};
 
-use super::{Card, Cards, Choice, equipment};
+use super::{Card, Cards, Choice, demand, equipment};
 
 pub(super) fn instructions(line: &LineNet, choice: Choice<'_>, cards: &Cards) -> Vec<String> {
     let any = |has: fn(&Card) -> bool| cards.stations.iter().any(has);
     let mut sentences = vec![when(line), possible(line, cards)];
     sentences.extend(equipment::instructions(line, cards.has_interlocks()));
+    sentences.extend(demand::instructions(line, choice));
     let at_once = any(|card| !card.at_once.is_empty());
     let has_choice = any(|card| card.order.len() + card.ties.len() + card.points.len() > 0);
     let take = if at_once { "Then take" } else { "Take" };
@@ -28,6 +29,7 @@ pub(super) fn instructions(line: &LineNet, choice: Choice<'_>, cards: &Cards) ->
         )),
         _ => {}
     }
+    sentences.extend(demand::levels(cards));
     let has_exceptions = any(|card| !card.exceptions.is_empty());
     if has_exceptions {
         let replaced = if matches!(choice, Choice::Points(_)) { "base" } else { "usual one" };
@@ -37,7 +39,9 @@ pub(super) fn instructions(line: &LineNet, choice: Choice<'_>, cards: &Cards) ->
         ));
     }
     let has_holds = any(|card| card.waits_below_zero || !card.holds.is_empty());
-    if has_holds {
+    if has_holds && line.line().has_arrivals() {
+        sentences.push("Pass over an action that a hold stops.".into());
+    } else if has_holds {
         let is_still = if line.line().has_equipment() {
             "no server or robot is at work"
         } else {
@@ -74,7 +78,9 @@ fn servers_fail(line: &LineNet) -> bool {
 }
 
 fn when(line: &LineNet) -> String {
+    let arrivals = if line.line().has_arrivals() { " or a job arrives" } else { "" };
     let repairs = if servers_fail(line) { " or a server fails or is repaired" } else { "" };
+    let repairs = format!("{arrivals}{repairs}");
     if line.line().has_equipment() {
         return format!(
             "Look at all cards at the start, whenever any piece of work ends{repairs}, \
@@ -112,9 +118,15 @@ fn possible(line: &LineNet, cards: &Cards) -> String {
 
 fn fifo(line: &LineNet) -> [String; 4] {
     let since = match line.cap().filter(|&cap| cap < line.max_jobs()) {
+        _ if !line.line().has_jobs_at_hand() => "it arrived",
         Some(_) => "a place under the cap came free for it",
         None => "the job before it was loaded",
     };
+    let is_mixed = line.line().has_arrivals() && line.line().has_jobs_at_hand();
+    let since = format!(
+        "{}{since}",
+        if is_mixed { "it arrived or, if it is always at hand, since " } else { "" }
+    );
     let has_exits = line.steps().iter().any(|step| !step.exits.is_empty());
     let (moves, exits) = match has_exits {
         true => ("moves and exits", "let a job leave, else "),
@@ -136,9 +148,14 @@ fn fifo(line: &LineNet) -> [String; 4] {
 
 pub(super) fn how_to_count(line: &LineNet) -> String {
     let down = if servers_fail(line) { " A job whose server is down is in service." } else { "" };
+    let comes = if line.line().steps().iter().any(|step| step.takes_arrivals) {
+        "arrives or is"
+    } else {
+        "is"
+    };
     format!(
-        "Count jobs before the action. A job is at a step, and at its station, from when it is \
-         loaded or moved there until it moves on: waiting, in service or done.{down}"
+        "Count jobs before the action. A job is at a step, and at its station, from when it {comes} \
+ loaded or moved there until it moves on: waiting, in service or done.{down}"
     )
 }
 

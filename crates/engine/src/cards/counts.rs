@@ -46,6 +46,10 @@ impl<'a> CountNames<'a> {
         (!words.is_empty()).then(|| words.join(", and "))
     }
 
+    pub(super) fn plural(&self, count: &Count) -> String {
+        self.named(count).label
+    }
+
     /// What `count` counts, to go after "for each".
     pub(super) fn unit(&self, count: &Count) -> String {
         let label = self.named(count).label;

@@ -4,6 +4,7 @@
 mod actions;
 mod common;
 mod counts;
+mod demand;
 mod equipment;
 mod order;
 mod points;
@@ -18,7 +19,7 @@ use crate::{Model, Plan, Size};
 pub(crate) use actions::{are_one, by_station};
 use counts::CountNames;
 pub(crate) use order::numbered;
-pub use points::{PointsColumn, PointsTable};
+pub use points::{LevelPoints, PointsColumn, PointsTable};
 pub use text::{CardSection, SectionBody};
 
 /// The whole policy of a line, for people.
@@ -42,7 +43,7 @@ pub struct Card {
     pub station: String,
     /// Its servers and places, in words.
     pub room: String,
-    /// Sentences on the families, batches and resources of its steps.
+    /// Sentences on the families, batches and resources of its steps, and on preemption.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub equipment: Vec<String>,
     /// Sentences on the cap and the mix, if jobs are loaded here.
@@ -129,6 +130,9 @@ impl Plan {
         };
         let mut cards = Cards::of_limits(&line);
         cards.add_choice(&line, choice);
+        if !matches!(choice, Choice::Fifo | Choice::Needless) {
+            demand::add_preemption(&mut cards.stations, &line);
+        }
         for (card, size) in cards.stations.iter_mut().zip(self.size_by_station(model)) {
             card.size = size;
         }

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use indexmap::IndexMap;
 use parsched_crl::LineNet;
-use parsched_net::{Count, TransitionId};
+use parsched_net::{Count, MAX_TOKENS, TransitionId};
 use parsched_policy::{Effect, Ranking, Term};
 
 use super::counts::CountNames;
@@ -31,7 +31,7 @@ pub(super) fn at_once(line: &LineNet, ranking: &Ranking) -> Vec<TransitionId> {
         for (action, count) in term.counts.iter().filter(|(_, count)| !count.places.is_empty()) {
             has_rule[action.index()] = true;
             if term.points > 0.0 {
-                highest[action.index()] += term.points * most(line, count);
+                highest[action.index()] += term.points * term.scale.of(most(line, count));
             }
         }
     }
@@ -87,9 +87,10 @@ pub(crate) fn numbered(line: &LineNet, ranking: &Ranking) -> Vec<TransitionId> {
 }
 
 /// An upper bound on a count.
-fn most(line: &LineNet, count: &Count) -> f64 {
-    let bounds = count.places.iter().map(|&place| line.net()[place].bound_hint);
-    bounds.map(|bound| bound.map_or(f64::INFINITY, f64::from)).sum()
+fn most(line: &LineNet, count: &Count) -> u64 {
+    let bounds =
+        count.places.iter().map(|&place| line.net()[place].bound_hint.unwrap_or(MAX_TOKENS));
+    bounds.map(u64::from).sum()
 }
 
 /// The one that a ranking takes is the lesser.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexMap;
 use parsched_crl::Role;
 use parsched_net::TransitionId;
-use parsched_policy::Ranking;
+use parsched_policy::{Ranking, Scale};
 use serde::Serialize;
 
 use super::counts::CountNames;
@@ -34,8 +34,21 @@ pub struct PointsColumn {
     pub base: f64,
     /// For each of the table's weights, what is counted, to go after "for each"; `None` for nothing.
     pub counted: Vec<Option<String>>,
+    /// The further points that it gets for the levels of some counts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub levels: Vec<LevelPoints>,
     /// Of actions with equal points, the one with the lowest such number goes first.
     pub tie: usize,
+}
+
+/// Points for the [level](Scale::Level) of one count.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LevelPoints {
+    /// For each level.
+    pub points: f64,
+    /// The count, such as "jobs at stage 2".
+    pub of: String,
 }
 
 /// What an action's terms count, by the term's position in the ranking.
@@ -71,12 +84,18 @@ pub(super) fn add(
         cards[station].waits_below_zero = ranking.waits_below_zero;
         let width = columns.len().div_ceil(columns.len().div_ceil(MOST_COLUMNS));
         for columns in columns.chunks(width) {
+            let is_linear = |term: &&usize| ranking.terms[**term].scale == Scale::Linear;
             let terms: BTreeSet<_> =
-                columns.iter().flat_map(|(_, units, _)| units.keys()).collect();
+                columns.iter().flat_map(|(_, units, _)| units.keys()).filter(is_linear).collect();
+            let level = |(&term, of): (&usize, &String)| LevelPoints {
+                points: ranking.terms[term].points,
+                of: of.clone(),
+            };
             let columns = columns.iter().map(|(tie, units, group)| PointsColumn {
                 action: actions::name(line, group),
                 base: ranking.points[group[0].index()],
                 counted: terms.iter().map(|term| units.get(term).cloned()).collect(),
+                levels: units.iter().filter(|(term, _)| !is_linear(term)).map(level).collect(),
                 tie: *tie,
             });
             cards[station].points.push(PointsTable {
@@ -93,10 +112,12 @@ fn units(counts: &CountNames<'_>, ranking: &Ranking) -> Vec<Units> {
     for (position, term) in ranking.terms.iter().enumerate() {
         for (action, count) in term.counts.iter().filter(|(_, count)| !count.places.is_empty()) {
             let words = units[action.index()].entry(position).or_default();
-            if !words.is_empty() {
-                *words += ", and each ";
-            }
-            *words += &counts.unit(count);
+            let (joint, more) = match term.scale {
+                Scale::Linear => (", and each ", counts.unit(count)),
+                _ => (", and that of ", counts.plural(count)),
+            };
+            *words += if words.is_empty() { "" } else { joint };
+            *words += &more;
         }
     }
     units

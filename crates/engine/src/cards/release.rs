@@ -2,7 +2,7 @@
 
 use parsched_crl::{LineNet, Role};
 use parsched_net::Count;
-use parsched_policy::{Condition, Threshold};
+use parsched_policy::{Condition, Threshold, listed};
 
 /// Nothing for a station or robot that loads no job.
 pub(super) fn sentences(line: &LineNet, actor: usize) -> Vec<String> {
@@ -16,13 +16,24 @@ pub(super) fn sentences(line: &LineNet, actor: usize) -> Vec<String> {
         return sentences;
     }
     if let Some(cap) = line.cap() {
-        let full = Condition::new(Count::new("jobs in the line", []), Threshold::AtLeast(cap));
-        sentences.push(format!("Do not load while {}.", full.words()));
+        let capped = (0..products.len()).filter(|&at| line.line().is_capped(at));
+        let capped: Vec<_> = capped.map(|at| products[at].name.clone()).collect();
+        let of = if capped.len() < products.len() {
+            format!(" of {}", listed(&capped, "or"))
+        } else {
+            String::new()
+        };
+        let full = Condition::new(
+            Count::new(format!("jobs{of} in the line"), []),
+            Threshold::AtLeast(cap),
+        );
+        let job = if of.is_empty() { "" } else { " such a job" };
+        sentences.push(format!("Do not load{job} while {}.", full.words()));
     }
     if turns.len() > 1 {
         let turns = (1..).zip(turns).map(|(turn, &of)| format!("({turn}) {}", products[of].name));
-        sentences.push(format!(
-            "Load only the product whose turn it is. Each load, at any station, ends a turn. The \
+        let lead = if line.line().has_arrivals() { "Jobs that arrive take no turn. " } else { "" };
+        sentences.push(format!( "{lead}Load only the product whose turn it is. Each load, at any station, ends a turn. The \
              turns repeat: {}.",
             turns.collect::<Vec<_>>().join(", ")
         ));

@@ -112,6 +112,15 @@ impl PointsTable {
                 |column: &PointsColumn| column.counted[term].clone().unwrap_or("-".into());
             rows.push(row(&format!("{weight:+} for each"), &counted));
         }
+        for at in 0..self.columns.iter().map(|column| column.levels.len()).max().unwrap_or(0) {
+            let level = |column: &PointsColumn| {
+                column
+                    .levels
+                    .get(at)
+                    .map_or("-".into(), |level| format!("{:+} × {}", level.points, level.of))
+            };
+            rows.push(row("by level", &level));
+        }
         rows.push(row("tie number", &|column| column.tie.to_string()));
         rows
     }

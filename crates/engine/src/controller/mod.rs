@@ -3,7 +3,7 @@
 mod conservation;
 
 use conservation::Conservation;
-use parsched_crl::{LineNet, LineState};
+use parsched_crl::{Interruption, LineNet, LineState};
 use parsched_floor::Fifo;
 use parsched_net::packed::{CausedByFiring, PackedNet};
 use parsched_net::{FiringError, Marking, PlaceId, TransitionId};
@@ -24,6 +24,7 @@ pub struct Controller {
     packed: PackedNet,
     chooser: Chooser,
     fifo: Option<Fifo>,
+    interruptions: Vec<Interruption>,
     /// Only for a net; a line's states are checked in its own terms.
     conservation: Option<Conservation>,
     random: Xoshiro256PlusPlus,
@@ -33,6 +34,8 @@ pub struct Controller {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Decision {
+    /// The step of each service to interrupt, before the actions. Its job goes back to the head of its queue.
+    pub interrupted: Vec<usize>,
     /// The untimed transitions to fire, in this order. Empty if there is nothing to do but wait.
     pub actions: Vec<TransitionId>,
     /// The marking after them.
@@ -52,6 +55,7 @@ impl Controller {
             chooser: Chooser::new(&packed, &file.plan().policy).expect("the file was checked"),
             packed,
             fifo: model.line().filter(|_| file.plan().is_fifo).map(Fifo::new),
+            interruptions: model.line().map(LineNet::interruptions).unwrap_or_default(),
             conservation: model.line().is_none().then(|| Conservation::of(model.net())),
             random: Xoshiro256PlusPlus::seed_from_u64(seed),
             file: file.clone(),
@@ -111,8 +115,26 @@ impl Controller {
             for &action in &actions {
                 marking = self.model().net().fire(&marking, action)?;
             }
-            return Ok(Decision { actions, marking, awaits_chance: false, held: Vec::new() });
+            let (interrupted, held) = Default::default();
+            return Ok(Decision { interrupted, actions, marking, awaits_chance: false, held });
         }
+        // A station that preempts chooses afresh. What it starts again was never interrupted.
+        let mut marking = marking.clone();
+        let in_service: Vec<_> =
+            self.interruptions.iter().map(|step| step.apply(&mut marking)).collect();
+        let mut decision = self.choose(&marking)?;
+        for (step, mut jobs) in self.interruptions.iter().zip(in_service) {
+            decision.actions.retain(|&action| {
+                let goes_on = action == step.start && jobs > 0;
+                jobs -= u32::from(goes_on);
+                !goes_on
+            });
+            decision.interrupted.extend(std::iter::repeat_n(step.step, jobs as usize));
+        }
+        Ok(decision)
+    }
+
+    fn choose(&mut self, marking: &Marking) -> Result<Decision, EngineError> {
         loop {
             let result = self.follow(marking);
             let cause = result.as_ref().err().and_then(RefineError::firing_error);
@@ -137,7 +159,13 @@ impl Controller {
                 let marking = self.packed.unpack(&marking);
                 let awaits_chance = action.is_some();
                 let held = if awaits_chance { Vec::new() } else { self.held(&marking)? };
-                return Ok(Decision { actions, marking, awaits_chance, held });
+                return Ok(Decision {
+                    interrupted: Vec::new(),
+                    actions,
+                    marking,
+                    awaits_chance,
+                    held,
+                });
             };
             self.packed.fire(&mut marking, transition)?;
             actions.push(transition);

@@ -1,6 +1,6 @@
 //! The policies that a search must beat.
 
-use parsched_policy::Estimate;
+use parsched_policy::{Estimate, Policy};
 use parsched_refine::RefineError;
 use parsched_sa::SaError;
 
@@ -10,7 +10,7 @@ use super::evaluator::{Measured, SimulationEvaluator};
 use super::selection::is_awkward;
 use super::simulator::Run;
 use crate::rules::{Rule, with_best_cap};
-use crate::{Baseline, EngineError, Method, Plan, Wip};
+use crate::{Baseline, EngineError, Method, Model, Plan, Wip};
 
 /// The share of the budget that goes on finding the best caps; the rest measures the baselines.
 const FOR_CAPS: f64 = 0.6;
@@ -28,9 +28,22 @@ pub(crate) const UNIFORM: &str = "uniform";
 pub(super) struct Baselines {
     pub(super) measured: Vec<(String, Measured)>,
     pub(super) warnings: Vec<String>,
+    pub(super) unstable: Vec<String>,
 }
 
 impl Baselines {
+    /// Each with its name, under the cap of `model`.
+    pub(super) fn plans(
+        model: &Model,
+        uniform: Policy,
+    ) -> Result<Vec<(&'static str, Plan)>, EngineError> {
+        let mut plans = vec![(UNIFORM, Plan::new(uniform, model.cap()))];
+        for rule in Rule::all_for(model) {
+            plans.push((rule.name(), rule.plan(model, model.cap())?));
+        }
+        Ok(plans)
+    }
+
     /// Measures them all, or those that there was time for before a cancel. If the cap is the
     /// optimiser's to choose, each dispatching rule is measured under its best one too.
     pub(super) fn measure(
@@ -71,6 +84,7 @@ impl Baselines {
                 Err(EngineError::Simulation(error @ SaError::Refine(RefineError::TooLarge(_)))) => {
                     baselines.warnings.push(format!("Under the {name} policy, {error}."));
                 }
+                Err(EngineError::UnstablePolicy(_)) => baselines.unstable.push(name),
                 Err(EngineError::Stopped(_)) => break,
                 Err(error) => return Err(error),
             }

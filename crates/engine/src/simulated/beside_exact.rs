@@ -1,16 +1,18 @@
-//! What only the line simulator can add to a result: FIFO, and the percentiles of the cycle time.
+//! What only the line simulator can add to a result: FIFO, the percentiles of the cycle time, and with
+//! arrivals whether each baseline is stable.
 
 use std::time::Duration;
 
 use parsched_floor::CycleTimes;
 use parsched_net::Stop;
+use parsched_policy::{Policy, Space};
 
 use super::baselines::Baselines;
 use super::budget::{Budget, for_at_least};
 use super::evaluator::SimulationEvaluator;
 use super::simulator::{Simulator, on_floor};
 use crate::rules::Rule;
-use crate::{Baseline, EngineError, Model, OptimizeOptions, Optimized, Options, Plan};
+use crate::{Baseline, EngineError, Model, OptimizeOptions, Optimized, Options, Plan, Wip};
 
 /// The share of the time allowed that is kept for these figures. The percentiles may also take this
 /// share of the events allowed, on top of them.
@@ -51,11 +53,33 @@ pub(crate) fn add_fifo(
         budget.is_elastic = options.run.events.is_none() && run.control.deadline().is_none();
         let mut evaluator = SimulationEvaluator::new(simulator, run.seed);
         let plans = vec![(Rule::Fifo.name(), Plan::fifo(options.wip.fixed()))];
-        fifo = Baselines::measure(&mut evaluator, plans, options.wip, budget)?.report(1.0);
+        fifo = Baselines::measure(&mut evaluator, plans, options.wip, budget)?
+            .report(model.net().reward_sign());
         optimized.warnings.extend(super::warnings::of_baselines(&fifo));
     }
     optimized.baselines.extend(fifo);
     Ok(())
+}
+
+/// The baselines of a line with arrivals, under the cap of `model`: the stable ones, each with its plan,
+/// and the names of the others.
+pub(crate) fn open_baselines(
+    model: &Model,
+    options: &Options,
+) -> Result<(Vec<(Baseline, Plan)>, Vec<String>), EngineError> {
+    let (simulator, plans) =
+        (Simulator::on_floor(model), Baselines::plans(model, Policy::uniform(Space::Unrefined))?);
+    let mut run = options.clone();
+    run.events = Some(run.events.unwrap_or(FIFO_EVENTS * plans.len() as u64));
+    let budget = Budget::new(&simulator, &run).named("measuring baselines");
+    let baselines = Baselines::measure(
+        &mut SimulationEvaluator::new(simulator, run.seed),
+        plans,
+        Wip::None,
+        budget,
+    )?;
+    let plans = baselines.measured.iter().map(|(_, measured)| measured.plan.clone());
+    Ok((baselines.report(-1.0).into_iter().zip(plans).collect(), baselines.unstable))
 }
 
 /// The percentiles under `plan`, from a short run; `None` for a net, or if that cannot tell.

@@ -109,3 +109,11 @@ impl Budget {
 pub(crate) fn for_at_least(control: &Control, time: Duration) -> Control {
     control.clone().until(control.deadline().map(|deadline| deadline.max(Instant::now() + time)))
 }
+
+/// `control`, with time for a result that must be had even after a stop.
+pub(crate) fn for_a_moment(control: &Control) -> Control {
+    match control.check() {
+        Ok(()) => for_at_least(control, GRACE_TIME),
+        Err(_) => control.unstoppable().until(Some(Instant::now() + GRACE_TIME)),
+    }
+}

@@ -53,7 +53,12 @@ pub(super) fn best_cap(
     // The line's number of slots stands for no cap.
     let none = line.max_jobs();
     let least = line.line().least_cap().min(none);
-    let lowest = (none / 4).min(line.stations().len() as u32).max(least);
+    let usual = if line.line().has_holding_costs() {
+        1
+    } else {
+        (none / 4).min(line.stations().len() as u32)
+    };
+    let lowest = usual.max(least);
     let mut ratio = (f64::from(none) / f64::from(lowest)).powf(1.0 / f64::from(GAPS));
     let first = (0..GAPS).map(|gaps| (f64::from(lowest) * ratio.powi(gaps)).round() as u32);
     let mut caps: Vec<_> = first.collect();

@@ -11,6 +11,10 @@ use crate::{EngineError, Model, Plan};
 /// A simulation ends once the half-width is this share of the reward, which is the least gain that
 /// the search cares for.
 const PRECISION: f64 = 1e-4;
+/// The same with arrivals. Queues are so noisy that no run would come to the other.
+const PRECISION_OF_QUEUES: f64 = 1e-3;
+/// The merit of an unstable plan: below any other, and safe to add up.
+pub(crate) const UNSTABLE: f64 = -1e200;
 /// A reported figure may take this long even past the deadline. That gives a small model sound
 /// figures on any budget, and all the figures of a large one overrun by less than a second.
 const LEAST_TIME: Duration = Duration::from_millis(100);
@@ -72,7 +76,12 @@ impl<'a> SimulationEvaluator<'a> {
         options.events = Some(events);
         options.is_paired = true;
         options.control = budget.control.clone();
-        let measured = unless_stopped(self.run(plan, options, budget))?;
+        let measured = match self.run(plan, options, budget) {
+            Err(EngineError::UnstablePolicy(_)) => {
+                return Ok(Some(Estimate::between(UNSTABLE, UNSTABLE)));
+            }
+            result => unless_stopped(result)?,
+        };
         Ok(measured.filter(|measured| measured.run.doubt != Some(Doubt::TooShort)).map(|m| m.merit))
     }
 
@@ -112,7 +121,8 @@ impl<'a> SimulationEvaluator<'a> {
         mut options: RunOptions,
         budget: &Budget,
     ) -> Result<Measured, EngineError> {
-        options.precision = Some(PRECISION);
+        options.precision =
+            Some(if self.model.open_line().is_some() { PRECISION_OF_QUEUES } else { PRECISION });
         if budget.is_elastic && self.simulator.walks(plan) {
             options.events = options.events.map(|events| self.simulator.as_walked(events));
             options.overtime = self.simulator.as_walked(options.overtime);
@@ -156,4 +166,14 @@ pub(super) fn unless_stopped<T>(result: Result<T, EngineError>) -> Result<Option
 /// 95% interval of their difference.
 pub(super) fn noise(a: Estimate, b: Estimate) -> f64 {
     (a.value - a.lower).hypot(b.upper - b.value).max(ROUNDING * a.value.abs())
+}
+
+/// For a measurement of a plan that has a substitute.
+pub(super) fn unless_stopped_or_unstable<T>(
+    result: Result<T, EngineError>,
+) -> Result<Option<T>, EngineError> {
+    match result {
+        Err(EngineError::UnstablePolicy(_)) => Ok(None),
+        result => unless_stopped(result),
+    }
 }

@@ -17,8 +17,9 @@ pub(crate) mod warnings;
 
 use baselines::Baselines;
 pub(crate) use baselines::UNIFORM;
-pub(crate) use budget::Budget;
+pub(crate) use budget::{Budget, for_a_moment};
 pub(crate) use evaluate::{evaluate, evaluated};
+pub(crate) use evaluator::UNSTABLE;
 use evaluator::{Measured, SimulationEvaluator};
 use parsched_crl::Dispatch;
 use parsched_net::Stop;
@@ -38,6 +39,7 @@ const BASELINES_WITH_CAPS: f64 = 0.1;
 const BASELINES: f64 = 0.06;
 const SEARCH: f64 = 0.8;
 const SEARCH_FOR_CARDS: f64 = 0.9;
+const SEARCH_WITH_ARRIVALS: f64 = 0.82;
 /// The baselines' share is for so many. Equipment brings more.
 const USUAL_BASELINES: f64 = 4.0;
 
@@ -55,16 +57,16 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
     let (uniform, note) = uniform(&asked, &survey);
     let mut notes = Vec::from_iter(note);
 
-    let mut plans = vec![(UNIFORM, Plan::new(uniform.clone(), asked.cap()))];
-    for rule in Rule::all_for(model) {
-        plans.push((rule.name(), rule.plan(model, asked.cap())?));
-    }
+    let plans = Baselines::plans(&asked, uniform.clone())?;
     let has_caps = model.line().is_some() && options.wip == Wip::Auto;
     let share = if has_caps { BASELINES_WITH_CAPS } else { BASELINES };
     let part = budget.take(share * (plans.len() as f64 / USUAL_BASELINES).max(1.0));
     let part = part.named("measuring baselines");
     let mut baselines = Baselines::measure(&mut evaluator, plans, options.wip, part)?;
-    let bound = model.line().map(|line| line.line().bottleneck().bound);
+    let bound = model
+        .line()
+        .filter(|_| model.open_line().is_none())
+        .map(|line| line.line().bottleneck().bound);
     let is_allowed = |rule: &Measured| {
         options.allows(&rule.plan, model) && !model.has_short_batches(&rule.run.measures)
     };
@@ -109,7 +111,11 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
             rule,
             given.as_ref(),
             options,
-            budget.take(SEARCH_FOR_CARDS),
+            budget.take(if model.open_line().is_some() {
+                SEARCH_WITH_ARRIVALS
+            } else {
+                SEARCH_FOR_CARDS
+            }),
         )?
     };
 
@@ -161,6 +167,7 @@ fn delivered(
     let mut optimized = Optimized::of(best.plan, evaluated(best.run, &model));
     optimized.baselines = baselines.report(evaluator.sign());
     optimized.warnings.extend(baselines.warnings);
+    optimized.unstable = baselines.unstable;
     optimized.warnings.extend(warnings::of_baselines(&optimized.baselines));
     if evaluator.was_overrun && !budget.is_cancelled() {
         let warning = "The budget is too small for this model, so some figures are rough.";
@@ -185,10 +192,12 @@ fn given_plan(model: &Model, options: &OptimizeOptions) -> Result<Option<Plan>, 
     Ok(Some(plan))
 }
 
-/// The best dispatching rule. It also decides any conflict that a search for switches never meets.
+/// The best order of priority. It also decides any conflict that a search for switches never meets.
 fn best_rule(baselines: &Baselines) -> Option<&Measured> {
     let mut ranked = baselines.ranked().into_iter().map(|(_, baseline)| baseline);
-    ranked.find(|baseline| baseline.plan.policy.ranking.is_some())
+    ranked.find(|baseline| {
+        baseline.plan.policy.ranking.as_ref().is_some_and(|ranking| ranking.terms.is_empty())
+    })
 }
 
 /// A line's result with these sizes, and with its own unless that is among them.

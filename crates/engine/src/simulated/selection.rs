@@ -4,7 +4,9 @@ use parsched_policy::Estimate;
 
 use super::baselines::{Baselines, UNIFORM};
 use super::budget::Budget;
-use super::evaluator::{Measured, SimulationEvaluator, noise, unless_stopped};
+use super::evaluator::{
+    Measured, SimulationEvaluator, noise, unless_stopped, unless_stopped_or_unstable,
+};
 use super::search::Found;
 use crate::{Baseline, EngineError, Model, OptimizeOptions, Plan, SizePoint};
 
@@ -63,10 +65,16 @@ pub(super) fn select(
             result = evaluator.measure(found, &part, 1);
         }
     }
-    let result = result?;
+    let result = match result {
+        Err(error @ EngineError::UnstablePolicy(_)) => {
+            return best_baseline(evaluator, options, baselines, &budget)?.ok_or(error);
+        }
+        result => result?,
+    };
     // A plan must not seem to gain over itself.
     baselines.update(&result);
-    let mut sizes: Vec<_> = gains.iter().map(|gain| beside(&result, *gain)).collect();
+    let mut sizes: Vec<_> =
+        gains.iter().map(|gain| beside(&result, *gain, evaluator.sign())).collect();
 
     let is_line = model.line().is_some();
     let is_preferred = |one: &Measured, other: &Measured| {
@@ -84,7 +92,8 @@ pub(super) fn select(
     };
     let mut challengers = Vec::new();
     if let Some(plan) = given {
-        let measured = unless_stopped(evaluator.measure(&plan, &budget.take_one_of(2), 1))?;
+        let measured =
+            unless_stopped_or_unstable(evaluator.measure(&plan, &budget.take_one_of(2), 1))?;
         challengers.extend(measured.map(|measured| ("The starting policy".to_owned(), measured)));
     }
     let is_challenger = |(name, baseline): &&(String, Measured)| {
@@ -100,7 +109,8 @@ pub(super) fn select(
         // A close call gets a second and longer run, so that the luck of the first does not decide.
         if !result.clearly_beats(&baseline)
             && evaluator.events_in(&budget) > baseline.run.events
-            && let Some(second) = unless_stopped(evaluator.measure(&baseline.plan, &budget, 1))?
+            && let Some(second) =
+                unless_stopped_or_unstable(evaluator.measure(&baseline.plan, &budget, 1))?
             && second.run.events > baseline.run.events
         {
             baselines.update(&second);
@@ -128,8 +138,11 @@ pub(super) fn select(
         // Whatever is delivered gets the patience that the search's result had.
         if budget.is_elastic
             && challenger.run.events < result.run.events / 2
-            && let Some(longer) =
-                unless_stopped(evaluator.measure(&challenger.plan, &first_part, PATIENCE))?
+            && let Some(longer) = unless_stopped_or_unstable(evaluator.measure(
+                &challenger.plan,
+                &first_part,
+                PATIENCE,
+            ))?
             && longer.run.events > challenger.run.events
         {
             baselines.update(&longer);
@@ -148,9 +161,31 @@ pub(super) fn select(
     Ok(Selected { best: result, was_found: true, sizes, note })
 }
 
+/// In place of a result that is unstable; `None` if no baseline is both stable and allowed.
+fn best_baseline(
+    evaluator: &mut SimulationEvaluator<'_>,
+    options: &OptimizeOptions,
+    baselines: &mut Baselines,
+    budget: &Budget,
+) -> Result<Option<Selected>, EngineError> {
+    let model = evaluator.model;
+    let is_allowed = |(_, baseline): &&(String, Measured)| {
+        is_eligible(&baseline.plan, options, model) || baseline.plan.is_fifo
+    };
+    let Some((name, first)) = baselines.ranked().into_iter().find(is_allowed).cloned() else {
+        return Ok(None);
+    };
+    let longer = unless_stopped(evaluator.measure(&first.plan, budget, PATIENCE))?;
+    let best = longer.filter(|longer| longer.run.events > first.run.events).unwrap_or(first);
+    baselines.update(&best);
+    let title = Baseline::new(name, best.plan.wip, best.merit).title();
+    let note = format!("The search ended with an unstable policy, so {title} is delivered.");
+    Ok(Some(Selected { best, was_found: false, sizes: Vec::new(), note: Some(note) }))
+}
+
 /// A size's reward, from its gain over `result`. The two are from independent runs, and their sum is far
 /// sharper than the short runs of the comparison.
-fn beside(result: &Measured, mut point: SizePoint) -> SizePoint {
+fn beside(result: &Measured, mut point: SizePoint, sign: f64) -> SizePoint {
     let (base, gain) = (result.merit, point.reward);
     point.reward = base;
     if !point.is_delivered {
@@ -159,6 +194,7 @@ fn beside(result: &Measured, mut point: SizePoint) -> SizePoint {
         let upper = value + (base.upper - base.value).hypot(gain.upper - gain.value);
         point.reward = Estimate { value, lower, upper };
     }
+    point.reward = point.reward.scaled(sign);
     point.inconclusive = result.run.is_short() || (point.inconclusive && !point.is_delivered);
     point
 }

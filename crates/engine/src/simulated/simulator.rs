@@ -20,6 +20,8 @@ const MOST_EVENTS: u64 = 60_000_000;
 const WORK: f64 = 2.5e10;
 /// The most on the line simulator: for each step, at least and at most. That is 10 to 30 seconds.
 const LINE_EVENTS: (u64, u64, u64) = (8_000_000, 100_000_000, 250_000_000);
+/// With arrivals there may be this many times as many, since the queues make every figure noisy.
+const FOR_ARRIVALS: u64 = 3;
 /// The events simulated in a second, times the cost of one, on a slow machine.
 const WORK_PER_SECOND: f64 = 3e8;
 /// The cost of an event of the line simulator, in the unit of [`Simulator::cost_of_event`].
@@ -54,7 +56,9 @@ pub(crate) struct Run {
 
 impl<'a> Simulator<'a> {
     pub(crate) fn new(model: &'a Model) -> Self {
-        let needs_floor = |line: &&LineNet| model.is_fit() || line.size_estimate() > SMALL_LINE;
+        let needs_floor = |line: &&LineNet| {
+            model.is_fit() || line.line().has_arrivals() || line.size_estimate() > SMALL_LINE
+        };
         Self { model, floor: model.line().filter(needs_floor) }
     }
 
@@ -78,7 +82,11 @@ impl<'a> Simulator<'a> {
     /// Whether `plan` is simulated by a walk of the net.
     pub(crate) fn walks(&self, plan: &Plan) -> bool {
         let (policy, Some(line)) = (&plan.policy, self.model.line()) else { return true };
-        if plan.is_fifo || self.model.is_fit() || (!line.is_bounded() && plan.wip.is_none()) {
+        if plan.is_fifo
+            || self.model.is_fit()
+            || line.line().has_arrivals()
+            || (!line.is_bounded() && plan.wip.is_none())
+        {
             return false;
         }
         // The walk is the quicker at refining, and only it has the phases that single markings read.
@@ -105,7 +113,8 @@ impl<'a> Simulator<'a> {
     pub(crate) fn search_events(&self) -> u64 {
         let (each, least, most) = LINE_EVENTS;
         let enough = self.floor.map(|line| (each * line.steps().len() as u64).clamp(least, most));
-        ((WORK / self.cost_of_event()) as u64).min(enough.unwrap_or(MOST_EVENTS))
+        let factor = if self.model.open_line().is_some() { FOR_ARRIVALS } else { 1 };
+        factor * ((WORK / self.cost_of_event()) as u64).min(enough.unwrap_or(MOST_EVENTS))
     }
 
     /// A first guess at the events simulated in a second.
@@ -202,6 +211,7 @@ impl From<FloorError> for EngineError {
             FloorError::Stopped(stop) => stop.into(),
             FloorError::Refine(error) => SaError::Refine(error).into(),
             FloorError::PiledUp(station) => Self::PilesUp(station),
+            FloorError::Unstable(station) => Self::UnstablePolicy(station),
             error => Self::Floor(error),
         }
     }

@@ -18,8 +18,13 @@ const LEAST_TIME: Duration = Duration::from_millis(300);
 pub(super) const FAMILIAR: f64 = 0.3;
 
 /// A line whose net is only a fit is walked with exponential times: its conflicts are the same, and
-/// a walk through phases would meet few of them.
+/// a walk through phases would meet few of them. One with arrivals is not walked: its queues are too long to refine.
 pub(crate) fn survey(model: &Model, control: &Control) -> Result<Survey, SaError> {
+    if model.open_line().is_some() {
+        let mut survey = Survey::default();
+        survey.is_tangled = true;
+        return Ok(survey);
+    }
     let control = for_at_least(&control.for_share_of_time(SURVEY), LEAST_TIME);
     let Some(line) = model.line().filter(|_| model.is_fit()) else {
         return parsched_sa::survey_within(model.net(), &control);
@@ -33,7 +38,9 @@ pub(crate) fn survey(model: &Model, control: &Control) -> Result<Survey, SaError
 /// The policy, with a sentence if it is not the usual one.
 pub(crate) fn uniform(model: &Model, survey: &Survey) -> (Policy, Option<String>) {
     let mut policy = Policy::uniform_for(model.net());
-    if !survey.is_tangled {
+    if model.open_line().is_some() {
+        return (Policy::uniform(Space::Unrefined), None);
+    } else if !survey.is_tangled {
         return (policy, None);
     }
     policy.space = Space::Unrefined;

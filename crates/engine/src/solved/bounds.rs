@@ -63,7 +63,7 @@ pub(super) fn within_work<T, E: Into<EngineError>>(
     })
 }
 
-pub(super) fn solver_options(
+pub(crate) fn solver_options(
     model: &Model,
     options: &Options,
 ) -> Result<parsched_exact::Options, EngineError> {

@@ -10,7 +10,9 @@ mod optimize;
 mod optimizer;
 mod rankings;
 mod scan;
-mod warnings;
+pub(crate) mod warnings;
 
+pub(crate) use bounds::solver_options;
 pub(crate) use evaluate::{evaluate, evaluate_optimum, evaluate_waiting_optimum};
 pub(crate) use optimize::optimize;
+pub(crate) use rankings::ranking_options;

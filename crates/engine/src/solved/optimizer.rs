@@ -117,11 +117,9 @@ impl<'a> ExactOptimizer<'a> {
     ) -> Result<(Vec<RatedRule>, Option<Stop>), EngineError> {
         let model = self.model.with_cap(wip)?;
         let mut all = vec![("uniform", Policy::uniform_for(model.net()))];
-        all.extend(
-            Rule::all_for(&model)
-                .into_iter()
-                .filter_map(|r| Some((r.name(), model.dispatch(r.dispatch()?).ok()?))),
-        );
+        for rule in Rule::all_for(&model).into_iter().filter(|&rule| rule != Rule::Fifo) {
+            all.push((rule.name(), rule.plan(&model, wip)?.policy));
+        }
         let solves = if self.without_choices(wip).is_some() { 1 } else { all.len() };
         let work_before = self.solver.control.work_left();
         let mut evaluations: Vec<_> = within_work(&self.solver, work, |solver| {

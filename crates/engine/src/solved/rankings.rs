@@ -7,10 +7,36 @@ use parsched_policy::{Estimate, Policy, Ranking};
 
 use super::optimizer::{ExactOptimizer, Origin, RatedPlan};
 use crate::size::AS_GOOD;
-use crate::{EngineError, Plan, Size, SizePoint};
+use crate::{EngineError, OptimizeOptions, Plan, Size, SizePoint};
 
 /// A larger plan is listed if it gains this share, which the digits of the search can tell.
 const NOTICEABLE: f64 = 2e-6;
+
+/// What a search for the cards of `line` may use, and where it starts.
+pub(crate) fn ranking_options(
+    line: &LineNet,
+    asked: &OptimizeOptions,
+    start: Option<Policy>,
+) -> RankingOptions {
+    let mut options = RankingOptions::default();
+    options.rules = asked.rules;
+    options.may_wait = asked.may_wait(&line.clone().into());
+    options.counts = line.counts();
+    options.at_once = line.uncontested();
+    options.alike =
+        line.action_groups().iter().map(|group| group.transitions().collect()).collect();
+    options.groups = line.hold_groups();
+    let keeps_families = line
+        .action_groups()
+        .iter()
+        .any(|group| group.is_changeover)
+        .then_some(Dispatch::Exhaustive);
+    let rules = [Dispatch::Lbfs, Dispatch::Fbfs].into_iter().chain(keeps_families);
+    let orders = rules.map(|rule| Ranking::from_order(line.net(), &line.order(rule)));
+    options.starts = start.and_then(|start| start.ranking).into_iter().chain(orders).collect();
+    options.seed = asked.run.seed;
+    options
+}
 
 impl ExactOptimizer<'_> {
     /// Adds the best ranking of each size to the plans. `line` is under its cap, where `optimum` is
@@ -26,26 +52,11 @@ impl ExactOptimizer<'_> {
         if !self.model.may_conflict() {
             return Ok(None);
         }
-        let mut options = RankingOptions::default();
-        options.rules = self.options.rules;
-        options.may_wait = self.options.may_wait(self.model);
+        let mut options = ranking_options(line, self.options, start);
         let waiting = self.waiting.filter(|_| options.may_wait);
         options.may_pass_optimum = options.may_wait && waiting.is_none();
-        options.counts = line.counts();
-        options.at_once = line.uncontested();
-        options.alike =
-            line.action_groups().iter().map(|group| group.transitions().collect()).collect();
-        options.groups = line.hold_groups();
-        let keeps_families = line
-            .action_groups()
-            .iter()
-            .any(|group| group.is_changeover)
-            .then_some(Dispatch::Exhaustive);
-        let rules = [Dispatch::Lbfs, Dispatch::Fbfs].into_iter().chain(keeps_families);
-        let orders = rules.map(|rule| Ranking::from_order(line.net(), &line.order(rule)));
-        options.starts = start.and_then(|start| start.ranking).into_iter().chain(orders).collect();
         options.max_states = self.solver.max_states;
-        options.seed = self.options.run.seed;
+
         options.effort = effort;
         options.control = control;
         let optimum = waiting.map_or(optimum, |bounds| bounds.reward);

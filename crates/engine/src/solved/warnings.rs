@@ -11,7 +11,7 @@ const FIVE_DIGITS: f64 = 5e-6;
 /// The figures that one warning names.
 const NAMED: usize = 3;
 
-pub(super) fn of_evaluation(model: &Model, evaluation: &Evaluation) -> Vec<String> {
+pub(crate) fn of_evaluation(model: &Model, evaluation: &Evaluation) -> Vec<String> {
     let mut warnings = Vec::new();
     if let Some(reward) = evaluation.measures.reward.filter(|_| !evaluation.is_narrow) {
         warnings.push(wide("the reward", reward));

@@ -6,7 +6,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::simulated::{Budget, RunOptions, Simulator, evaluated};
+use parsched_policy::Estimate;
+
+use crate::simulated::{Budget, RunOptions, Simulator, UNSTABLE, evaluated};
 use crate::{CapPoint, EngineError, Evaluated, Method, Model, Options, Plan, solved};
 
 /// A loss of this share of the reward is next to nothing. On a balanced line the cap, and the cycle
@@ -26,10 +28,16 @@ const POINTS: u64 = 14;
 const EXACT_STATES: usize = 60_000;
 const EXACT_WORK: usize = 3_000_000;
 
-/// The reward of one plan under several caps.
+/// `merit`, less this share of its size.
+pub(super) fn less(merit: f64, share: f64) -> f64 {
+    merit - share * merit.abs()
+}
+
+/// The reward of one plan under several caps. A *merit* is a reward, or minus a cost.
 pub(super) struct Curve<'a> {
     simulator: Simulator<'a>,
     pub plan: Plan,
+    /// With merits for rewards.
     points: BTreeMap<u32, CapPoint>,
     method: Method,
     seed: u64,
@@ -49,8 +57,9 @@ impl<'a> Curve<'a> {
         budget: &Budget,
     ) -> Result<Self, EngineError> {
         let simulator = Simulator::on_floor(model);
-        let may_solve =
-            options.method != Some(Method::Simulate) && model.why_not_exact(plan.is_fifo).is_none();
+        let may_solve = options.method != Some(Method::Simulate)
+            && model.why_not_exact(plan.is_fifo).is_none()
+            && model.open_line().is_none();
         let method = if may_solve { Method::Exact } else { Method::Simulate };
         let events = (budget.events_for(&simulator) / POINTS).max(simulator.least_events());
         let (points, seed) = (BTreeMap::new(), options.seed);
@@ -72,7 +81,7 @@ impl<'a> Curve<'a> {
     }
 
     pub(super) fn best(&self) -> f64 {
-        self.points.values().map(|point| point.reward.value).fold(0.0, f64::max)
+        self.points.values().map(|point| point.reward.value).fold(UNSTABLE, f64::max)
     }
 
     /// The standard error of a point near the best: a quarter of its interval.
@@ -87,7 +96,7 @@ impl<'a> Curve<'a> {
 
     /// The smallest cap tried that loses next to nothing.
     pub(super) fn cap(&self) -> u32 {
-        self.reaching((1.0 - TOLERANCE) * self.best()).map_or(1, |point| point.wip)
+        self.reaching(less(self.best(), TOLERANCE)).map_or(1, |point| point.wip)
     }
 
     /// How that cap was chosen, to go after "the cap is".
@@ -109,7 +118,7 @@ impl<'a> Curve<'a> {
 
     /// Adds the caps that a reader wants to see too: some lower ones, and one higher.
     pub(super) fn into_shown(mut self, budget: &Budget) -> Result<Vec<CapPoint>, EngineError> {
-        let (chosen, floor) = (self.cap(), SHOWN_DOWN_TO * self.best());
+        let (chosen, floor) = (self.cap(), less(self.best(), 1.0 - SHOWN_DOWN_TO));
         let mut cap = chosen;
         let least = self.simulator.model().least_cap();
         while self.at(cap, budget)?.is_some_and(|reward| reward > floor) && cap > least {
@@ -126,18 +135,22 @@ impl<'a> Curve<'a> {
                 _ => {}
             }
         }
-        Ok(self.points.into_values().collect())
+        let sign = self.simulator.model().net().reward_sign();
+        let stable = self.points.into_values().filter(|point| point.reward.value > UNSTABLE);
+        Ok(stable.map(|point| CapPoint { reward: point.reward.scaled(sign), ..point }).collect())
     }
 
     fn follow(&mut self, guess: u32, budget: &Budget) -> Result<(), EngineError> {
-        let bound = self.simulator.model().line().map_or(0.0, |l| l.line().bottleneck().bound);
+        let model = self.simulator.model();
+        let line = model.line().filter(|_| model.open_line().is_none());
+        let bound = line.map_or(f64::INFINITY, |line| line.line().bottleneck().bound);
         let mut cap = guess.min(HIGHEST).max(self.simulator.model().least_cap());
         let mut reward = self.at(cap, budget)?.unwrap_or(0.0);
         // At the bound itself there is no need to look further.
         while cap < HIGHEST && reward < (1.0 - TOLERANCE / 10.0) * bound {
             cap = (2 * cap).min(HIGHEST);
             match self.at(cap, budget)? {
-                Some(next) if next > (1.0 + TOLERANCE) * reward => reward = next,
+                Some(next) if next > less(reward, -TOLERANCE) => reward = next,
                 _ => break,
             }
         }
@@ -154,7 +167,7 @@ impl<'a> Curve<'a> {
         let middle = |low: u32, high: u32, parts: u32| {
             (high - low > (high / parts).max(1)).then(|| low.midpoint(high))
         };
-        let is_good = |point: &&CapPoint| point.reward.value >= (1.0 - TOLERANCE) * self.best();
+        let is_good = |point: &&CapPoint| point.reward.value >= less(self.best(), TOLERANCE);
         let (first, last) = (self.cap(), self.points.values().rfind(is_good)?.wip);
         let fallen = self.points.range(last + 1..).next().map(|(&cap, _)| cap);
         let before = self
@@ -177,6 +190,21 @@ impl<'a> Curve<'a> {
             _ => self.measure(cap, budget),
         };
         let evaluated = match measured {
+            Err(EngineError::UnstablePolicy(_)) => {
+                let (reward, method) = (Estimate::between(UNSTABLE, UNSTABLE), self.method);
+                self.points.insert(
+                    cap,
+                    CapPoint {
+                        wip: cap,
+                        method,
+                        reward,
+                        inconclusive: false,
+                        throughput: 0.0,
+                        cycle_time: None,
+                    },
+                );
+                return Ok(Some(UNSTABLE));
+            }
             Ok(evaluated) if is_first || evaluated.stopped.is_none() => evaluated,
             Ok(_) | Err(EngineError::Stopped(_)) if !is_first => {
                 self.is_partial = true;
@@ -184,7 +212,8 @@ impl<'a> Curve<'a> {
             }
             other => other?,
         };
-        let point = point(self.simulator.model(), cap, &evaluated)?;
+        let mut point = point(self.simulator.model(), cap, &evaluated)?;
+        point.reward = point.reward.scaled(self.simulator.model().net().reward_sign());
         self.points.insert(cap, point);
         Ok(Some(point.reward.value))
     }

@@ -4,7 +4,7 @@
 
 mod curve;
 
-use curve::{Curve, TOLERANCE};
+use curve::{Curve, TOLERANCE, less};
 use parsched_crl::LineNet;
 use parsched_net::Stop;
 
@@ -26,7 +26,8 @@ const RESULT: f64 = 0.4;
 /// The budget of an evaluation for which the caller has set none, as a share of a search's.
 const EVALUATION: f64 = 0.4;
 /// The search is made under the cap at which the best rule gets this share of its best reward. With
-/// many more jobs every policy keeps the bottleneck busy, and none can be told from another.
+/// many more jobs every policy keeps the bottleneck busy, and none can be told from another. A holding
+/// cost tells them apart, and the search is then made under the best cap.
 const SEARCH_AT: f64 = 0.97;
 /// FIFO, or a policy with rules, must save this share of the jobs that a fixed order needs. Less
 /// would often be the luck of short runs.
@@ -96,7 +97,8 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
     let mut searched = None;
     if model.may_conflict() && !budget.is_cancelled() {
         let mut search = options.clone();
-        search.wip = Wip::Cap(leanest(&curves, SEARCH_AT).1);
+        let has_costs = model.line().is_some_and(|line| line.line().has_holding_costs());
+        search.wip = Wip::Cap(leanest(&curves, if has_costs { 1.0 } else { SEARCH_AT }).1);
         search.run = share_of(&options.run, &budget.take(SEARCH));
         search.run.share_of_work = search.run.share_of_work.and(Some(EXACT_SEARCH));
         // Where even the curves are too large to solve, the search would try in vain.
@@ -110,7 +112,7 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
                 curves.push(Curve::trace(model, found.plan.clone(), guess, &options.run, &part)?);
                 searched = Some(found);
             }
-            Err(EngineError::Stopped(_)) => {}
+            Err(EngineError::Stopped(_) | EngineError::UnstablePolicy(_)) => {}
             Err(error) => return Err(error),
         }
     }
@@ -194,11 +196,12 @@ fn deliver(
             Err(EngineError::NeedsCap(trouble)) => {
                 optimized.notes.push(format!("Under the {name} policy without a cap {trouble}."));
             }
+            Err(EngineError::UnstablePolicy(_)) => optimized.unstable.push(name),
             Err(EngineError::Stopped(_)) => break,
             Err(error) => return Err(error),
         }
     }
-    keep_better_caps(&mut optimized.baselines);
+    keep_better_caps(&mut optimized.baselines, model.net().reward_sign());
     optimized.warnings.extend(warnings::of_baselines(&optimized.baselines));
     if optimized.method == Method::Exact {
         let capped = model.with_cap(optimized.plan.wip)?;
@@ -217,13 +220,13 @@ fn deliver(
 }
 
 /// A rule's best cap was found on short runs. If the result's cap proves better for it, that is it.
-fn keep_better_caps(baselines: &mut [Baseline]) {
+fn keep_better_caps(baselines: &mut [Baseline], sign: f64) {
     for index in 0..baselines.len() {
         let plain = baselines[index].clone();
         let name = with_best_cap(&plain.name);
         for best in baselines.iter_mut().filter(|best| best.name == name) {
-            let needed = if plain.wip < best.wip { 1.0 } else { 1.0 + TOLERANCE };
-            if plain.reward.value > needed * best.reward.value {
+            let needed = if plain.wip < best.wip { 0.0 } else { TOLERANCE };
+            if sign * plain.reward.value > less(sign * best.reward.value, -needed) {
                 *best = Baseline { name: name.clone(), ..plain.clone() };
             }
         }
@@ -242,7 +245,9 @@ fn pile_up(
     run.control = budget.control.clone();
     match simulator.run(plan, &run) {
         Ok(run) => Ok(run.is_short().then(|| "the work in process does not settle".to_owned())),
-        Err(EngineError::PilesUp(station)) => Ok(Some(format!("jobs pile up at {station}"))),
+        Err(EngineError::PilesUp(station) | EngineError::UnstablePolicy(station)) => {
+            Ok(Some(format!("jobs pile up at {station}")))
+        }
         Err(error) => Err(error),
     }
 }
@@ -250,7 +255,7 @@ fn pile_up(
 /// The position of the curve that reaches this share of the best reward with the fewest jobs, and
 /// that cap.
 fn leanest(curves: &[Curve<'_>], share: f64) -> (usize, u32) {
-    let best = curves.iter().map(Curve::best).fold(0.0, f64::max);
+    let best = curves.iter().map(Curve::best).fold(f64::NEG_INFINITY, f64::max);
     let noise = curves.iter().map(Curve::noise).fold(0.0, f64::max);
     let mut leanest = (f64::INFINITY, 0, 1);
     for (position, curve) in curves.iter().enumerate() {
@@ -258,7 +263,7 @@ fn leanest(curves: &[Curve<'_>], share: f64) -> (usize, u32) {
         let is_plain = !is_fifo && policy.rules() == 0 && policy.switches.is_empty();
         // A fixed order is not ruled out by the luck of another's runs.
         let aim = if is_plain && best - curve.best() <= noise { curve.best() } else { best };
-        let Some(&CapPoint { wip, .. }) = curve.reaching(share * aim) else { continue };
+        let Some(&CapPoint { wip, .. }) = curve.reaching(less(aim, 1.0 - share)) else { continue };
         let jobs = f64::from(wip) * if is_plain { 1.0 } else { 1.0 + PRICE_OF_RULES };
         if jobs < leanest.0 {
             leanest = (jobs, position, wip);

@@ -22,9 +22,10 @@ const FEW_PLACES: usize = 4;
 impl CompiledLine {
     /// Also keeps each of `counts`, and returns their positions among the sums.
     pub(crate) fn new(given: &LineNet, counts: &[Sum]) -> (Self, Vec<usize>) {
-        let limit = if given.is_bounded() { given.max_jobs() } else { MAX_JOBS };
+        let has_limit = given.max_jobs() < u32::MAX;
+        let limit = if has_limit { given.max_jobs() } else { MAX_JOBS };
         let cap = given.cap().map_or(limit, |cap| cap.min(limit));
-        let line = given.with_cap(Some(cap));
+        let line = given.without_interruptions().with_cap(Some(cap));
         let counters = Counters::of(&line);
         let mut transitions: Vec<_> = line.net().transition_ids().collect();
         transitions.retain(|&id| line.net()[id].is_decision());
@@ -32,15 +33,24 @@ impl CompiledLine {
         let gating = Gating::new(&line, &counters, &transitions);
         let services = services(&line, &mut transitions);
 
+        let arrivals = arrivals(&line, &mut transitions);
         let first_phases = first_phases(&line);
         let effect = |&id: &TransitionId| -> Vec<_> {
             let effect = line.net()[id].effect().expect("a line's arcs are constant");
             effect.into_iter().map(|(p, delta)| (first_phases[p.index()], delta as i32)).collect()
         };
-        let effects: Vec<_> = transitions.iter().map(effect).collect();
+        let mut effects: Vec<_> = transitions.iter().map(effect).collect();
+        let mut interruptions = line.interruptions();
+        interruptions.sort_by_key(|interruption| line.station_of(interruption.start));
+        for interruption in &interruptions {
+            transitions.push(interruption.start);
+            effects.push(
+                interruption.effect.iter().map(|&(place, delta)| (place, delta as i32)).collect(),
+            );
+        }
         let (sums, supervisor_blocks, positions_of_counts) = sums(&line, &effects, counts);
         let mut compiled = Self {
-            may_pile_up: !given.is_bounded() && given.cap() != Some(cap),
+            is_room_a_limit: !has_limit && given.cap() != Some(cap),
             release: None,
             line,
             counters: counters.all.into_keys().collect(),
@@ -53,8 +63,12 @@ impl CompiledLine {
             firings: Vec::new(),
             actions,
             services,
+            arrivals,
+            interruptions: Vec::new(),
+            preempting: Vec::new(),
         };
         compiled.firings = compiled.firings(&transitions, &effects);
+        compiled.add_interruptions(&interruptions);
         (compiled, positions_of_counts)
     }
 
@@ -120,7 +134,9 @@ impl CompiledLine {
             }
             let begins = details.begins.and_then(|operation| service_of.get(&operation).copied());
             let changes = changes.into_iter().collect();
-            let reward = rewards[transition.index()];
+            let reward = self.line.net().reward_sign() * rewards[transition.index()];
+            let line = self.line.line();
+            let holding_cost = line.products()[line.steps()[role.step()].product].holding_cost;
             firings.push(Firing {
                 transition,
                 role,
@@ -131,6 +147,8 @@ impl CompiledLine {
                 begins,
                 ranges,
                 reward,
+                holding_cost,
+                unsettles: 0,
                 changes,
                 slacks,
                 counts,
@@ -144,7 +162,14 @@ impl CompiledLine {
     /// For each counter, where the jobs are that it holds. One that merely counts them holds none.
     fn holders(&self) -> Vec<Whereabouts> {
         let mut holders = vec![Whereabouts::Nowhere; self.counters.len()];
-        for place in self.line.steps().iter().flat_map(|step| step.finished().chain(step.waiting)) {
+        let outside = (0..self.line.line().products().len()).filter_map(|at| self.line.outside(at));
+        for place in self
+            .line
+            .steps()
+            .iter()
+            .flat_map(|step| step.finished().chain(step.waiting))
+            .chain(outside)
+        {
             holders[self.counter(place)] = Whereabouts::Queue(self.counter(place));
         }
         for operation in self.line.operations().iter().filter(|operation| operation.has_jobs()) {
@@ -185,9 +210,22 @@ fn services(line: &LineNet, transitions: &mut Vec<TransitionId>) -> Vec<Service>
             sampler,
             finishes,
             breakdowns,
+            interruption: None,
         });
     }
     services
+}
+
+/// Adds those of the arrivals to `transitions`.
+fn arrivals(line: &LineNet, transitions: &mut Vec<TransitionId>) -> Vec<(usize, f64)> {
+    let mut arrivals = Vec::new();
+    for id in line.net().transition_ids() {
+        let Role::Arrive { step } = line.role(id) else { continue };
+        let rate = line.line().products()[line.line().steps()[step].product].arrivals;
+        arrivals.extend(rate.map(|rate| (transitions.len(), rate.recip())));
+        transitions.push(id);
+    }
+    arrivals
 }
 
 /// For each place, the first phase if it is a phase, and else the place itself.

@@ -38,7 +38,7 @@ impl Counters {
             }
             all.len()
         };
-        let mut positions = 0;
+
         for step in line.steps() {
             let served = step.in_service.first().into_iter().chain(step.down.first()).copied();
             let others = step
@@ -47,8 +47,11 @@ impl Counters {
                 .chain(step.finished())
                 .chain(step.brought)
                 .chain(step.taken_out);
-            positions = add(&mut served.chain(others), Some(Gate::Job));
+            add(&mut served.chain(others), Some(Gate::Job));
         }
+        let mut outside =
+            (0..line.line().products().len()).filter_map(|product| line.outside(product));
+        let positions = add(&mut outside, Some(Gate::Job));
         let (waits, operations) =
             (line.operations().iter().filter(|wait| wait.time.is_none()), line.operations().iter());
         let queues = add(&mut waits.map(|wait| wait.places[0]), Some(Gate::Job));

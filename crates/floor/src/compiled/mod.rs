@@ -13,6 +13,9 @@
 
 mod build;
 mod gates;
+mod preemption;
+
+use std::ops::Range;
 
 use indexmap::IndexSet;
 use parsched_crl::{Breakdowns, LineNet, Role};
@@ -21,6 +24,7 @@ use parsched_net::{Count, PlaceId, TransitionId};
 use crate::sampler::Sampler;
 use crate::short_list::ShortList;
 pub(crate) use gates::Gating;
+pub(crate) use preemption::Interruption;
 
 pub(crate) const LANES: usize = 16;
 pub(crate) type Block = [i32; LANES];
@@ -50,7 +54,7 @@ pub(crate) struct CompiledLine {
     /// Under the caller's cap, or else under the most jobs that it can hold.
     pub line: LineNet,
     /// Whether that is [`MAX_JOBS`](crate::MAX_JOBS), so that reaching it is an error.
-    pub may_pile_up: bool,
+    pub is_room_a_limit: bool,
     /// `None` unless the rule reads how long new jobs have waited.
     pub release: Option<Release>,
     /// The place of each counter. The first `positions` count each job once; up to `queues` they may have a
@@ -63,11 +67,18 @@ pub(crate) struct CompiledLine {
     /// The supervisor's come first, and fill whole blocks.
     pub sums: Vec<Sum>,
     pub supervisor_blocks: usize,
-    /// The first `actions` are the decisions, in the net's order.
+    /// The first `actions` are the decisions, in the net's order. The events follow, and last those of the
+    /// `interruptions`.
     pub firings: Vec<Firing>,
     pub actions: usize,
     /// One for each of the net's operations that has a time.
     pub services: Vec<Service>,
+    /// For each product with arrivals, their firing and the mean time between two.
+    pub arrivals: Vec<(usize, f64)>,
+    /// Station by station.
+    pub interruptions: Vec<Interruption>,
+    /// Those of each station that preempts.
+    pub preempting: Vec<Range<usize>>,
 }
 
 #[derive(Debug)]
@@ -82,8 +93,13 @@ pub(crate) struct Firing {
     pub spreads: Vec<Whereabouts>,
     /// The position of the service that it begins.
     pub begins: Option<usize>,
-    /// The value of the good jobs that leave.
+    /// The value of the good jobs that leave, unless they had arrived.
     pub reward: f64,
+    /// That of one job of its product.
+    pub holding_cost: f64,
+    /// A bit for each of the [`preempting`](CompiledLine::preempting) stations, modulo 64, whose choice
+    /// it may change.
+    pub unsettles: u64,
     pub ranges: Vec<RangeTest>,
     pub changes: ShortList<Change, 4>,
     /// What it adds to the supervisor's sums, and to the others, each with the number of its block.
@@ -147,11 +163,23 @@ pub(crate) struct Service {
     pub finishes: Vec<(f64, usize)>,
     /// With the failure, which the repair follows.
     pub breakdowns: Option<(Breakdowns, usize)>,
+    /// Its position among the interruptions, if it has one.
+    pub interruption: Option<usize>,
 }
 
 impl CompiledLine {
     pub(crate) fn room(&self) -> usize {
         self.counters.len() - 1
+    }
+
+    /// Whether nothing but [`MAX_JOBS`](crate::MAX_JOBS) limits the jobs.
+    pub(crate) fn may_pile_up(&self) -> bool {
+        self.is_room_a_limit || !self.arrivals.is_empty()
+    }
+
+    /// The firings that are events.
+    pub(crate) fn events(&self) -> Range<usize> {
+        self.actions..self.firings.len() - self.interruptions.len()
     }
 
     pub(crate) fn counter(&self, place: PlaceId) -> usize {
@@ -166,10 +194,11 @@ impl CompiledLine {
 
     /// Whether no time and no outcome is left to chance.
     pub(crate) fn is_deterministic(&self) -> bool {
-        self.services.iter().all(|service| {
-            matches!(service.sampler, Sampler::Constant(_))
-                && service.finishes.len() == 1
-                && service.breakdowns.is_none()
-        })
+        self.arrivals.is_empty()
+            && self.services.iter().all(|service| {
+                matches!(service.sampler, Sampler::Constant(_))
+                    && service.finishes.len() == 1
+                    && service.breakdowns.is_none()
+            })
     }
 }

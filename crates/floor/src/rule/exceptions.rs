@@ -41,6 +41,15 @@ impl Exceptions {
         Self { by_action, tests }
     }
 
+    /// The effects of those that concern `action`, each with the sums that it tests.
+    pub(super) fn of(
+        &self,
+        action: usize,
+    ) -> impl Iterator<Item = (Effect, impl Iterator<Item = usize>)> {
+        let all = self.by_action.get(action).into_iter().flatten();
+        all.map(|(tests, effect)| (*effect, self.tests[tests.clone()].iter().map(|test| test.0)))
+    }
+
     /// Whether a hold applies to `action`, and the points of the first exception that does.
     #[inline(always)]
     pub(super) fn apply(&self, action: usize, state: &State) -> (bool, Option<f64>) {

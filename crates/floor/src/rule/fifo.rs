@@ -20,6 +20,8 @@ use crate::state::{Job, State};
 ///
 /// Before all these, robots pick up and set down, and servers are unloaded. A robot is sent only for
 /// a job that is done, and a batch starts as soon as it may.
+///
+/// A job that waits outside has waited since it arrived. No service is ever interrupted.
 #[derive(Clone, Debug)]
 pub struct Fifo(Arc<(CompiledLine, FifoKeys)>);
 
@@ -75,8 +77,10 @@ impl Fifo {
         for place in (0..room.index()).map(PlaceId::new) {
             full[place] = marking[place];
         }
-        let positions = compiled.counters.iter().take(compiled.positions);
-        let jobs = positions.fold(0_u32, |jobs, &place| jobs.saturating_add(marking[place]));
+        let jobs = compiled
+            .line
+            .capped_places()
+            .fold(0_u32, |jobs, place| jobs.saturating_add(marking[place]));
         full[room] = full[room].saturating_sub(jobs);
         let mut state = State::at(compiled, &full);
 
@@ -153,9 +157,9 @@ impl FifoKeys {
                         compiled.counter(done.expect("a robot is sent for a job that stays")),
                     )
                 }
-                (Role::Load { .. }, _) => Since::Release,
+                (Role::Load { .. }, Whereabouts::Outside) => Since::Release,
                 (
-                    Role::Move { .. } | Role::Exit { .. } | Role::Start { .. },
+                    Role::Move { .. } | Role::Exit { .. } | Role::Start { .. } | Role::Load { .. },
                     Whereabouts::Queue(at),
                 ) => Since::Queue(at),
                 _ => Since::Ever,

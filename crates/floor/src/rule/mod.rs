@@ -42,6 +42,20 @@ pub(crate) trait Decide {
         list: &mut Vec<usize>,
         stream: &mut Stream,
     ) -> Result<Option<usize>, FloorError>;
+
+    #[inline(always)]
+    fn preemption(&self) -> Preemption<'_> {
+        Preemption::Afresh
+    }
+}
+
+/// How a rule comes to interrupt services.
+pub(crate) enum Preemption<'a> {
+    Never,
+    /// All are interrupted at each event, and it chooses again.
+    Afresh,
+    /// It comes to the same if each station is [reviewed alone](CompiledLine::is_separable).
+    ByStation(&'a Points),
 }
 
 /// A rule that needs to be asked only in a conflict.
@@ -121,6 +135,16 @@ impl<Rule: Choose> Decide for Rule {
 }
 
 impl Decide for CompiledRule {
+    #[inline(always)]
+    fn preemption(&self) -> Preemption<'_> {
+        match self {
+            // The job in service came before all that wait.
+            Self::Fifo(_) => Preemption::Never,
+            Self::Points(points) => points.preemption(),
+            _ => Preemption::Afresh,
+        }
+    }
+
     #[inline(always)]
     fn decide(
         &mut self,

@@ -1,39 +1,67 @@
-//! Any ranking: each action has points that are linear in some counts, or that an exception sets,
+//! Any ranking: each action has points that are linear in some counts or their levels, or that an exception sets,
 //! and of those that are not held, the most points win.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use parsched_crl::LineNet;
-use parsched_policy::{Exception, Ranking, Term};
+use parsched_policy::{Effect, Exception, Ranking, Scale, Term};
 
-use super::Decide;
 use super::exceptions::Exceptions;
-use crate::FloorError;
+use super::{Decide, Preemption};
 use crate::compiled::{CompiledLine, Sum, sum_of};
 use crate::sampler::Stream;
 use crate::state::State;
+use crate::{FloorError, MAX_JOBS};
 
-/// For each action, the terms that concern it, each with the sum that it reads.
+/// The levels of the usual counts, which a logarithm would take too long to give.
+static LEVELS: LazyLock<[f64; 256]> =
+    LazyLock::new(|| std::array::from_fn(|count| Scale::Level.of(count as u64)));
+
+/// For each action, the terms that concern it, each with what it reads.
 #[derive(Debug)]
-pub(crate) struct Readings(pub Vec<Vec<(usize, usize)>>);
+pub(crate) struct Readings(pub Vec<Vec<(usize, Reading)>>);
+
+/// A sum on a scale.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reading {
+    sum: u32,
+    scale: Scale,
+}
+
+impl Reading {
+    #[inline(always)]
+    pub(crate) fn units(self, state: &State) -> f64 {
+        let count = state.sum(self.sum as usize);
+        match self.scale {
+            Scale::Linear => f64::from(count),
+            scale => LEVELS.get(count as usize).copied().unwrap_or_else(|| scale.of(count as u64)),
+        }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Points {
     /// For each action, its fixed points and its part of `terms`.
     actions: Vec<(f64, Range<usize>)>,
-    /// A sum, and the points for each unit of it.
-    terms: Vec<(usize, f64)>,
+    /// What is read, and the points for each unit of it.
+    terms: Vec<(Reading, f64)>,
     exceptions: Exceptions,
     /// An action is held below this score.
     least: f64,
     may_wait: bool,
+    /// See [`CompiledLine::is_separable`].
+    is_separable: bool,
 }
 
 impl Readings {
     pub(crate) fn compile(line: &LineNet, terms: &[Term]) -> (CompiledLine, Self) {
-        let (compiled, positions) = CompiledLine::new(line, &Self::sums(terms));
+        let (mut compiled, positions) = CompiledLine::new(line, &Self::sums(terms));
         let readings = Self::new(&compiled, terms, &positions);
+        compiled.watch(|action| {
+            readings.0[action].iter().map(|(_, reading)| reading.sum as usize).collect()
+        });
         (compiled, readings)
     }
 
@@ -46,7 +74,8 @@ impl Readings {
         let (mut readings, mut positions) = (vec![Vec::new(); compiled.actions], positions.iter());
         for (index, term) in terms.iter().enumerate() {
             for ((transition, _), &sum) in term.counts.iter().zip(&mut positions) {
-                readings[compiled.action(*transition)].push((index, sum));
+                readings[compiled.action(*transition)]
+                    .push((index, Reading { sum: sum as u32, scale: term.scale }));
             }
         }
         Self(readings)
@@ -57,12 +86,12 @@ impl Readings {
         let (mut actions, mut terms) = (Vec::new(), Vec::new());
         for (readings, &fixed) in self.0.iter().zip(fixed) {
             let start = terms.len();
-            let all = readings.iter().map(|&(term, sum)| (sum, each[term]));
+            let all = readings.iter().map(|&(term, reading)| (reading, each[term]));
             terms.extend(all.filter(|&(_, points)| points != 0.0));
             actions.push((fixed, start..terms.len()));
         }
         let (exceptions, least) = (Exceptions::default(), f64::NEG_INFINITY);
-        Points { actions, terms, exceptions, least, may_wait: false }
+        Points { actions, terms, exceptions, least, may_wait: false, is_separable: false }
     }
 }
 
@@ -71,7 +100,7 @@ impl Points {
         let mut sums = Readings::sums(&ranking.terms);
         let read_by_terms = sums.len();
         sums.extend(Exceptions::sums(&ranking.exceptions));
-        let (compiled, positions) = CompiledLine::new(line, &sums);
+        let (mut compiled, positions) = CompiledLine::new(line, &sums);
         let (of_terms, of_tests) = positions.split_at(read_by_terms);
 
         let actions = compiled.firings[..compiled.actions].iter();
@@ -83,7 +112,54 @@ impl Points {
         }
         points.exceptions = Exceptions::new(&compiled, &ranking.exceptions, of_tests);
         points.may_wait = ranking.may_wait();
+        compiled.watch(|action| {
+            let tested = points.exceptions.of(action).flat_map(|(_, sums)| sums);
+            points
+                .terms_of(action)
+                .iter()
+                .map(|(reading, _)| reading.sum as usize)
+                .chain(tested)
+                .collect()
+        });
+        let points = points.for_preemption(&compiled);
         (compiled, points)
+    }
+
+    /// Finds out whether the stations that preempt can each be reviewed alone.
+    pub(crate) fn for_preemption(self, compiled: &CompiledLine) -> Self {
+        let is_fixed = |action| {
+            self.terms_of(action).is_empty() && self.exceptions.of(action).next().is_none()
+        };
+        let most = |action: usize| {
+            let others = self.exceptions.of(action).filter_map(|(effect, _)| {
+                if let Effect::Points(points) = effect { Some(points) } else { None }
+            });
+            let added = self
+                .terms_of(action)
+                .iter()
+                .map(|(reading, points)| points.max(0.0) * reading.scale.of(MAX_JOBS.into()));
+            others.fold(self.actions[action].0, f64::max) + added.sum::<f64>()
+        };
+        // A station with one step and no rule has no choice, whenever it makes it.
+        let stations =
+            compiled.preempting.iter().map(|range| &compiled.interruptions[range.clone()]);
+        let choosing = stations.filter(|steps| !matches!(steps, [only] if is_fixed(only.start)));
+        let highest =
+            choosing.flatten().map(|step| most(step.start)).fold(f64::NEG_INFINITY, f64::max);
+        let goes_first = |action| {
+            is_fixed(action)
+                && self.actions[action].0 > highest
+                && self.actions[action].0 >= self.least
+        };
+        Self {
+            is_separable: !compiled.preempting.is_empty() && compiled.is_separable(goes_first),
+            ..self
+        }
+    }
+
+    #[inline(always)]
+    fn terms_of(&self, action: usize) -> &[(Reading, f64)] {
+        &self.terms[self.actions[action].1.clone()]
     }
 
     /// `holds` have no conditions.
@@ -138,18 +214,22 @@ impl Points {
     /// [`parsched_policy::Chooser`] does, so that the two round alike.
     #[inline(always)]
     pub(crate) fn standing(&self, action: usize, state: &State) -> (bool, f64) {
-        let (fixed, terms) = &self.actions[action];
         let mut added = 0.0;
-        for &(sum, points) in &self.terms[terms.clone()] {
-            added += points * f64::from(state.sum(sum));
+        for &(reading, points) in self.terms_of(action) {
+            added += points * reading.units(state);
         }
         let (is_held, instead) = self.exceptions.apply(action, state);
-        let score = instead.unwrap_or(*fixed) + added;
+        let score = instead.unwrap_or(self.actions[action].0) + added;
         (is_held | (score < self.least), score)
     }
 }
 
 impl Decide for Points {
+    #[inline(always)]
+    fn preemption(&self) -> Preemption<'_> {
+        if self.is_separable { Preemption::ByStation(self) } else { Preemption::Afresh }
+    }
+
     #[inline(always)]
     fn decide(
         &mut self,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use parsched_crl::LineNet;
 use parsched_net::PlaceId;
-use parsched_policy::Ranking;
+use parsched_policy::{Ranking, Scale};
 
 use crate::MAX_JOBS;
 use crate::compiled::{CompiledLine, Sum};
@@ -27,9 +27,10 @@ pub(crate) struct Scores {
 }
 
 impl Scores {
-    /// `None` unless the ranking has [`whole_sums`] and no exception.
+    /// `None` unless the ranking has [`whole_sums`], no exception and no level, and no station preempts.
     pub(super) fn compile(line: &LineNet, ranking: &Ranking) -> Option<(CompiledLine, Self)> {
-        if !ranking.exceptions.is_empty() {
+        let has_levels = ranking.terms.iter().any(|term| term.scale != Scale::Linear);
+        if !ranking.exceptions.is_empty() || has_levels || line.line().has_preemption() {
             return None;
         }
         let sums = whole_sums(line, ranking)?;

@@ -28,7 +28,7 @@ pub(super) fn growing_places(
     figures: &Figures,
     output: &Output,
 ) -> Vec<PlaceId> {
-    let grows = |figure: &&usize| compiled.may_pile_up && output.means[**figure].value > FEW_JOBS;
+    let grows = |figure: &&usize| compiled.may_pile_up() && output.means[**figure].value > FEW_JOBS;
     output.growing.iter().filter(grows).filter_map(|&at| position(compiled, figures, at)).collect()
 }
 
@@ -60,10 +60,12 @@ fn position(compiled: &CompiledLine, figures: &Figures, figure: usize) -> Option
 
 fn rare_event(compiled: &CompiledLine, figures: &Figures, output: &Output) -> Option<Doubt> {
     let rate = |firing: usize| output.means[figures.firings.start + firing].value;
-    let all_events: f64 = (compiled.actions..compiled.firings.len()).map(rate).sum();
+    let all_events: f64 = compiled.events().map(rate).sum();
     let time = output.events as f64 / all_events;
     // With no good job at all, every batch has the same reward, and passes every test.
-    let paid = compiled.firings.iter().enumerate().filter(|(_, firing)| firing.reward > 0.0);
+    let paid = compiled.firings.iter().enumerate().filter(|&(at, firing)| {
+        firing.reward > 0.0 || compiled.arrivals.iter().any(|arrival| arrival.0 == at)
+    });
     if paid.map(|(firing, _)| rate(firing)).sum::<f64>() * time < FEWEST_JOBS {
         return Some(Doubt::Skewed);
     }

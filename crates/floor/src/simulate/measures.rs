@@ -27,11 +27,21 @@ pub(super) fn measures(
     for (firing, &rate) in compiled.firings[..compiled.actions].iter().zip(rates) {
         measures.firing_rates[firing.transition.index()] = rate;
     }
+    for &(firing, _) in &compiled.arrivals {
+        measures.firing_rates[compiled.firings[firing].transition.index()] = rates[firing];
+    }
+    // To resume a service is not to start one.
+    for interruption in &compiled.interruptions {
+        let rate =
+            &mut measures.firing_rates[compiled.firings[interruption.start].transition.index()];
+        *rate = (*rate - rates[interruption.firing]).max(0.0);
+    }
     spread_over_phases(compiled, rates, &mut measures);
 
     measures.mean_tokens.truncate(line.net().places().len());
+    let capped: f64 = line.capped_places().map(|place| measures.mean_tokens[place.index()]).sum();
     if let (Some(cap), Some(room)) = (line.cap(), measures.mean_tokens.last_mut()) {
-        *room = f64::from(cap) - means[Figures::JOBS];
+        *room = f64::from(cap) - capped;
     }
     measures
 }

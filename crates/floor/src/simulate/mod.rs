@@ -7,6 +7,7 @@ mod doubt;
 mod measures;
 mod percentiles;
 mod pool;
+mod stability;
 mod tally;
 
 use parsched_crl::LineNet;
@@ -28,6 +29,9 @@ use crate::{FloorError, Rule};
 const PRECISION: f64 = 3e-4;
 /// The default budget: a few seconds' work.
 const DEFAULT_EVENTS: u64 = 25_000_000;
+/// The same two with arrivals, where queues make the reward far noisier. The precision is about that of
+/// three digits.
+const WITH_ARRIVALS: (f64, u64) = (2e-3, 80_000_000);
 /// It grows up to this many times while the runs cannot tell.
 const PATIENCE: u64 = 4;
 /// Times the events of one job, this is the length below which no run is trusted: the tests cannot see a change that has yet
@@ -50,15 +54,15 @@ pub struct Options {
     /// The same seed and `events` give the same result on any number of threads, unless `control`
     /// has a deadline.
     pub seed: u64,
-    /// The most ends of operations, failures and repairs, warm-up included. With `None` the limit is
-    /// the deadline of `control`. If it has none, the limit is 25 million, and up to four times as
+    /// The most arrivals, ends of operations, failures and repairs, warm-up included. With `None` the limit is
+    /// the deadline of `control`. If it has none, the limit is 25 million (80 with arrivals), and up to four times as
     /// many while the run is too short to tell.
     pub events: Option<u64>,
     /// Events beyond `events`, which are made only while the run is too short to tell, or knows the
     /// work in process to worse than 3%.
     pub overtime: u64,
     /// The run ends early once the interval's half-width is this share of the reward. With `None`
-    /// that is 0.03% if there are no `events`; if there are, they are all used.
+    /// that is 0.03% (0.2% with arrivals) if there are no `events`; if there are, they are all used.
     pub precision: Option<f64>,
     /// Whether it is to be compared with others of the same seed and `events`. They are then
     /// measured over the same stretches, which widens each interval and sharpens the comparison.
@@ -94,7 +98,7 @@ pub struct Simulated {
 /// Estimates the long-run measures of `line` under `rule`, starting empty.
 ///
 /// # Errors
-/// The policy does not fit the line, or jobs pile up.
+/// The policy does not fit the line, jobs pile up, or with arrivals the policy is unstable.
 pub fn simulate(
     line: &LineNet,
     rule: Rule<'_>,
@@ -122,13 +126,22 @@ pub fn simulate(
         analysis.events = analysis.events.saturating_sub(spent);
     }
 
-    let mut pool = Pool::new(&compiled, &figures, rule, only_path, options, analysis.events);
+    let mut pool =
+        Pool::new(&compiled, &figures, rule.clone(), only_path, options, analysis.events);
     let output = parsched_analysis::estimate(&mut pool, &analysis)?;
     let means: Vec<_> = output.means.iter().map(|mean| mean.value).collect();
     let mut measures = measures::measures(line, &compiled, &figures, &means);
     let value = means[Figures::REWARD];
     let (lower, upper) = output.means[Figures::REWARD].interval.unwrap_or((value, value));
-    measures.reward = Some(Estimate { value, lower: lower.max(0.0), upper });
+    let may_be_negative = line.line().has_holding_costs() && line.line().has_jobs_at_hand();
+    measures.reward = Some(Estimate {
+        value,
+        lower: if may_be_negative { lower } else { lower.max(0.0) },
+        upper,
+    });
+    if line.line().has_arrivals() {
+        stability::check(&compiled, rule, &output, &measures, options)?;
+    }
     let growing = doubt::growing_places(&compiled, &figures, &output);
     Ok(Simulated {
         measures,
@@ -167,16 +180,18 @@ fn analysis_options(
     figures: &Figures,
     options: &Options,
 ) -> parsched_analysis::Options {
+    let (precision, default) =
+        if line.line().has_arrivals() { WITH_ARRIVALS } else { (PRECISION, DEFAULT_EVENTS) };
     let (events, overtime) = match (options.events, options.control.deadline()) {
         (Some(events), _) => (events, options.overtime),
         (None, Some(_)) => (u64::MAX, 0),
-        (None, None) => (DEFAULT_EVENTS, options.overtime.max((PATIENCE - 1) * DEFAULT_EVENTS)),
+        (None, None) => (default, options.overtime.max((PATIENCE - 1) * default)),
     };
     let mut analysis = parsched_analysis::Options::new(figures.roles(), events);
     analysis.overtime = overtime;
     analysis.is_paired = options.is_paired;
     analysis.precision =
-        options.precision.unwrap_or(if options.events.is_none() { PRECISION } else { 0.0 });
+        options.precision.unwrap_or(if options.events.is_none() { precision } else { 0.0 });
     analysis.least_length = least_length(line);
     analysis
 }

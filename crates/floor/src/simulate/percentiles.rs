@@ -8,7 +8,7 @@ const SHIFT: u32 = 52 - 8;
 /// With fewer jobs than this, the 95th percentile would rest on under ten.
 const FEWEST_JOBS: u64 = 200;
 
-/// The times from loading to leaving, of good and scrapped jobs alike.
+/// The times from arrival or loading to leaving, of good and scrapped jobs alike.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CycleTimes {

@@ -32,6 +32,8 @@ pub(super) struct Figures {
     counter_of: Vec<usize>,
     /// For each step.
     products: Vec<usize>,
+    /// The figures that count jobs, each with what one of them costs.
+    holding_costs: Vec<(usize, f64)>,
     /// The counters that show the line's state, and are tested for drift.
     watched: usize,
 }
@@ -101,6 +103,15 @@ impl Figures {
             .map(|place| compiled.counters.get_index_of(&place).unwrap_or(0))
             .collect();
         let products = line.steps().iter().map(|step| step.product).collect();
+        let mut holding_costs = Vec::new();
+        for (index, product) in
+            line.products().iter().enumerate().filter(|(_, product)| product.holding_cost > 0.0)
+        {
+            let held =
+                net.jobs_of(index).filter_map(|place| compiled.counters.get_index_of(&place));
+            holding_costs
+                .extend(held.map(|counter| (counters.start + counter, product.holding_cost)));
+        }
         let watched = if has_equipment { compiled.positions } else { compiled.tallied };
         Self {
             counters,
@@ -112,6 +123,7 @@ impl Figures {
             read,
             counter_of,
             products,
+            holding_costs,
             watched,
         }
     }
@@ -163,7 +175,10 @@ impl<'a> Tally<'a> {
         }
         totals[Figures::JOBS] = totals[figures.counters.start..][..compiled.positions].iter().sum();
         let firings = compiled.firings.iter().zip(&totals[figures.firings.clone()]);
-        totals[Figures::REWARD] = firings.map(|(firing, count)| firing.reward * count).sum();
+        let earned: f64 = firings.map(|(firing, count)| firing.reward * count).sum();
+        let held: f64 =
+            figures.holding_costs.iter().map(|&(figure, cost)| cost * totals[figure]).sum();
+        totals[Figures::REWARD] = compiled.line.net().reward_sign() * (earned - held);
         (time, totals)
     }
 }

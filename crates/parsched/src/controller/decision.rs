@@ -1,13 +1,13 @@
 //! What a controller answers. It borrows its names, since a machine waits for it.
 
 use indexmap::IndexMap;
-use parsched_crl::{LineNet, Outcome, Role};
+use parsched_crl::{Line, LineNet, Outcome, Role};
 use parsched_engine::Model;
 use parsched_net::TransitionId;
 use serde::Serialize;
 
 use super::equipment::{Crew, EquipmentState, spot_name};
-use super::jobs::{Jobs, ListedJobs};
+use super::jobs::{Job, Jobs, ListedJobs};
 use super::queues::{self, Queues};
 use super::state::Resolved;
 use crate::words;
@@ -16,6 +16,10 @@ use crate::words;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Decision<'a> {
+    /// The services to stop before the actions, one entry for each. Of several at one step, the latest stops.
+    /// Its job goes back to the head of its queue, and resumes at that step's next start.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub interrupt: Vec<Interrupt<'a>>,
     /// To be taken in this order. Empty if there is nothing to do but wait.
     pub actions: Vec<Action<'a>>,
     /// The actions that are then still possible, but that the policy holds.
@@ -26,6 +30,18 @@ pub struct Decision<'a> {
     /// Whether chance must now draw. Ask again once it has.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub awaits_chance: bool,
+}
+
+/// A service at a station that preempts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Interrupt<'a> {
+    /// Its step.
+    pub step: &'a str,
+    /// That step's station.
+    pub station: &'a str,
+    /// The job's product.
+    pub product: &'a str,
 }
 
 /// One firing of an untimed transition.
@@ -116,6 +132,9 @@ pub enum After<'a> {
     Jobs {
         /// By step.
         jobs: IndexMap<&'a str, Jobs>,
+        /// The jobs that have arrived and are not loaded, by product.
+        #[serde(skip_serializing_if = "IndexMap::is_empty")]
+        outside: IndexMap<&'a str, u32>,
         /// For a line with a mix, the next turn, from 1.
         #[serde(skip_serializing_if = "Option::is_none")]
         turn: Option<usize>,
@@ -134,6 +153,9 @@ pub enum After<'a> {
     Listed {
         /// By step. In each list, the job that has waited longest comes first.
         jobs: IndexMap<&'a str, ListedJobs>,
+        /// The jobs that have arrived and are not loaded, by product.
+        #[serde(skip_serializing_if = "IndexMap::is_empty")]
+        outside: IndexMap<&'a str, Vec<Job>>,
         /// For a line with a mix, the next turn, from 1.
         #[serde(skip_serializing_if = "Option::is_none")]
         turn: Option<usize>,
@@ -155,7 +177,23 @@ impl<'a> Decision<'a> {
             (Resolved::Jobs(_, queues), Some(line)) => After::jobs(line, decision, queues),
             _ => After::Marking { marking: words::tokens(model.net(), &decision.marking) },
         };
-        Self { actions, held, after, awaits_chance: decision.awaits_chance }
+        let interrupt = decision
+            .interrupted
+            .iter()
+            .filter_map(|&step| Some(Interrupt::new(model.line()?.line(), step)))
+            .collect();
+        Self { interrupt, actions, held, after, awaits_chance: decision.awaits_chance }
+    }
+}
+
+impl<'a> Interrupt<'a> {
+    fn new(line: &'a Line, step: usize) -> Self {
+        let step = &line.steps()[step];
+        Self {
+            step: &step.name,
+            station: &line.stations()[step.station].name,
+            product: &line.products()[step.product].name,
+        }
     }
 }
 
@@ -224,6 +262,7 @@ impl<'a> After<'a> {
         let equipment = EquipmentState::of(model, &state);
         let steps = model.line().steps().iter().zip(model.steps()).zip(state.jobs);
         let occupied = steps.filter(|(_, there)| *there != parsched_crl::Jobs::default());
+        let name = |product: usize| &*model.line().products()[product].name;
         let Some(mut queues) = queues else {
             let jobs = occupied.map(|((step, _), there)| {
                 (
@@ -231,13 +270,20 @@ impl<'a> After<'a> {
                     Jobs::new(there.waiting, there.in_service, there.done).down(there.down),
                 )
             });
-            return Self::Jobs { jobs: jobs.collect(), turn, equipment };
+            let outside =
+                state.outside.iter().map(|(&product, &count)| (name(product), count)).collect();
+            return Self::Jobs { jobs: jobs.collect(), outside, turn, equipment };
         };
-        queues.follow(model, &decision.actions);
+        queues.follow(model, decision);
+        let outside = state
+            .outside
+            .keys()
+            .map(|&product| (name(product), queues.take(model.outside(product))))
+            .collect();
         let jobs = occupied.map(|((step, nodes), there)| {
             let (waiting, done) = (queues.take(nodes.waiting), queues.take(nodes.finished()));
             (&*step.name, ListedJobs::new(waiting, there.in_service, done).down(there.down))
         });
-        Self::Listed { jobs: jobs.collect(), turn, equipment }
+        Self::Listed { jobs: jobs.collect(), outside, turn, equipment }
     }
 }

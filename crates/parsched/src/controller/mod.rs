@@ -9,7 +9,7 @@ mod state;
 
 use std::io::{self, BufRead, Read, Write};
 
-pub use decision::{Action, ActionKind, After, Decision, LineAction};
+pub use decision::{Action, ActionKind, After, Decision, Interrupt, LineAction};
 pub use equipment::{Crew, Doing, EquipmentState, Operation};
 pub use jobs::{Job, Jobs, ListedJobs};
 use serde::{Deserialize, Serialize};

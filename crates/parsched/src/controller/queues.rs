@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use parsched_crl::{LineNet, LineState, Role, Step};
 use parsched_net::{PlaceId, TransitionId};
 
-use super::jobs::{GivenJobs, Job};
+use super::jobs::{GivenJobs, Group, Job};
 
 /// The most jobs of a state with lists, since its answer lists even those that it only counts.
 const MAX_LISTED: u64 = 1_000_000;
@@ -19,10 +19,11 @@ impl Queues {
     pub(super) fn new(
         model: &LineNet,
         steps: &[&GivenJobs],
+        outside: &[(usize, &Group)],
         state: &mut LineState,
     ) -> Result<Self, String> {
         let counts = state.jobs.iter().map(|jobs| u64::from(jobs.waiting) + u64::from(jobs.done));
-        if counts.sum::<u64>() > MAX_LISTED {
+        if counts.chain(state.outside.values().map(|&jobs| jobs.into())).sum::<u64>() > MAX_LISTED {
             return Err(format!("a state with lists may have at most {MAX_LISTED} jobs"));
         }
         let mut queues = Self::default();
@@ -56,6 +57,15 @@ impl Queues {
                 queues.add(place, job, step)?;
             }
         }
+        for &(product, given) in outside {
+            let first = &model.line().steps()[model.line().products()[product].steps.start];
+            for job in given.to_list() {
+                if job.bound_for.is_some() {
+                    return Err("a job that waits outside has no `bound_for` yet".into());
+                }
+                queues.add(model.outside(product), job, first)?;
+            }
+        }
         for jobs in queues.0.values_mut() {
             jobs.sort_by(|a, b| b.waited.total_cmp(&a.waited));
         }
@@ -80,9 +90,14 @@ impl Queues {
     }
 
     /// Takes the actions, each on the job that has waited longest.
-    pub(super) fn follow(&mut self, model: &LineNet, actions: &[TransitionId]) {
+    pub(super) fn follow(&mut self, model: &LineNet, decision: &parsched_engine::Decision) {
+        for waiting in decision.interrupted.iter().filter_map(|&step| model.steps()[step].waiting) {
+            // An interrupted job has been at its step longer than any that waits there.
+            let jobs = self.0.entry(waiting).or_default();
+            jobs.insert(0, jobs.first().cloned().unwrap_or_default());
+        }
         let mut taken = BTreeMap::<PlaceId, usize>::new();
-        for &action in actions {
+        for &action in &decision.actions {
             let done =
                 |step: usize| model.steps()[step].done_by_outcome[model.outcome_of(action)?];
             let (source, jobs) = match model.role(action) {
@@ -93,6 +108,7 @@ impl Queues {
                 Role::Move { from: step, .. }
                 | Role::Exit { step }
                 | Role::Pick { from: step, .. } => (done(step), 1),
+                Role::Load { step } => (model.outside(model.line().steps()[step].product), 1),
                 _ => (None, 0),
             };
             if let Some(place) = source {

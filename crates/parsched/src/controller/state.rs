@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::entries::Entries;
 use super::equipment::{EquipmentState, Operation};
-use super::jobs::{GivenJobs, Jobs, ListedJobs};
+use super::jobs::{GivenJobs, Group, Job, Jobs, ListedJobs};
 use super::queues::{Queues, outcome_missing};
 use crate::marking_text;
 
@@ -20,6 +20,7 @@ use crate::marking_text;
 #[serde(deny_unknown_fields, expecting = "an object with `jobs` or `marking`")]
 pub struct State {
     jobs: Option<Entries<GivenJobs>>,
+    outside: Option<Entries<Group>>,
     turn: Option<usize>,
     #[serde(default)]
     released: Vec<f64>,
@@ -61,6 +62,7 @@ impl State {
         let (released, operations, set_up_for, robots) = Default::default();
         Self {
             jobs: None,
+            outside: None,
             turn: None,
             released,
             operations,
@@ -78,6 +80,20 @@ impl State {
         EquipmentState { operations, set_up_for, robots }: EquipmentState,
     ) -> Self {
         Self { operations, set_up_for, robots, ..self }
+    }
+
+    /// For the jobs of a line with arrivals: how many of each product have arrived and are not loaded.
+    #[must_use]
+    pub fn outside<'a>(self, jobs: impl IntoIterator<Item = (&'a str, u32)>) -> Self {
+        let groups = jobs.into_iter().map(|(product, count)| (product, Group::Counted(count)));
+        Self { outside: Some(Entries::named(groups)), ..self }
+    }
+
+    /// The same, with how long each has waited.
+    #[must_use]
+    pub fn listed_outside<'a>(self, jobs: impl IntoIterator<Item = (&'a str, Vec<Job>)>) -> Self {
+        let groups = jobs.into_iter().map(|(product, jobs)| (product, Group::Listed(jobs)));
+        Self { outside: Some(Entries::named(groups)), ..self }
     }
 
     /// For the jobs of a line with a mix: the next turn in the order of release, from 1.
@@ -104,6 +120,25 @@ impl State {
         Self { marking: Some(Entries::named(tokens)), ..Self::blank() }
     }
 
+    /// The jobs outside, each with the position of their product.
+    fn by_product(&self, model: &LineNet) -> Result<Vec<(usize, &Group)>, String> {
+        let entries = match &self.outside {
+            None => return Ok(Vec::new()),
+            Some(Entries::Named(entries)) => entries,
+            Some(_) => return Err("`outside` must be an object, by product".into()),
+        };
+        let mut groups = Vec::new();
+        for (name, group) in entries {
+            let product = model.line().products().iter().position(|product| product.name == *name);
+            let product = product.ok_or_else(|| format!("there is no product `{name}`"))?;
+            if groups.iter().any(|&(other, _)| other == product) {
+                return Err(format!("product `{name}` is given twice"));
+            }
+            groups.push((product, group));
+        }
+        Ok(groups)
+    }
+
     pub(super) fn resolve(&self, model: &Model) -> Result<Resolved, String> {
         if let Some(time) = self.released.iter().find(|time| !(0.0..f64::INFINITY).contains(*time))
         {
@@ -117,9 +152,9 @@ impl State {
         };
         match (self, model.line()) {
             (Self { jobs: Some(jobs), marking: None, turn, .. }, Some(line)) => {
-                line_state(line, jobs, *turn, &equipment)
+                line_state(line, jobs, &self.by_product(line)?, *turn, &equipment)
             }
-            (Self { jobs: None, turn: None, marking: Some(tokens), .. }, _)
+            (Self { jobs: None, outside: None, turn: None, marking: Some(tokens), .. }, _)
                 if self.released.is_empty() && equipment.is_empty() =>
             {
                 marking(model.net(), tokens).map(Resolved::Marking)
@@ -137,6 +172,7 @@ impl State {
 fn line_state(
     model: &LineNet,
     entries: &Entries<GivenJobs>,
+    outside: &[(usize, &Group)],
     turn: Option<usize>,
     equipment: &EquipmentState,
 ) -> Result<Resolved, String> {
@@ -161,6 +197,7 @@ fn line_state(
             .with_down(jobs.down)
     });
     let mut state = LineState::new(counted.collect());
+    state.outside = outside.iter().map(|&(product, jobs)| (product, jobs.count())).collect();
     state.turn = match (turn, model.turns().len()) {
         (None, 0) => 0,
         (Some(_), 0) => return Err("the line has no mix, and so no `turn`".into()),
@@ -175,8 +212,9 @@ fn line_state(
         }
     }
     equipment.enter(model, &mut state)?;
-    let has_lists = steps.iter().any(|jobs| jobs.waiting.is_listed() || jobs.done.is_listed());
-    let queues = has_lists.then(|| Queues::new(model, &steps, &mut state)).transpose()?;
+    let has_lists = steps.iter().any(|jobs| jobs.waiting.is_listed() || jobs.done.is_listed())
+        || outside.iter().any(|(_, jobs)| jobs.is_listed());
+    let queues = has_lists.then(|| Queues::new(model, &steps, outside, &mut state)).transpose()?;
     Ok(Resolved::Jobs(state, queues))
 }
 

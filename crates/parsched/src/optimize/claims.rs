@@ -52,6 +52,9 @@ pub(super) fn optimum_note(model: &Model, result: &Optimized) -> String {
         }
         _ => never,
     };
+    if result.job_cut.is_none() && model.line().is_some_and(|line| line.line().has_arrivals()) {
+        note += " It was solved with the queues cut, so its bounds are no proof.";
+    }
     if model.line().is_some_and(|line| line.line().has_phases()) {
         note += " An optimum reads the phases of a service, which nobody can observe, so it is an \
                  upper bound.";
@@ -92,7 +95,9 @@ pub(super) fn form(model: &Model, result: &Optimized, cards: Option<&Cards>) -> 
         Some(cap) => {
             form += &format!("; keep at most {} in the line", counted(cap as usize, "job"))
         }
-        None if model.line().is_some() => form += "; no cap on jobs",
+        None if model.line().is_some_and(|line| line.line().has_jobs_at_hand()) => {
+            form += "; no cap on jobs"
+        }
         None => {}
     }
     form

@@ -40,12 +40,12 @@ pub(super) fn add(report: &mut Report, model: &LineNet, figures: &LineFigures) {
         shown.scrap = flow.scrap;
         shown.cycle_time = flow.cycle_time;
         shown.percentiles = flow.cycle_time_percentiles.map(Percentiles::in_order);
-        if let [only] = line.products() {
+        if let ([only], false) = (line.products(), line.has_arrivals()) {
             shown.bottleneck_bound = Some(figures.bottleneck_bound / only.value);
         }
         report.product_results.push(shown);
     }
-    if line.products().len() > 1 {
+    if line.products().len() > 1 || line.has_arrivals() {
         report.notes.push(words::bottleneck(line));
     }
 }
@@ -63,7 +63,14 @@ fn station(line: &Line, station: &Station) -> page::Station {
     let changeovers = ChangeoverCheck::all(station).into_iter();
     let changeovers = changeovers
         .map(|cell| format!("{} to {} takes {}", cell.from, cell.to, short(cell.setup, 6)));
-    shown.remarks(position.into_iter().chain(changeovers).collect::<Vec<_>>().join("; "))
+    shown.remarks(
+        position
+            .into_iter()
+            .chain(station.preempts.then(|| "preempts".to_owned()))
+            .chain(changeovers)
+            .collect::<Vec<_>>()
+            .join("; "),
+    )
 }
 
 fn product(line: &Line, product: &Product) -> page::Product {
@@ -89,7 +96,18 @@ fn product(line: &Line, product: &Product) -> page::Product {
         }
         steps.push(shown);
     }
-    page::Product::new(if line.products().len() > 1 { &product.name } else { "" }, steps)
+    let mut shown =
+        page::Product::new(if line.products().len() > 1 { &product.name } else { "" }, steps);
+    let arrivals =
+        product.arrivals.map(|rate| format!("{} jobs arrive in a unit of time.", short(rate, 6)));
+    let cost = (product.holding_cost > 0.0).then(|| {
+        format!(
+            "The holding cost is {} for a job and a unit of time.",
+            short(product.holding_cost, 6)
+        )
+    });
+    shown.remarks = arrivals.into_iter().chain(cost).collect::<Vec<_>>().join(" ");
+    shown
 }
 
 pub(super) fn timeline(line: &Line, timeline: &Timeline) -> page::Timeline {

@@ -37,14 +37,14 @@ const LISTING_STATES: usize = 300_000;
 pub struct Optimization {
     /// How the figures were found.
     pub method: Method,
-    /// The policy's reward in a unit of time, evaluated afresh.
+    /// The policy's reward in a unit of time, evaluated afresh. With arrivals it is a cost.
     pub reward: Estimate,
     /// Whether the simulation was too short to tell, so that the interval may miss the truth.
     pub inconclusive: bool,
     /// The time after which the simulation repeats itself, if it does. The reward is then its mean
     /// over one period, and has no interval.
     pub period: Option<f64>,
-    /// The tokens at which each unbounded place was cut. With any, the bounds are no proof.
+    /// The tokens at which each unbounded place was cut; for a line with arrivals, its `jobs`. With any, the bounds are no proof.
     pub cuts: IndexMap<String, u32>,
     /// Whether policies that wait were allowed.
     pub wait: Wait,
@@ -65,9 +65,11 @@ pub struct Optimization {
     /// Its cap on jobs.
     pub wip: Option<u32>,
     /// The rewards of well-known policies: `uniform`; for a line also `fifo`, `fbfs` and `lbfs`, and
-    /// where they apply `exhaustive`, `full_batches` and `backward`; and where the optimiser chooses the
+    /// where they apply `exhaustive`, `full_batches`, `backward`, `c_mu`, `max_weight` and `max_pressure`; and where the optimiser chooses the
     /// cap, each of those rules with `_best_cap`.
     pub baselines: IndexMap<String, Estimate>,
+    /// The baselines under which queues grow without end. They have no figure, here or below.
+    pub unstable_baselines: Vec<String>,
     /// Their caps on jobs.
     pub baseline_wip: IndexMap<String, Option<u32>>,
     /// How their rewards were found. FIFO may be simulated beside exact figures.
@@ -208,7 +210,7 @@ impl Optimization {
             reward,
             inconclusive: optimized.inconclusive,
             period: optimized.period,
-            cuts: words::cuts(file.model().net(), &optimized.cuts),
+            cuts: words::cuts(file.model().net(), &optimized.cuts, optimized.job_cut),
             wait: optimized.wait,
             optimum: optimized.optimum,
             optimum_never_waiting: optimized.optimum_never_waiting,
@@ -220,6 +222,7 @@ impl Optimization {
             sizes: optimized.sizes.clone(),
             wip: optimized.plan.wip,
             baselines: baselines.iter().map(|b| (b.name.clone(), b.reward)).collect(),
+            unstable_baselines: optimized.unstable.clone(),
             baseline_wip: baselines.iter().map(|b| (b.name.clone(), b.wip)).collect(),
             baseline_method: baselines.iter().map(|b| (b.name.clone(), b.method)).collect(),
             baseline_inconclusive: baselines

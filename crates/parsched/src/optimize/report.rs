@@ -22,7 +22,7 @@ pub(super) fn summary(name: &str, policy: &Policy, result: &Optimized) -> Report
     report.minimize = model.net().reward().is_some_and(|reward| reward.minimize);
     report.inconclusive = result.inconclusive;
     report.period = result.period;
-    report.is_cut = !result.cuts.is_empty();
+    report.is_cut = !result.cuts.is_empty() || result.job_cut.is_some();
     report.optimum = result.optimum.map(for_report);
     report.optimum_name = claims::optimum_name(result.wait).into();
     report.optimum_never_waiting = claims::other_optimum(result).map(for_report);
@@ -58,6 +58,13 @@ pub(super) fn summary(name: &str, policy: &Policy, result: &Optimized) -> Report
         } else if !has_this_cap_as_its_best(result, baseline) {
             report.baselines.push(self::baseline(baseline));
         }
+    }
+    if !result.unstable.is_empty() {
+        let titles = words::listed(&result.unstable_titles(), "and");
+        report.notes.insert(
+            0,
+            format!("Unstable, and so without a figure: {titles}. The queues keep growing."),
+        );
     }
     if !unhelped.is_empty() {
         report

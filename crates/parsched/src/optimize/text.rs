@@ -19,15 +19,17 @@ pub(super) fn page(
     figures: &Figures,
 ) -> Page {
     let model = policy.file().model();
-    let is_cut = !result.cuts.is_empty();
-    let evidence = Evidence::new(result.method, result.inconclusive, is_cut, result.period);
+
+    let evidence = Evidence::new(result.method, result.inconclusive, summary.is_cut, result.period);
     let mut head = vec![words::headline(model, evidence, result.reward)];
     let has_common = summary.baselines.iter().any(|baseline| baseline.is_common);
     let leading = summary.baselines.iter().filter(|baseline| baseline.is_common || !has_common);
-    // FIFO alone would flatter a policy for equipment, so the best rule stands beside it.
-    let has_equipment = model.line().is_some_and(|line| line.line().has_equipment());
-    let best = summary.baselines.iter().max_by(|a, b| a.reward.value.total_cmp(&b.reward.value));
-    let best = best.filter(|best| has_equipment && has_common && !best.is_common);
+    // FIFO alone would flatter a policy for equipment or arrivals, so the best rule stands beside it.
+    let has_better_rules =
+        model.line().is_some_and(|line| line.line().has_equipment() || line.line().has_arrivals());
+    let merit = |baseline: &Baseline| model.net().reward_sign() * baseline.reward.value;
+    let best = summary.baselines.iter().max_by(|a, b| merit(a).total_cmp(&merit(b)));
+    let best = best.filter(|best| has_better_rules && has_common && !best.is_common);
     let gains: Vec<_> = leading.chain(best).map(|baseline| gain(summary, baseline)).collect();
     if !gains.is_empty() {
         head.push(["Gain".into(), gains.join("; ")]);
@@ -49,11 +51,23 @@ pub(super) fn page(
         let (value, range) = (Shown::new(baseline.reward).value, summary.range_of(baseline));
         [baseline.name.clone(), value, range, summary.gain_over(baseline).signed()]
     });
-    page.headed(1, ["Baseline", "Reward", "Range", "Our gain"], baselines);
+    let unstable = result
+        .unstable_titles()
+        .into_iter()
+        .map(|title| [title, "unstable".into(), String::new(), String::new()]);
+    page.headed(
+        1,
+        ["Baseline", reward_heading(summary), "Range", "Our gain"],
+        baselines.chain(unstable),
+    );
     figures.show(&mut page, model, result.method);
     let optimum_note = Some(&summary.optimum_note).filter(|note| !note.is_empty());
     page.block(optimum_note.into_iter().chain(&summary.notes));
     page
+}
+
+fn reward_heading(summary: &Report) -> &'static str {
+    if summary.minimize { "Cost" } else { "Reward" }
 }
 
 fn gap(summary: &Report) -> Option<String> {
@@ -98,7 +112,7 @@ fn sizes(page: &mut Page, summary: &Report, is_line: bool) {
         "Numbers",
         "Most at a station",
         "Cap",
-        "Reward",
+        reward_heading(summary),
         "Range",
         "Gap",
         "",
@@ -125,7 +139,7 @@ fn cap_curve(page: &mut Page, summary: &Report) {
             ]);
         }
     }
-    let reward = if summary.objective.is_some() { "Reward" } else { "Throughput" };
+    let reward = if summary.objective.is_some() { reward_heading(summary) } else { "Throughput" };
     page.headed(0, ["Cap", reward, "Range", "Cycle time", ""], rows);
 }
 

@@ -69,12 +69,14 @@ pub struct Product {
     pub name: String,
     /// Its steps, which the page numbers from 1.
     pub steps: Vec<Step>,
+    /// Sentences on its arrivals and costs; may be empty.
+    pub remarks: String,
 }
 
 impl Product {
     /// A product with these steps.
     pub fn new(name: impl Into<String>, steps: Vec<Step>) -> Self {
-        Self { name: name.into(), steps }
+        Self { name: name.into(), steps, remarks: String::new() }
     }
 }
 

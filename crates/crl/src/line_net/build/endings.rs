@@ -1,4 +1,4 @@
-//! The timed transitions: the phases and ends of operations, failures and repairs.
+//! The timed transitions: arrivals, the phases and ends of operations, failures and repairs.
 
 use parsched_net::{PlaceId, Servers, Transition, TransitionId};
 
@@ -7,6 +7,19 @@ use crate::line_net::{Operation, OperationKind, Role, labels};
 use crate::{Breakdowns, Phase};
 
 impl Builder<'_> {
+    pub(super) fn arrivals(&mut self, step: usize) {
+        let index = self.line.steps()[step].product;
+        let product = &self.line.products()[index];
+        let Some(rate) = product.arrivals.filter(|_| step == product.steps.start) else { return };
+        let queue = self.nodes.outside[index].or(self.nodes.steps[step].waiting);
+        let label = format!("a job{} arrives", labels::of_product(self.line, product));
+        self.add(
+            Role::Arrive { step },
+            Transition::timed("", rate).label(label),
+            into(queue.expect("arrivals have a queue")),
+        );
+    }
+
     /// Adds the transitions that end the operations which have none yet.
     pub(super) fn end_operations(&mut self) {
         while let Some(operation) = self.nodes.operations.get(self.ended).cloned() {

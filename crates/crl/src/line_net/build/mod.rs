@@ -1,7 +1,7 @@
 //! Building the net, with its nodes in the order of the paper's Table 1.
 //!
 //! Places: each step's waiting, in service, down and done; each station's servers and slots; the
-//! turns of the mix; the monitors; and then those of any equipment. Transitions, step by step: loads,
+//! turns of the mix; the monitors; and then those of any equipment and arrivals. Transitions, step by step: arrivals, loads,
 //! moves into it, start, timed ones, exits.
 //!
 //! A token in a queue or in an operation *holds* some servers, slots, resources and room under the
@@ -15,7 +15,9 @@ mod transfers;
 
 use std::collections::BTreeMap;
 
-use parsched_net::{Net, NetBuilder, PlaceId, Reward, Timing, Transition, TransitionId};
+use parsched_net::{
+    Expr, Net, NetBuilder, PlaceId, Reward, Timing, Transition, TransitionId, UnaryOp,
+};
 
 use super::nodes::Holdings;
 use super::{ActionGroup, Details, Fill, Nodes, Operation, OperationKind, Role, Transfer, labels};
@@ -44,6 +46,7 @@ pub(super) fn build(line: &Line, supervisor: &Supervisor) -> (Net, Nodes) {
     };
     builder.places();
     for step in steps {
+        builder.arrivals(step);
         builder.loads(step);
         builder.moves(step);
         builder.starts(step);
@@ -52,6 +55,12 @@ pub(super) fn build(line: &Line, supervisor: &Supervisor) -> (Net, Nodes) {
         builder.exits(step);
         builder.end_operations();
     }
+    let holding_cost = super::demand::holding_cost(line, &builder.nodes);
+    builder.reward.minimize = line.has_arrivals();
+    builder.reward.rate = match line.has_arrivals() {
+        true => holding_cost,
+        false => holding_cost.map(|cost| Expr::unary(UnaryOp::Negate, cost)),
+    };
     builder.net.reward(builder.reward);
     (builder.net.build().expect("a valid line gives a valid net"), builder.nodes)
 }
@@ -218,8 +227,9 @@ impl<'a> Builder<'a> {
         self.nodes.roles.push(role);
         self.nodes.details.push(variant.details);
         let id = self.net.transition(transition);
-        if variant.details.good > 0 {
-            let value = self.line.products()[self.line.steps()[role.step()].product].value;
+        let product = &self.line.products()[self.line.steps()[role.step()].product];
+        if variant.details.good > 0 && product.arrivals.is_none() {
+            let value = if self.line.has_arrivals() { -product.value } else { product.value };
             self.reward.impulses.push((id, value * f64::from(variant.details.good)));
         }
         id
@@ -267,6 +277,7 @@ impl<'a> Builder<'a> {
             held.extend(
                 self.nodes.under_way.filter(|_| operation.time.is_some()).map(|place| (place, -1)),
             );
+            held.extend(self.held_up().filter(|_| kind == OperationKind::AwaitRoom));
             for place in places {
                 self.nodes.holdings[place.index()].clone_from(&held);
             }

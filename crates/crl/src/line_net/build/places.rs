@@ -17,6 +17,19 @@ impl Builder<'_> {
         }
         self.pools();
         self.equipment_pools();
+        for (index, product) in self.line.products().iter().enumerate() {
+            let label =
+                || format!("jobs{} waiting outside", labels::of_product(self.line, product));
+            let outside = self
+                .line
+                .waits_outside(index)
+                .then(label)
+                .map(|label| self.place(label, 0, Station::UNLIMITED));
+            if let Some(place) = outside {
+                self.nodes.holdings[place.index()] = self.held_up().collect();
+            }
+            self.nodes.outside.push(outside);
+        }
         for step in steps {
             self.robot_places(step);
             let nodes = self.nodes.steps[step].clone();
@@ -26,6 +39,7 @@ impl Builder<'_> {
             for (outcome, done) in nodes.done_by_outcome.iter().enumerate() {
                 let mut held = self.held_at(step, Status::Done(outcome));
                 held.extend(nodes.unclaimed[outcome].map(|place| (place, -1)));
+                held.extend(self.held_up());
                 if let Some(done) = done {
                     self.nodes.holdings[done.index()] = held;
                 }
@@ -39,6 +53,11 @@ impl Builder<'_> {
         place.bound_hint = (most != Station::UNLIMITED).then_some(most);
         self.nodes.holdings.push(Holdings::new());
         self.net.place(place)
+    }
+
+    /// What a job that waits for room adds to the count of those.
+    pub(super) fn held_up(&self) -> impl Iterator<Item = (PlaceId, i64)> + use<> {
+        self.nodes.held_up.map(|place| (place, -1)).into_iter()
     }
 
     /// What one job holds of its station and of the supervisor.
@@ -193,6 +212,9 @@ impl Builder<'_> {
             let most = servers.chain(line.resources().iter().map(|resource| resource.count)).sum();
             self.nodes.under_way =
                 Some(self.place("operations whose time is running".into(), 0, most));
+            self.nodes.held_up = line
+                .has_arrivals()
+                .then(|| self.place("jobs that wait for room".into(), 0, Station::UNLIMITED));
         }
     }
 

@@ -14,10 +14,10 @@ const FEW_FAMILIES: usize = 6;
 impl Builder<'_> {
     pub(super) fn loads(&mut self, step: usize) {
         let (line, described) = (self.line, &self.line.steps()[step]);
-        if !described.first {
+        if !described.first || described.takes_arrivals {
             return;
         }
-        let ring = &self.nodes.turns;
+        let (ring, outside) = (&self.nodes.turns, self.nodes.outside[described.product]);
         let own: Vec<_> =
             (0..ring.len()).filter(|&turn| line.turns()[turn] == described.product).collect();
         let at_turn = |&turn: &usize| Variant {
@@ -25,7 +25,11 @@ impl Builder<'_> {
             swaps: vec![(ring[turn], ring[(turn + 1) % ring.len()])],
             ..Variant::default()
         };
-        let turns = own.iter().map(at_turn).chain(ring.is_empty().then(Variant::default));
+        let at_any_turn = || Variant {
+            takes: Vec::from_iter(outside.map(|place| (place, 1))),
+            ..Variant::default()
+        };
+        let turns = own.iter().map(at_turn).chain(own.is_empty().then(at_any_turn));
         let turns: Vec<_> = turns.collect();
         let group = self.group(Role::Load { step }, None, labels::load(line, step));
         let ways = match described.equipment.moved_by {
@@ -108,6 +112,7 @@ impl Builder<'_> {
                     variant.inhibitors.extend(
                         self.nodes.under_way.filter(|_| jobs < least).map(|place| (place, 1)),
                     );
+                    variant.needs = self.nodes.held_up.filter(|_| jobs < least);
                 }
                 let added = self.add_decisions(group, variants);
                 self.nodes.steps[step].start.get_or_insert(added[0]);

@@ -15,7 +15,7 @@ pub(super) mod twin;
 use exceptions::Growth;
 use order::{always_held, renumbered};
 use parsched_crl::LineNet;
-use parsched_policy::{Policy, Ranking, Term};
+use parsched_policy::{Policy, Ranking, Scale, Term};
 use race::Comparer;
 
 use super::budget::Budget;
@@ -24,7 +24,7 @@ use super::evaluator::{Measured, SimulationEvaluator};
 use super::search::{Found, Trace};
 use super::selection::is_eligible;
 use super::simulator::Simulator;
-use super::terms::terms;
+use super::terms::{LEVEL_UNITS, terms};
 use crate::{EngineError, OptimizeOptions, Plan, Wip};
 
 /// Shares of what is left of the budget, in the order in which they are spent. What goes on one stage
@@ -101,7 +101,9 @@ pub(super) fn search(
         None if is_searched => (leader, Vec::new()),
         None => (eligible.cloned().unwrap_or(rule), Vec::new()),
     };
-    Ok(Found { plan, trace: search.trace, sizes })
+    let trace =
+        search.trace.into_iter().map(|(events, merit)| (events, merit.scaled(evaluator.sign())));
+    Ok(Found { plan, trace: trace.collect(), sizes })
 }
 
 impl Search<'_> {
@@ -266,9 +268,23 @@ impl Search<'_> {
         let may_hold = self.options.may_wait(self.comparer.model);
         let held = if may_hold { always_held(ranking_of(start)) } else { Vec::new() };
         let rules = rules.saturating_sub(usize::from(!held.is_empty()));
-        let may_wait = may_hold && rules >= RULES_FOR_WAITING;
-        let task =
-            points::Task { start, offered, terms: rules - usize::from(may_wait), may_wait, held };
+        let line = self.comparer.line;
+        // In a network of queues, a server that rests gains next to nothing, and risks stability.
+        let has_loads = line.steps().iter().any(|step| !step.loads.is_empty());
+        let may_wait =
+            may_hold && rules >= RULES_FOR_WAITING && (has_loads || line.line().has_equipment());
+        let (mut start, mut offered, mut terms) =
+            (start.clone(), offered.to_vec(), rules - usize::from(may_wait));
+        if let Some(ranking) = start.policy.ranking.as_mut().filter(|_| line.line().has_arrivals())
+        {
+            // A rule of levels has a term for each action, and is kept or dropped whole.
+            let units = &LEVEL_UNITS[..terms.min(LEVEL_UNITS.len())];
+            for all in [&mut ranking.terms, &mut offered] {
+                all.retain(|term| term.scale == Scale::Level && units.contains(&&*term.unit));
+            }
+            terms = ranking.terms.len() + offered.len();
+        }
+        let task = points::Task { start: &start, offered: &offered, terms, may_wait, held };
         let part = self.budget.take(share).named("searching");
         points::tune(&mut self.comparer, &task, &mut self.trace, part)
     }
@@ -308,7 +324,10 @@ fn passage(line: &LineNet, measured: Option<&Measured>) -> u64 {
         let rates = line.net().transition_ids().zip(&measures.firing_rates).filter(is_event);
         Some((flow.cycle_time? * rates.map(|(_, rate)| rate).sum::<f64>()) as u64)
     };
-    measured.and_then(of_run).unwrap_or(steps * steps).clamp(SHORTEST_PASSAGE, u32::MAX.into())
+    // A queue remembers its length for as long as the spare capacity takes to work it off.
+    let spare = line.line().load().map_or(1.0, |load| 1.0 - load.share);
+    ((measured.and_then(of_run).unwrap_or(steps * steps) as f64 / spare) as u64)
+        .clamp(SHORTEST_PASSAGE, u32::MAX.into())
 }
 
 /// However quickly jobs pass, a choice has effects for this many events.

@@ -123,7 +123,7 @@ impl<'a> Comparer<'a> {
         let mut losers = Vec::new();
         for heat in (0..heats(plans.len())).rev() {
             let first = field[0].1.rewards();
-            let reward = estimate_mean(&first).value;
+            let reward = estimate_mean(&first).value.abs();
             let price = |entrant: usize| PRICE_OF_NUMBER * reward * (numbers[entrant] - numbers[0]);
             let mut others: Vec<_> = (field.drain(1..))
                 .map(|(entrant, runs)| {

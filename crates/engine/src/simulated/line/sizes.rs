@@ -56,7 +56,9 @@ pub(super) fn choose(
     let by_reward = |a: &&Entry, b: &&Entry| a.point.reward.value.total_cmp(&b.point.reward.value);
     let best = entries.iter().max_by(by_reward).expect("there are plans");
     let given = entries.iter().find(|entry| Some(&entry.plan) == given);
-    let least = given.map_or(0.0, |given| (1.0 - AS_GOOD) * given.point.reward.value);
+    let least = given.map_or(f64::NEG_INFINITY, |given| {
+        given.point.reward.value - AS_GOOD * given.point.reward.value.abs()
+    });
     let good =
         entries.iter().filter(|entry| !best.beats(entry) && entry.point.reward.value >= least);
     // An order is easier to follow than points, however few their terms.
@@ -94,7 +96,7 @@ impl Entry {
     /// Whether it is better by more than the noise and by more than is negligible, or by far.
     fn beats(&self, other: &Self) -> bool {
         let gain = gain(&self.rewards, &other.rewards);
-        let share = gain.value / self.point.reward.value;
+        let share = gain.value / self.point.reward.value.abs();
         (gain.lower > 0.0 && share > AS_GOOD) || share > LARGE_GAIN
     }
 

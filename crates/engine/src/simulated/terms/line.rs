@@ -105,7 +105,8 @@ fn of_equipment(line: &LineNet, starts: &[Route], unloads: &[Route]) -> Vec<Term
     terms
 }
 
-fn route(line: &LineNet, before: Vec<usize>, step: usize) -> Vec<Vec<usize>> {
+/// `before`, `step`, and the steps that can follow in turn.
+pub(super) fn route(line: &LineNet, before: Vec<usize>, step: usize) -> Vec<Vec<usize>> {
     let onward = std::iter::successors(Some(vec![step]), |steps| {
         let next = steps.iter().flat_map(|&step| &line.line().steps()[step].next);
         let mut next: Vec<_> = next.copied().collect();
@@ -119,29 +120,25 @@ fn route(line: &LineNet, before: Vec<usize>, step: usize) -> Vec<Vec<usize>> {
     std::iter::once(before).chain(onward).take(AROUND_A_START.len()).collect()
 }
 
+/// All the steps at the stations of these.
+pub(super) fn at_their_stations(line: &LineNet, here: &[usize]) -> Vec<usize> {
+    let steps = line.line().steps();
+    let mut is_meant = vec![false; line.stations().len()];
+    for &step in here {
+        is_meant[steps[step].station] = true;
+    }
+    (0..steps.len()).filter(|&step| is_meant[steps[step].station]).collect()
+}
+
 /// The jobs at each of `positions`, and at its station.
 fn along(line: &LineNet, subject: &str, routes: &[Route], positions: &[&str]) -> Vec<Term> {
-    let steps = line.line().steps();
-    let mut by_station = vec![Vec::new(); line.stations().len()];
-    for (index, step) in steps.iter().enumerate() {
-        by_station[step.station].push(index);
-    }
-    let at_their_stations = |here: &[usize]| -> Vec<usize> {
-        let mut stations: Vec<_> = here.iter().map(|&step| steps[step].station).collect();
-        stations.sort_unstable();
-        stations.dedup();
-        let mut shared: Vec<_> =
-            stations.iter().flat_map(|&station| &by_station[station]).copied().collect();
-        shared.sort_unstable();
-        shared
-    };
     let feeding = |here: Vec<usize>| -> Vec<usize> {
         here.iter().flat_map(|&step| &line.steps()[step].moves).map(|&(from, _)| from).collect()
     };
     let mut terms = Vec::new();
     for (position, location) in positions.iter().enumerate() {
         let here = routes.iter().map(|(action, route)| (*action, route[position].clone()));
-        let wide = here.clone().map(|(action, here)| (action, at_their_stations(&here)));
+        let wide = here.clone().map(|(action, here)| (action, at_their_stations(line, &here)));
         let (at_step, at_station) =
             (format!("at {location}"), format!("at the station of {location}"));
         let kinds = match position {

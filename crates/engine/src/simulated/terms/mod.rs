@@ -1,15 +1,21 @@
 //! The rules that a ranking may use. Each spans switches, and can be said in one line.
 
+mod levels;
 mod line;
 mod net;
 
+pub(super) use levels::UNITS as LEVEL_UNITS;
 use parsched_policy::Term;
 
 use crate::Model;
 
 /// Terms that count something, no two of them the same.
 pub(super) fn terms(model: &Model) -> Vec<Term> {
-    let offered = model.line().map_or_else(|| net::terms(model.net()), line::terms);
+    let offered = match model.line() {
+        Some(line) if line.line().has_arrivals() => levels::terms(line),
+        Some(line) => line::terms(line),
+        None => net::terms(model.net()),
+    };
     let places = |term: &Term| -> Vec<_> {
         term.counts.iter().map(|(transition, count)| (*transition, count.places.clone())).collect()
     };

@@ -50,7 +50,7 @@ pub(crate) fn evaluate(args: &arguments::Evaluate, terminal: &Terminal) -> Resul
         Some(known) => known,
         None if args.policy.extension().is_none() && !args.policy.exists() => {
             let cause = "there is no such file; the known policies are uniform, fifo, fbfs, lbfs, \
-             exhaustive, full_batches, backward and optimal";
+             exhaustive, full_batches, backward, c_mu, max_weight, max_pressure and optimal";
             return Err(Failure::about(&args.policy, cause));
         }
         None => Candidate::Saved(read_policy(&args.policy, terminal)?),
@@ -75,7 +75,7 @@ pub(crate) fn check(args: &arguments::Check, terminal: &Terminal) -> Result<(), 
 pub(crate) fn states(args: &arguments::States, terminal: &Terminal) -> Result<(), Failure> {
     let model = read_model(&args.model, terminal)?;
     let mut options = terminal.options();
-    options.wip = args.cap.wip;
+    (options.wip, options.cut) = (args.cap.wip, args.cap.cut);
     if let Some(path) = &args.picture {
         let picture = parsched::draw_states(&model, &name(path), args.refined, &options)?;
         Output::new(path, &[&args.model.model])?.write(&picture)?;
@@ -88,7 +88,7 @@ pub(crate) fn states(args: &arguments::States, terminal: &Terminal) -> Result<()
 pub(crate) fn explain(args: &arguments::Explain, terminal: &Terminal) -> Result<(), Failure> {
     let model = read_model(&args.model, terminal)?;
     let mut options = terminal.options();
-    options.wip = args.cap.wip;
+    (options.wip, options.cut) = (args.cap.wip, args.cap.cut);
     let Some(marking) = &args.marking else {
         let result = parsched::conflicts(&model, &options)?;
         terminal.warn(&result.warnings);
@@ -124,7 +124,7 @@ pub(crate) fn convert(args: &arguments::Convert, terminal: &Terminal) -> Result<
     let model = read_model(&args.model, terminal)?;
     let output = Output::new(&args.output, &[&args.model.model])?;
     let mut options = terminal.options();
-    options.wip = args.cap.wip;
+    (options.wip, options.cut) = (args.cap.wip, args.cap.cut);
     options.net = args.net;
     let result = parsched::convert(&model, &name(&args.output), &options)?;
     output.write(&result.text)?;

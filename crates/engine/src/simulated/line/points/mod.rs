@@ -27,6 +27,10 @@ use crate::{EngineError, Plan};
 const STEPS: u64 = 300;
 /// The events of a run: at least this many for each step of the line, and at most this many.
 const RUN_LENGTH: (u64, u64) = (100, 200_000);
+/// With arrivals, a run lasts this many passages, as long as that leaves so many steps. A shorter run
+/// favours the quick jobs, whatever that does to the queues after its end.
+const PASSAGES: u64 = 2;
+const FEWEST_STEPS: u64 = 40;
 /// The length of a step, at the start and at the end. Long steps travel far; short ones let the
 /// noise cancel.
 const STEP_LENGTHS: (f64, f64) = (0.3, 0.03);
@@ -52,7 +56,7 @@ const TWO_DIGITS: f64 = 99.0;
 pub(super) struct Task<'a> {
     /// A ranking, under the cap to search under. Its exceptions are left out, but for `held`.
     pub start: &'a Plan,
-    /// Terms beside the start's own.
+    /// Terms beside the start's own, without points.
     pub offered: &'a [Term],
     /// The most terms.
     pub terms: usize,
@@ -145,7 +149,12 @@ fn climb<'a>(
     budget: &'a Budget,
 ) -> Result<Option<Climbed<'a>>, EngineError> {
     let (started, control, events) = (Instant::now(), &budget.control, comparer.events_in(budget));
-    let least = RUN_LENGTH.0 * parsched_floor::events_of_jobs(line).max(5);
+    let mut least = RUN_LENGTH.0 * parsched_floor::events_of_jobs(line).max(5);
+    if line.line().has_arrivals() {
+        least = least.max(
+            (PASSAGES * comparer.passage).min(events / Perturbation::<Path>::RUNS / FEWEST_STEPS),
+        );
+    }
     let length = (events / Perturbation::<Path>::RUNS / STEPS).min(RUN_LENGTH.1).max(least);
     let step_events = Perturbation::<Path>::RUNS * length;
     if events < 2 * step_events {
@@ -172,7 +181,7 @@ fn climb<'a>(
             "searching",
             made,
             Some(total),
-            format_args!("about {:.5}", step.reward.value),
+            format_args!("about {:.5}", line.net().reward_sign() * step.reward.value),
         );
         if problem.statistics.kept(&search.scales) <= task.terms {
             tried.push((problem.statistics.points(&step.best.0), step.best.1));
@@ -213,7 +222,7 @@ fn begin<'a>(
     let mut terms = start.terms.clone();
     for term in task.offered {
         if terms.iter().all(|known| (&known.subject, &known.unit) != (&term.subject, &term.unit)) {
-            terms.push(Term::new(&term.subject, &term.unit, 0.0, term.counts.clone()));
+            terms.push(term.clone());
         }
     }
     let each: Vec<_> = terms.iter().map(|term| term.points).collect();

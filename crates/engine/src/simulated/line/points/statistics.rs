@@ -7,6 +7,7 @@
 
 use parsched_floor::{Path, Trials};
 use parsched_net::Control;
+use parsched_policy::Scale;
 use parsched_policy::matrix::{Matrix, dot};
 
 use crate::EngineError;
@@ -22,6 +23,8 @@ const STRIDE: u64 = 100;
 const TERM_SCALE: f64 = 0.6;
 /// A term that varies less than this is perturbed as if it varied so much.
 const LEAST_DEVIATION: f64 = 0.3;
+/// The usual deviation of a level: a queue varies by about a factor of 2, whatever its length.
+const DEVIATION_OF_LEVEL: f64 = 4.0;
 /// The ridge on the covariance of the terms, as a share of each variance. It keeps terms that are
 /// nearly the same from making up for each other with huge points.
 const RIDGE: f64 = 0.02;
@@ -43,6 +46,8 @@ pub(super) struct Statistics {
     conflicts: Vec<f64>,
     /// Of the differences between two actions' counts, each taken from its mean.
     covariance: Matrix,
+    /// For each term.
+    is_level: Vec<bool>,
     /// The events that they took.
     pub events: u64,
 }
@@ -100,7 +105,8 @@ impl Statistics {
         // Waiting is in every conflict, and says nothing of how far the actions' points are apart.
         let waiting = (trials.actions().len() < actions).then(|| actions - 1);
         conflicts[trials.actions().len()..].fill(0.0);
-        Ok(Self { waiting, means, conflicts, covariance, events })
+        let is_level = trials.terms().iter().map(|term| term.scale == Scale::Level).collect();
+        Ok(Self { waiting, means, conflicts, covariance, is_level, events })
     }
 
     pub(super) fn terms(&self) -> usize {
@@ -176,7 +182,10 @@ impl Statistics {
 
     /// How far each parameter is perturbed.
     pub(super) fn scales(&self) -> Vec<f64> {
-        let deviation = |term: usize| self.covariance.row(term)[term].sqrt().max(LEAST_DEVIATION);
+        let deviation = |term: usize| match self.is_level[term] {
+            true => DEVIATION_OF_LEVEL,
+            false => self.covariance.row(term)[term].sqrt().max(LEAST_DEVIATION),
+        };
         let of_terms = (0..self.terms()).map(|term| TERM_SCALE / deviation(term));
         self.means.iter().map(|_| 1.0).chain(of_terms).collect()
     }

@@ -54,7 +54,7 @@ const EVALUATE_EXAMPLES: &str = "Examples:
 #[derive(Args)]
 #[command(after_help = EVALUATE_EXAMPLES)]
 pub(crate) struct Evaluate {
-    /// A saved policy, or a known one: uniform, fifo, fbfs, lbfs, exhaustive, full_batches, backward, optimal
+    /// A saved policy, or a known one: uniform, fifo, fbfs, lbfs, exhaustive, full_batches, backward, c_mu, max_weight, max_pressure, optimal
     #[arg(long, value_name = "FILE|NAME", default_value = "uniform")]
     pub(crate) policy: PathBuf,
     /// How to measure
@@ -148,6 +148,8 @@ their jobs, with the step to which chance has sent each and, for FIFO, how long 
 For FIFO, "released" lists how long each new job has waited to be loaded.
 With equipment, a state also has the "operations" under way, what idle servers are "set_up_for",
 and where free "robots" stand. The answer for the empty line shows the form, under "after".
+Jobs that have arrived for a load are counted, or listed, by product: "outside": {"A": 3}.
+Where a station preempts, the answer may list services to "interrupt" before its actions.
 A line with a mix also needs "turn", from 1. Each line of output has "actions" or "error".
 Where the policy then waits although it could act, "held" lists the actions that it holds.
 

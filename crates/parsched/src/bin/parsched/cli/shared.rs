@@ -116,6 +116,9 @@ pub(crate) struct CapArgument {
     /// A cap on jobs in the line, as one more place of its net
     #[arg(long, value_name = "none|N", default_value = "none", value_parser = cap)]
     pub(crate) wip: Wip,
+    /// With arrivals, turn them away while this many jobs are present
+    #[arg(long, value_name = "N")]
+    pub(crate) cut: Option<u32>,
 }
 
 pub(super) fn cap(text: &str) -> Result<Wip, String> {

@@ -3,15 +3,18 @@
 //! Time moves from one *instant* to the next. At each, every event that is due happens first, and
 //! then the policy acts until it can do no more, or holds all that is left.
 
+mod preemption;
+
+use preemption::Begun;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 
-use crate::FloorError;
 use crate::compiled::{CompiledLine, Firing, Whereabouts};
 use crate::event_list::EventList;
-use crate::rule::Decide;
+use crate::rule::{Decide, Preemption};
 use crate::sampler::{Sampler, Stream, exponential};
 use crate::state::{Job, State};
+use crate::{FloorError, MAX_JOBS};
 
 /// The events between two looks at a `Control`: a fraction of a millisecond, and some hundredths
 /// of a second if a thousand actions compete at each.
@@ -38,6 +41,10 @@ pub(crate) trait Observer {
     #[inline(always)]
     fn split(&mut self, _first: &Job, _last: &Job) {}
 
+    /// Time has passed, in which the jobs have run up this holding cost.
+    #[inline(always)]
+    fn charged(&mut self, _cost: f64) {}
+
     /// Nothing more happens at this time.
     #[inline(always)]
     fn settled(&mut self, _time: f64, _state: &State) {}
@@ -59,7 +66,17 @@ pub(crate) struct Floor {
     /// How close two times must be to tie.
     pub tolerance: f64,
     instant: u64,
-    loaded: u64,
+    /// The jobs that have arrived or been loaded, and those of them that have not left.
+    entered: u64,
+    pub present: u32,
+    /// What these cost in a unit of time.
+    pub holding_cost: f64,
+    /// For each of the interruptions.
+    pub begun: Vec<Begun>,
+    /// See [`Firing::unsettles`].
+    unsettled: u64,
+    /// One for the arrivals of each product.
+    arrival_streams: Vec<Stream>,
     /// For each step one for its times and one for its failures and outcomes, so that two policies
     /// meet the same jobs in whatever order they serve the steps.
     streams: Vec<[Stream; 2]>,
@@ -68,9 +85,10 @@ pub(crate) struct Floor {
     actions: Vec<usize>,
 }
 
-/// The next thing to happen to an operation.
+/// The next thing to happen to an operation, or the next arrival of a product.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Event {
+    /// Its position among the services or the arrivals.
     pub service: usize,
     kind: EventKind,
     /// The work that is then still to do.
@@ -84,6 +102,7 @@ enum EventKind {
     Finish,
     Failure,
     Repair,
+    Arrival,
 }
 
 impl Floor {
@@ -91,7 +110,8 @@ impl Floor {
     pub(crate) fn new(compiled: &CompiledLine, seed: u64) -> Self {
         let steps = compiled.line.line().steps();
         let times = compiled.line.operations().iter().filter_map(|operation| operation.time);
-        let longest = times.map(|time| time.mean()).fold(0.0, f64::max);
+        let between_arrivals = compiled.arrivals.iter().map(|&(_, mean)| mean).reduce(f64::min);
+        let longest = times.map(|time| time.mean()).chain(between_arrivals).fold(0.0, f64::max);
         let constants = compiled.services.iter().filter_map(|service| match service.sampler {
             Sampler::Constant(time) => Some(time),
             _ => None,
@@ -105,7 +125,12 @@ impl Floor {
             horizon: HORIZON * longest,
             tolerance: (TIE * longest).min(TIE_OF_SHORTEST * shortest),
             instant: 0,
-            loaded: 0,
+            entered: 0,
+            present: 0,
+            holding_cost: 0.0,
+            begun: vec![Begun::default(); compiled.interruptions.len()],
+            unsettled: 0,
+            arrival_streams: vec![Stream::seed_from_u64(0); compiled.arrivals.len()],
             streams: vec![[0, 0].map(Stream::seed_from_u64); steps.len()],
             policy_stream: Stream::seed_from_u64(0),
             actions: Vec::new(),
@@ -116,7 +141,13 @@ impl Floor {
 
     pub(crate) fn reseed(&mut self, seed: u64) {
         let mut seeds = Stream::seed_from_u64(seed);
-        for stream in self.streams.as_flattened_mut().iter_mut().chain([&mut self.policy_stream]) {
+        for stream in self
+            .streams
+            .as_flattened_mut()
+            .iter_mut()
+            .chain([&mut self.policy_stream])
+            .chain(&mut self.arrival_streams)
+        {
             *stream = Stream::seed_from_u64(seeds.random());
         }
     }
@@ -158,6 +189,10 @@ impl Floor {
     ) -> Result<u64, FloorError> {
         let mut done = 0;
         if self.instant == 0 {
+            // The streams may have been seeded anew since the line was made.
+            for product in 0..compiled.arrivals.len() {
+                self.await_arrival(compiled, product);
+            }
             self.act(compiled, rule, observer)?;
         }
         while done < events {
@@ -167,7 +202,8 @@ impl Floor {
                 self.set_back();
             }
         }
-        if compiled.may_pile_up && self.state.counters[compiled.room()] == 0 {
+        let has_no_room = compiled.is_room_a_limit && self.state.counters[compiled.room()] == 0;
+        if has_no_room || (self.present > MAX_JOBS && !compiled.arrivals.is_empty()) {
             return Err(FloorError::piled_up(compiled, &self.state));
         }
         Ok(done)
@@ -182,11 +218,14 @@ impl Floor {
     ) -> Result<u64, FloorError> {
         let mut done = 0;
         let Some(next) = self.events.next_time() else { return Err(FloorError::Deadlock) };
-        self.now = if next > self.now { next } else { self.now };
+        let next = if next > self.now { next } else { self.now };
+        observer.charged(self.holding_cost * (next - self.now));
+        self.now = next;
         self.instant += 1;
         loop {
-            let event = self.events.pop();
-            self.happen(compiled, event, observer);
+            let leaf = self.events.first_leaf();
+            let (_, event) = self.events.remove(leaf);
+            self.happen(compiled, leaf, event, observer);
             done += 1;
             if self.events.next_time().is_none_or(|next| next > self.now + self.tolerance) {
                 break;
@@ -210,11 +249,31 @@ impl Floor {
         rule: &mut impl Decide,
         observer: &mut impl Observer,
     ) -> Result<(), FloorError> {
+        let preempts = !self.begun.is_empty();
+        if preempts && matches!(rule.preemption(), Preemption::Afresh) {
+            self.interrupt_all(compiled, observer);
+        }
+        self.dispatch(compiled, rule, observer)?;
+        if preempts && let Preemption::ByStation(points) = rule.preemption() {
+            self.review(compiled, points, observer);
+        }
+        Ok(())
+    }
+
+    /// The same, but no service is interrupted.
+    #[inline(always)]
+    pub(crate) fn dispatch(
+        &mut self,
+        compiled: &CompiledLine,
+        rule: &mut impl Decide,
+        observer: &mut impl Observer,
+    ) -> Result<(), FloorError> {
         loop {
             let (list, stream) = (&mut self.actions, &mut self.policy_stream);
             let is_idle = self.events.is_empty();
             let mut action = rule.decide(compiled, &self.state, is_idle, list, stream)?;
-            if is_idle && action.is_none() {
+            if action.is_none() && (is_idle || self.only_awaits_arrivals(compiled)) {
+                let (list, stream) = (&mut self.actions, &mut self.policy_stream);
                 self.state.allow_last_resort(compiled, true);
                 action = rule.decide(compiled, &self.state, is_idle, list, stream)?;
                 self.state.allow_last_resort(compiled, false);
@@ -225,6 +284,46 @@ impl Floor {
             };
             self.take(compiled, action, observer);
         }
+    }
+
+    /// Whether a short batch may start although arrivals are pending: nothing is under way or possible.
+    #[inline(always)]
+    fn only_awaits_arrivals(&mut self, compiled: &CompiledLine) -> bool {
+        if compiled.gating.last_resort.is_empty() || self.events.len() > compiled.arrivals.len() {
+            return false;
+        }
+        self.state.set_aside_refused(compiled, &mut self.actions);
+        self.state.list_actions(&mut self.actions);
+        self.actions.is_empty()
+    }
+
+    /// A job that arrives, or that is loaded without having arrived.
+    #[inline(always)]
+    fn new_job(&mut self, firing: &Firing) -> Job {
+        (self.entered, self.present) = (self.entered + 1, self.present + 1);
+        self.holding_cost += firing.holding_cost;
+        Job { number: self.entered, loaded_at: self.time(), queued_at: 0 }
+    }
+
+    #[inline(always)]
+    fn await_arrival(&mut self, compiled: &CompiledLine, product: usize) {
+        let delay = exponential(compiled.arrivals[product].1, &mut self.arrival_streams[product]);
+        let event = Event { service: product, kind: EventKind::Arrival, ..Event::default() };
+        self.events.push(self.now + delay, event);
+    }
+
+    /// Lets a job arrive now. `product` is a position among the arrivals.
+    #[inline(always)]
+    pub(crate) fn arrive(
+        &mut self,
+        compiled: &CompiledLine,
+        product: usize,
+        observer: &mut impl Observer,
+    ) {
+        let firing = compiled.arrivals[product].0;
+        let job = self.new_job(&compiled.firings[firing]);
+        self.state.fire(&compiled.firings[firing]);
+        self.pass_on(compiled, firing, job, observer);
     }
 
     /// Takes an action whose gates are open, unless the supervisor refuses it.
@@ -240,10 +339,7 @@ impl Floor {
             self.state.set_aside_refused(compiled, &mut self.actions);
             return false;
         }
-        let job = self.state.dequeue(firing).unwrap_or_else(|| {
-            self.loaded += 1;
-            Job { number: self.loaded, loaded_at: self.time(), queued_at: 0 }
-        });
+        let job = self.state.dequeue(firing).unwrap_or_else(|| self.new_job(firing));
         self.pass_on(compiled, action, job, observer);
         true
     }
@@ -264,9 +360,12 @@ impl Floor {
             job = self.spread(compiled, firing, job, observer);
         }
         observer.fired(index, &job, self.time(), &self.state);
+        self.unsettled |= firing.unsettles;
         if let Some(index) = firing.begins {
             let service = &compiled.services[index];
-            let work = service.sampler.draw(&mut self.streams[service.step][0]);
+            let left = service.interruption.and_then(|at| self.begun[at].work_left.pop());
+            let work =
+                left.unwrap_or_else(|| service.sampler.draw(&mut self.streams[service.step][0]));
             self.work(compiled, index, job, work);
         }
     }
@@ -282,6 +381,8 @@ impl Floor {
     ) {
         self.state.enqueue(compiled, to, job, self.instant);
         if to == Whereabouts::Outside {
+            self.present -= 1;
+            self.holding_cost -= firing.holding_cost;
             observer.left(firing.role.step(), &job, self.time());
         }
     }
@@ -324,12 +425,30 @@ impl Floor {
                 (kind, delay) = (EventKind::Failure, uptime);
             }
         }
-        self.events.push(self.now + delay, Event { service, kind, work_left: work - delay, job });
+        let leaf = self
+            .events
+            .push(self.now + delay, Event { service, kind, work_left: work - delay, job });
+        if let Some(at) = compiled.services[service].interruption {
+            self.begun[at].running.push(leaf);
+        }
     }
 
     #[inline(always)]
-    fn happen(&mut self, compiled: &CompiledLine, event: Event, observer: &mut impl Observer) {
+    fn happen(
+        &mut self,
+        compiled: &CompiledLine,
+        leaf: usize,
+        event: Event,
+        observer: &mut impl Observer,
+    ) {
+        if matches!(event.kind, EventKind::Arrival) {
+            self.await_arrival(compiled, event.service);
+            return self.arrive(compiled, event.service, observer);
+        }
         let (service, job) = (&compiled.services[event.service], event.job);
+        if let Some(at) = service.interruption {
+            self.begun[at].running.retain(|&other| other != leaf);
+        }
         let stream = &mut self.streams[service.step][1];
         let firing = match (event.kind, &service.breakdowns) {
             (EventKind::Failure, Some((breakdowns, failure))) => {
