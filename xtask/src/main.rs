@@ -4,7 +4,9 @@ mod bench;
 mod corpus;
 mod coverage;
 mod cross_check;
+mod product;
 mod quality;
+mod records;
 mod storm;
 mod table3;
 
@@ -22,6 +24,8 @@ enum Task {
     Quality(quality::Arguments),
     /// Measure time and memory, beside Storm
     Bench(bench::Arguments),
+    /// Measure costs on the standard queueing networks, beside the published ones
+    Records(records::Arguments),
     /// Count how often simulated intervals cover known answers
     Coverage(coverage::Arguments),
     /// Check a folder of nets against its expected.csv
@@ -38,6 +42,7 @@ fn main() -> anyhow::Result<()> {
         Task::Table3 => table3::run(),
         Task::Quality(arguments) => quality::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::Records(arguments) => records::run(&arguments),
         Task::Coverage(arguments) => coverage::run(&arguments),
         Task::Corpus { folder } => corpus::run(&folder),
         Task::CrossCheck(arguments) => cross_check::run(&arguments),
@@ -47,4 +52,9 @@ fn main() -> anyhow::Result<()> {
 /// The root of the repository.
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies inside the repository")
+}
+
+/// Starts a table in Markdown.
+fn heading(columns: &[&str]) {
+    println!("| {} |\n|---|{}", columns.join(" | "), "--:|".repeat(columns.len() - 1));
 }

@@ -17,7 +17,7 @@ mod sketch;
 
 pub use cells::{Cell, CellStation, CellStep, RESOURCES};
 use indexmap::IndexSet;
-pub use lines::{LineFeatures, random_line, random_line_table};
+pub use lines::{LineFeatures, random_line, random_line_table, with_demand};
 use parsched_net::{Marking, Net};
 pub use random::{Features, random_net, random_nets};
 pub use sketch::sketch;

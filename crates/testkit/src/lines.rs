@@ -110,6 +110,31 @@ pub fn random_line_table(seed: u64, features: LineFeatures) -> String {
     table
 }
 
+/// The line of a [`random_line_table`] with holding costs, and preemption at most of the stations that
+/// allow it. With a `load`, its products arrive, and need that share of the busiest station.
+pub fn with_demand(table: &str, load: Option<f64>) -> Line {
+    let read = |arrivals: Option<f64>, preempting: &[String]| {
+        let mut text = format!("{HEADER},arrivals,holding_cost,preempt\n");
+        for row in table.lines().skip(1) {
+            let mut cells: Vec<_> = row.split(',').collect();
+            let cost = if cells[0] == "P0" { 0.02 } else { 0.05 };
+            let preempt = if preempting.iter().any(|name| name == cells[5]) { "yes" } else { "" };
+            if arrivals.is_some() {
+                cells[1..3].fill("");
+            }
+            let arrivals = arrivals.map_or(String::new(), |rate| rate.to_string());
+            text += &format!("{},{arrivals},{cost},{preempt}\n", cells.join(","));
+        }
+        Line::from_table(&text).map(|(line, _)| line)
+    };
+    let trickle = read(Some(1e-3), &[]).unwrap_or_else(|faults| panic!("{faults}\n{table}"));
+    let arrivals = load.zip(trickle.load()).map(|(load, light)| 1e-3 * load / light.share);
+    let names = trickle.stations().iter().take(2).map(|station| station.name.clone());
+    let preempting: Vec<_> =
+        names.filter(|name| read(arrivals, std::slice::from_ref(name)).is_ok()).collect();
+    read(arrivals, &preempting).expect("each part was accepted")
+}
+
 /// Each method draws some cells of a row.
 struct Draw {
     random: Xoshiro256PlusPlus,

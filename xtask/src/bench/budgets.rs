@@ -8,8 +8,8 @@ use anyhow::{Result, ensure};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::heading;
-use super::product::Product;
+use crate::heading;
+use crate::product::Product;
 
 const ALLOWED: &str = "5";
 const AT_MOST: f64 = 7.0;

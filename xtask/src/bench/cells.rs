@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::heading;
-use super::product::{Product, Run};
+use crate::heading;
+use crate::product::{Product, Run};
 
 const MINUTES_A_WEEK: f64 = 10_080.0;
 const LOTS_WANTED: f64 = 84.0;

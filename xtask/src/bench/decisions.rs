@@ -12,8 +12,9 @@ use rand::seq::IndexedRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::json;
 
-use super::product::Product;
-use super::{heading, line};
+use super::line;
+use crate::heading;
+use crate::product::Product;
 
 const DECISIONS: usize = 20_000;
 

@@ -5,8 +5,9 @@ use std::fmt::Write;
 use anyhow::{Result, ensure};
 use parsched_testkit::{LineFeatures, random_line_table};
 
-use super::product::{Product, Run};
-use super::{heading, line};
+use super::line;
+use crate::heading;
+use crate::product::{Product, Run};
 
 const EVENTS: u64 = 20_000_000;
 /// The seconds that a default `optimize` of a plant may take.

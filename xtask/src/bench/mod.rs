@@ -4,7 +4,6 @@ mod budgets;
 mod cells;
 mod decisions;
 mod floor;
-mod product;
 mod simulation;
 mod solving;
 
@@ -13,8 +12,8 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
-use product::Product;
 
+use crate::product::Product;
 use crate::storm::Storm;
 
 #[derive(clap::Args)]
@@ -108,8 +107,4 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 /// The path of a line among the fixtures.
 fn line(name: &str) -> String {
     crate::root().join(format!("fixtures/lines/{name}.csv")).display().to_string()
-}
-
-fn heading(columns: &[&str]) {
-    println!("| {} |\n|---|{}", columns.join(" | "), "--:|".repeat(columns.len() - 1));
 }

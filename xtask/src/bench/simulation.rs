@@ -2,8 +2,9 @@
 
 use anyhow::{Result, ensure};
 
-use super::product::{Product, Run};
-use super::{heading, line};
+use super::line;
+use crate::heading;
+use crate::product::{Product, Run};
 
 pub(super) fn speed(product: &Product) -> Result<()> {
     heading(&[

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use super::product::{Product, Run};
-use super::{heading, line};
+use super::line;
+use crate::heading;
+use crate::product::{Product, Run};
 use crate::storm::{Solved, Storm, TOLERANCE};
 
 const COLUMNS: [&str; 5] = ["parsched, s", "MB", "Storm, s", "MB", "times faster"];

@@ -6,6 +6,7 @@ mod cells;
 mod chance;
 mod chance_twin;
 mod control;
+mod demand;
 mod equipment;
 mod equipment_nets;
 mod interlocks;

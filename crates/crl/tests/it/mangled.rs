@@ -25,7 +25,7 @@ fn mangle(text: &str, random: &mut impl Rng) -> String {
 fn damaged_files_give_a_net_or_faults_with_their_lines() {
     let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
     let mut accepted = 0;
-    let plants = ["../plants/example-plant.csv", "../v2/line.ron"];
+    let plants = ["../plants/example-plant.csv", "../v2/line.ron", "../demand/orders.csv"];
     for name in ["cell.csv", "cell.ron", "example.csv", "uzam.csv"].into_iter().chain(plants) {
         let read = if name.ends_with("ron") { Line::from_ron } else { Line::from_table };
         let original = fixture_text(name);

@@ -14,7 +14,7 @@ fn assert_rejected(outcome: Result<(Line, Vec<Fault>), Faults>, line: usize, cau
 
 /// The rows are separated by ` / `, and follow a header that has `more` columns.
 #[track_caller]
-fn assert_rows_rejected(more: &str, rows: &str, line: usize, cause: &str) {
+pub(crate) fn assert_rows_rejected(more: &str, rows: &str, line: usize, cause: &str) {
     let text = format!("station,slots,rate{more}\n{}", rows.replace(" / ", "\n"));
     assert_rejected(Line::from_table(&text), line, cause);
 }

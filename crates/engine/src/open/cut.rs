@@ -33,6 +33,9 @@ const SAFETY: f64 = 2.0;
 /// A cut that is raised grows by at least and at most these factors.
 const GROWTH: (f64, f64) = (1.1, 4.0);
 
+/// The most solutions spent on the charge of a low cut.
+const MATCHING_STEPS: usize = 4;
+
 /// Solves a cut net.
 pub(super) type Solve<'a> =
     &'a dyn Fn(&Net, &parsched_exact::Options) -> Result<Evaluation, ExactError>;
@@ -110,13 +113,34 @@ pub(super) fn first_cut(line: &LineNet, options: &Options) -> Result<u32, Engine
     }
 }
 
-/// `line` under a cut that is charged for.
-pub(super) fn charged(line: &LineNet, jobs: u32, decay: f64) -> LineNet {
+/// The charge for the time at a cut.
+fn charge(line: &LineNet, jobs: u32, decay: f64) -> f64 {
     let arriving = line.line().products().iter().filter(|product| product.arrivals.is_some());
     // The jobs of one product alone may load a station that much.
     let dearest = arriving.clone().map(|product| product.holding_cost).fold(0.0, f64::max);
-    let charge = arriving.count() as f64 * dearest * saved_at_cut(jobs, decay);
-    line.with_cut(Some(Cut::new(jobs, charge)))
+    arriving.count() as f64 * dearest * saved_at_cut(jobs, decay)
+}
+
+/// `line` under a cut that is cheap to search under, with the charge at which its optimum is that of `best`.
+/// Under a low cut, any other would teach the rules to seek or to shun it.
+pub(super) fn lowered(
+    line: &LineNet,
+    best: &Solution,
+    options: &Options,
+    job: Solve<'_>,
+) -> LineNet {
+    let jobs = best.jobs.min(largest_cut(line, CHEAP));
+    let mut cut = Cut::new(jobs, charge(line, jobs, best.decay));
+    // Newton's method: the optimum's slope by the charge is the share of the time at the cut.
+    for _ in 0..if jobs < best.jobs { MATCHING_STEPS } else { 0 } {
+        let Ok((evaluation, [shed, ..])) = solve_charged(line, cut, options, job) else { break };
+        let excess = evaluation.measures.reward.map_or(0.0, |cost| cost.value - best.cost.value);
+        if excess.abs() <= COARSE * best.cost.value.abs() {
+            break;
+        }
+        cut.charge = (cut.charge - excess / shed).max(cut.charge / 4.0).min(2.0 * cut.charge);
+    }
+    line.with_cut(Some(cut))
 }
 
 /// For a holding cost of 1.
@@ -148,6 +172,31 @@ pub(super) fn largest_cut(line: &LineNet, size: f64) -> u32 {
     (1..=RANGE.1).take_while(fits).count() as u32
 }
 
+/// The bands that show the decay stay clear of the cut, where the charge bends the policy.
+fn band(jobs: u32) -> u32 {
+    (jobs / 5).max(1)
+}
+
+/// Also gives the share of the time at the cut, and within one, two and three bands of it.
+fn solve_charged(
+    line: &LineNet,
+    cut: Cut,
+    options: &Options,
+    job: Solve<'_>,
+) -> Result<(Evaluation, [f64; 4]), EngineError> {
+    let line = line.with_cut(Some(cut));
+    let limited = Options { max_states: Some(markings_of(most_size(options))), ..options.clone() };
+    let mut solver = solved::solver_options(&Model::from(line.clone()), &limited)?;
+    let at_least =
+        |jobs: u32| Expr::binary(BinaryOp::GreaterOrEqual, line.arrived_jobs(), jobs.into());
+    let usual = solver.probes.len();
+    solver.probes.extend([0, 1, 2, 3].map(|bands| at_least(cut.jobs - bands * band(cut.jobs))));
+    let mut evaluation = job(line.net(), &solver)?;
+    evaluation.probes.truncate(usual);
+    let shares = evaluation.measures.probes.split_off(usual).try_into().expect("four were added");
+    Ok((evaluation, shares))
+}
+
 fn solve_at(
     line: &LineNet,
     jobs: u32,
@@ -155,21 +204,9 @@ fn solve_at(
     options: &Options,
     job: Solve<'_>,
 ) -> Result<Solution, EngineError> {
-    let cut = charged(line, jobs, decay);
-    let limited = Options { max_states: Some(markings_of(most_size(options))), ..options.clone() };
-    let mut solver = solved::solver_options(&Model::from(cut.clone()), &limited)?;
-    // The bands that show the decay stay clear of the cut, where the charge bends the policy.
-    let band = (jobs / 5).max(1);
-    let at_least =
-        |jobs: u32| Expr::binary(BinaryOp::GreaterOrEqual, cut.arrived_jobs(), jobs.into());
-    let usual = solver.probes.len();
-    solver.probes.extend([0, 1, 2, 3].map(|bands| at_least(jobs - bands * band)));
-    let mut evaluation = job(cut.net(), &solver)?;
-    evaluation.probes.truncate(usual);
-    let [shed, top, upper, lower] = evaluation.measures.probes.split_off(usual)[..] else {
-        unreachable!("four were added")
-    };
-    let measured = ((upper - top) / (lower - upper)).powf(f64::from(band).recip());
+    let cut = Cut::new(jobs, charge(line, jobs, decay));
+    let (evaluation, [shed, top, upper, lower]) = solve_charged(line, cut, options, job)?;
+    let measured = ((upper - top) / (lower - upper)).powf(f64::from(band(jobs)).recip());
     // Far below the solver's precision, the ratio is noise.
     let decay = if upper - top > 1e-12 { measured.min(1.0 - 0.1 / f64::from(jobs)) } else { 0.0 }
         .max(load_of(line));
@@ -183,7 +220,7 @@ fn solve_at(
         (present, holding_cost) = (present + mean, holding_cost + product.holding_cost * mean);
     }
     let error = shed * saved_at_cut(jobs, decay) / present;
-    let (saved, paid) = (error * holding_cost, shed * cut.cut().map_or(0.0, |cut| cut.charge));
+    let (saved, paid) = (error * holding_cost, shed * cut.charge);
     let Estimate { value, lower, upper } =
         evaluation.measures.reward.ok_or(EngineError::NoReward)?;
     let [value, lower, upper] =

@@ -7,7 +7,10 @@ mod optimize;
 use cut::Solution;
 pub(crate) use optimize::optimize;
 use parsched_crl::LineNet;
-use parsched_exact::{evaluate_with_bounds, optimum_with_bounds, waiting_optimum};
+use parsched_exact::{
+    Evaluation, ExactError, evaluate_with_bounds, optimum_with_bounds, waiting_optimum,
+};
+use parsched_net::Net;
 use parsched_policy::Estimate;
 
 use crate::{EngineError, Evaluated, Model, Options, Plan, Wait, simulated};
@@ -43,11 +46,18 @@ fn optimum(
     earlier: Option<&Solution>,
     options: &Options,
 ) -> Result<Solution, EngineError> {
+    cut::solve(line, earlier, options, &optimizer(line, wait))
+}
+
+fn optimizer(
+    line: &LineNet,
+    wait: Wait,
+) -> impl Fn(&Net, &parsched_exact::Options) -> Result<Evaluation, ExactError> {
     let at_once = line.uncontested();
-    cut::solve(line, earlier, options, &|net, solver| match wait {
+    move |net, solver| match wait {
         Wait::Allowed => waiting_optimum(net, &at_once, solver)?.evaluation(solver),
         Wait::Never => optimum_with_bounds(net, solver)?.evaluation(solver),
-    })
+    }
 }
 
 fn solve(

@@ -7,7 +7,7 @@ use parsched_net::Stop;
 use parsched_policy::{Estimate, Policy};
 
 use super::cut::{self, CHEAP, Solution};
-use super::{judge, line_of, optimum, solve};
+use super::{judge, line_of, optimizer, optimum, solve};
 use crate::rules::Rule;
 use crate::simulated::beside_exact::open_baselines;
 use crate::simulated::{UNIFORM, warnings};
@@ -53,7 +53,7 @@ pub(crate) fn optimize(
         Wait::Never => Some(best.cost),
     };
 
-    let (found, stopped) = search(line, &best, options)?;
+    let (found, stopped) = search(line, &best, wait, options)?;
     let mut optimized = deliver(model, &found, &baselines, &best, options)?;
     optimized.baselines = baselines
         .into_iter()
@@ -90,9 +90,10 @@ fn without_conflicts(model: &Model, options: &Options) -> Result<Optimized, Engi
 fn search(
     line: &LineNet,
     best: &Solution,
+    wait: Wait,
     options: &OptimizeOptions,
 ) -> Result<(Vec<(Plan, f64)>, Option<Stop>), EngineError> {
-    let cut = cut::charged(line, best.jobs.min(cut::largest_cut(line, CHEAP)), best.decay);
+    let cut = cut::lowered(line, best, &options.run, &optimizer(line, wait));
     let mut search =
         solved::ranking_options(&cut, options, options.start.clone().map(|start| start.policy));
     let control = &options.run.control;

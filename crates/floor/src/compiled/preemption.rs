@@ -63,7 +63,7 @@ impl CompiledLine {
     }
 
     /// Whether the stations that preempt can each be reviewed alone, given for each action whether the
-    /// rule always takes it before their starts.
+    /// rule always takes it before any start.
     pub(crate) fn is_separable(&self, goes_first: impl Fn(usize) -> bool) -> bool {
         let takes_a_server = |firing: &Firing| {
             firing.begins.is_some_and(|at| self.services[at].interruption.is_some())
@@ -72,13 +72,13 @@ impl CompiledLine {
         // Without arrivals, an interruption could leave the line idle, and so make holds void.
         !self.arrivals.is_empty()
             && actions.all(|(action, firing)| {
-                self.is_plain_start(firing) || (goes_first(action) && !takes_a_server(firing))
+                self.is_plain_start(action) || (goes_first(action) && !takes_a_server(firing))
             })
     }
 
     /// Whether it only takes a job from its queue and a server.
-    fn is_plain_start(&self, firing: &Firing) -> bool {
-        let mut changes = 0;
+    pub(crate) fn is_plain_start(&self, action: usize) -> bool {
+        let (firing, mut changes) = (&self.firings[action], 0);
         firing.changes.for_each(|change| changes += usize::from(change.delta != 0));
         matches!(firing.role, Role::Start { .. })
             && changes == 3

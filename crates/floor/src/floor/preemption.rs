@@ -68,8 +68,18 @@ impl Floor {
         observer: &mut impl Observer,
     ) -> bool {
         let (mut worst, mut best) = (None::<(Standing, usize)>, None::<(Standing, usize)>);
-        let mut busy = 0;
-        for index in compiled.preempting[station].clone() {
+        let (steps, mut busy, mut present) = (compiled.preempting[station].clone(), 0, 0);
+        for index in steps.clone() {
+            let running = self.begun[index].running.len();
+            busy += running;
+            present += usize::from(
+                (running > 0) | (self.state.counters[compiled.interruptions[index].queue] > 0),
+            );
+        }
+        if busy == 0 || (present == 1 && !rule.may_wait()) {
+            return false;
+        }
+        for index in steps {
             let step = &compiled.interruptions[index];
             let (running, waits) =
                 (self.begun[index].running.len(), self.state.counters[step.queue] > 0);
@@ -84,7 +94,6 @@ impl Floor {
             if waits && !is_held && best.is_none_or(|best| standing > best.0) {
                 best = Some((standing, index));
             }
-            busy += running;
         }
         let is_outranked = |worst: Standing| !worst.0 || best.is_some_and(|best| best.0 > worst);
         let Some((_, worst)) = worst.filter(|worst| is_outranked(worst.0)) else { return false };

@@ -53,6 +53,8 @@ pub(crate) struct Points {
     may_wait: bool,
     /// See [`CompiledLine::is_separable`].
     is_separable: bool,
+    /// If so, the actions that are no plain starts, as a bit set. They all go before any start.
+    first: Vec<u64>,
 }
 
 impl Readings {
@@ -91,7 +93,15 @@ impl Readings {
             actions.push((fixed, start..terms.len()));
         }
         let (exceptions, least) = (Exceptions::default(), f64::NEG_INFINITY);
-        Points { actions, terms, exceptions, least, may_wait: false, is_separable: false }
+        Points {
+            actions,
+            terms,
+            exceptions,
+            least,
+            may_wait: false,
+            is_separable: false,
+            first: Vec::new(),
+        }
     }
 }
 
@@ -127,6 +137,9 @@ impl Points {
 
     /// Finds out whether the stations that preempt can each be reviewed alone.
     pub(crate) fn for_preemption(self, compiled: &CompiledLine) -> Self {
+        if compiled.preempting.is_empty() {
+            return self;
+        }
         let is_fixed = |action| {
             self.terms_of(action).is_empty() && self.exceptions.of(action).next().is_none()
         };
@@ -140,21 +153,37 @@ impl Points {
                 .map(|(reading, points)| points.max(0.0) * reading.scale.of(MAX_JOBS.into()));
             others.fold(self.actions[action].0, f64::max) + added.sum::<f64>()
         };
-        // A station with one step and no rule has no choice, whenever it makes it.
-        let stations =
-            compiled.preempting.iter().map(|range| &compiled.interruptions[range.clone()]);
-        let choosing = stations.filter(|steps| !matches!(steps, [only] if is_fixed(only.start)));
-        let highest =
-            choosing.flatten().map(|step| most(step.start)).fold(f64::NEG_INFINITY, f64::max);
+        // A start with no rival and no rule is the same choice whenever it is made.
+        let rivals = |action: usize| {
+            let station = |at: usize| compiled.line.station_of(compiled.firings[at].transition);
+            (0..compiled.actions).filter(move |&other| {
+                compiled.is_plain_start(other) && station(other) == station(action)
+            })
+        };
+        let choosing = (0..compiled.actions).filter(|&action| {
+            compiled.is_plain_start(action)
+                && (!is_fixed(action) || rivals(action).nth(1).is_some())
+        });
+        let highest = choosing.map(most).fold(f64::NEG_INFINITY, f64::max);
         let goes_first = |action| {
             is_fixed(action)
                 && self.actions[action].0 > highest
                 && self.actions[action].0 >= self.least
         };
-        Self {
-            is_separable: !compiled.preempting.is_empty() && compiled.is_separable(goes_first),
-            ..self
+        let is_separable = compiled.is_separable(goes_first);
+        let mut first = vec![0; if is_separable { compiled.actions.div_ceil(64) } else { 0 }];
+        for action in
+            (0..compiled.actions).filter(|&action| is_separable && !compiled.is_plain_start(action))
+        {
+            first[action / 64] |= 1 << (action % 64);
         }
+        Self { is_separable, first, ..self }
+    }
+
+    /// Whether some action may be held.
+    #[inline(always)]
+    pub(crate) fn may_wait(&self) -> bool {
+        self.may_wait
     }
 
     #[inline(always)]
@@ -183,7 +212,18 @@ impl Points {
         is_idle: bool,
         list: &mut Vec<usize>,
     ) -> Option<usize> {
-        state.list_actions(list);
+        list.clear();
+        for (word, first) in self.first.iter().enumerate() {
+            let mut open = state.open_actions(word) & first;
+            while open != 0 {
+                list.push(64 * word + open.trailing_zeros() as usize);
+                open &= open - 1;
+            }
+        }
+        match list[..] {
+            [only] => return Some(only),
+            _ => state.list_actions(list),
+        }
         if list.is_empty() || (list.len() == 1 && !self.may_wait) {
             return list.first().copied();
         }

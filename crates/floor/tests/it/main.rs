@@ -1,6 +1,7 @@
 //! The line simulator against closed forms, the exact solution of the net, and its own laws.
 
 mod closed_forms;
+mod demand;
 mod equipment;
 mod fifo;
 mod holds;

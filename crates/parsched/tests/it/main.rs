@@ -5,6 +5,7 @@ mod cards;
 mod cells;
 mod controller;
 mod decide;
+mod demand;
 mod faults;
 #[cfg(unix)]
 mod files;

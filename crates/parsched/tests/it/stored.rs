@@ -133,6 +133,8 @@ fn stored_policies_take_the_same_actions() {
         ("v2/holds-policy", "v2/decide-holds-policy"),
         ("v2/points-policy", "v2/decide-points-policy"),
         ("v3/policy", "v3/decide-policy"),
+        ("v4/policy", "v4/decide-policy"),
+        ("v4/levels-policy", "v4/decide-levels-policy"),
     ] {
         let table = fs::read_to_string(format!("{FIXTURES}{table}.tsv")).unwrap();
         let (states, pinned): (Vec<_>, Vec<_>) =

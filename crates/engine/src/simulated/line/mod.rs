@@ -40,6 +40,8 @@ const CHOICE: f64 = 0.03;
 const LAST_EXCEPTIONS: f64 = 0.75;
 const LAST_POINTS: f64 = 0.7;
 const FEWER_TERMS: f64 = 0.65;
+/// The last two with arrivals, where the many weights of levels gain from all the tuning that they get.
+const LAST_LEVELS: (f64, f64) = (0.88, 0.5);
 
 /// Exceptions are sought up to this [passage](Comparer::passage). Beyond it, a rollout is so long and
 /// so noisy that points always do better.
@@ -238,11 +240,16 @@ impl Search<'_> {
 
     /// The long search for points. Then it drops ever more terms, and tunes the rest again.
     fn last_points(&mut self, start: &Plan, offered: &[Term]) -> Result<Plan, EngineError> {
-        let best = self.tune(start, offered, self.options.rules, LAST_POINTS)?;
+        let shares = if self.comparer.line.line().has_arrivals() {
+            LAST_LEVELS
+        } else {
+            (LAST_POINTS, FEWER_TERMS)
+        };
+        let best = self.tune(start, offered, self.options.rules, shares.0)?;
         let best = self.with_best_cap(best)?;
         let sizes: Vec<_> =
             POINT_SIZES.into_iter().filter(|&rules| rules < best.policy.rules()).collect();
-        let (mut shorter, mut left) = (best.clone(), FEWER_TERMS);
+        let (mut shorter, mut left) = (best.clone(), shares.1);
         for (done, &rules) in sizes.iter().rev().enumerate() {
             let share = left / (sizes.len() - done) as f64;
             left = (left - share) / (1.0 - share);

@@ -75,14 +75,14 @@ fn obey(
     drop(input);
     assert!(child.wait().unwrap().success());
 
-    let reached = assert_throughput(&batches, promise);
+    let reached = assert_reward(&batches, promise);
     assert_figures(&table, plant, &promise["line"]);
     (reached, actions)
 }
 
 /// Returns the mean of the batches, which must be the reward of `promise` but for noise.
 #[track_caller]
-pub(crate) fn assert_throughput(batches: &[f64], promise: &Value) -> f64 {
+pub(crate) fn assert_reward(batches: &[f64], promise: &Value) -> f64 {
     let (reached, promised) =
         (batches.iter().sum::<f64>() / BATCHES as f64, value(&promise["reward"]));
     let squares: f64 = batches.iter().map(|batch| (batch - reached).powi(2)).sum();

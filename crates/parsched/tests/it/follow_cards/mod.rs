@@ -14,7 +14,7 @@ use phrases::{Action, State};
 use serde_json::{Value, json};
 
 use crate::controller::plant::{Order, Plant};
-use crate::controller::{BATCHES, assert_throughput};
+use crate::controller::{BATCHES, assert_reward};
 use crate::{Desk, FIXTURES, value};
 
 /// The most states in which the operator is compared with `decide`.
@@ -99,7 +99,7 @@ fn assert_promise_is_kept(table: &str, flags: &str) -> (Value, String) {
     let desk = Desk::new();
     desk.write("line.csv", table);
     let promise = desk.json(&format!("optimize line.csv -o policy.ron {flags}"));
-    assert_throughput(&follow(&desk, table, "policy.ron", 20_000).batches, &promise);
+    assert_reward(&follow(&desk, table, "policy.ron", 20_000).batches, &promise);
     (promise, desk.text("cards policy.ron"))
 }
 

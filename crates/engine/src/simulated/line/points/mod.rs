@@ -27,10 +27,10 @@ use crate::{EngineError, Plan};
 const STEPS: u64 = 300;
 /// The events of a run: at least this many for each step of the line, and at most this many.
 const RUN_LENGTH: (u64, u64) = (100, 200_000);
-/// With arrivals, a run lasts this many passages, as long as that leaves so many steps. A shorter run
-/// favours the quick jobs, whatever that does to the queues after its end.
-const PASSAGES: u64 = 2;
-const FEWEST_STEPS: u64 = 40;
+/// With arrivals there are fewer steps, and a run lasts this many passages if that leaves the fewest. A
+/// shorter run favours the quick jobs, whatever that does to the queues after its end.
+const OPEN_STEPS: (u64, u64) = (40, 100);
+const PASSAGES: u64 = 6;
 /// The length of a step, at the start and at the end. Long steps travel far; short ones let the
 /// noise cancel.
 const STEP_LENGTHS: (f64, f64) = (0.3, 0.03);
@@ -149,13 +149,7 @@ fn climb<'a>(
     budget: &'a Budget,
 ) -> Result<Option<Climbed<'a>>, EngineError> {
     let (started, control, events) = (Instant::now(), &budget.control, comparer.events_in(budget));
-    let mut least = RUN_LENGTH.0 * parsched_floor::events_of_jobs(line).max(5);
-    if line.line().has_arrivals() {
-        least = least.max(
-            (PASSAGES * comparer.passage).min(events / Perturbation::<Path>::RUNS / FEWEST_STEPS),
-        );
-    }
-    let length = (events / Perturbation::<Path>::RUNS / STEPS).min(RUN_LENGTH.1).max(least);
+    let length = run_length(line, comparer.passage, events / Perturbation::<Path>::RUNS);
     let step_events = Perturbation::<Path>::RUNS * length;
     if events < 2 * step_events {
         return Ok(None);
@@ -183,7 +177,8 @@ fn climb<'a>(
             Some(total),
             format_args!("about {:.5}", line.net().reward_sign() * step.reward.value),
         );
-        if problem.statistics.kept(&search.scales) <= task.terms {
+        // Under the noise of arrivals the reward has no stairs, and the best trial is only the luckiest.
+        if !line.line().has_arrivals() && problem.statistics.kept(&search.scales) <= task.terms {
             tried.push((problem.statistics.points(&step.best.0), step.best.1));
         }
         if steps.is_multiple_of(STEPS_BETWEEN_LOOKS) && problem.statistics.terms() > 0 {
@@ -208,6 +203,17 @@ fn climb<'a>(
     };
     let tried = tried.into_iter().take(FINALISTS).map(whole).collect();
     Ok((steps > 0).then_some(Climbed { problem, last: search.parameters, tried }))
+}
+
+/// The events of one run, if one run of each step may have `events` in all.
+fn run_length(line: &LineNet, passage: u64, events: u64) -> u64 {
+    let least = RUN_LENGTH.0 * parsched_floor::events_of_jobs(line).max(5);
+    if line.line().has_arrivals() {
+        let (longest, usual) = (events / OPEN_STEPS.0, events / OPEN_STEPS.1);
+        (PASSAGES * passage).min(longest).max(usual.min(RUN_LENGTH.1)).max(least)
+    } else {
+        (events / STEPS).min(RUN_LENGTH.1).max(least)
+    }
 }
 
 /// The start's own terms come first among those offered, and keep their points.

@@ -9,20 +9,20 @@ use serde_json::Value;
 use tempfile::TempDir;
 use wait4::Wait4;
 
-pub(super) struct Product {
-    pub(super) program: PathBuf,
+pub(crate) struct Product {
+    pub(crate) program: PathBuf,
     scratch: TempDir,
 }
 
 /// One run, from its start to its exit.
-pub(super) struct Run {
-    pub(super) json: Value,
-    pub(super) seconds: f64,
-    pub(super) megabytes: f64,
+pub(crate) struct Run {
+    pub(crate) json: Value,
+    pub(crate) seconds: f64,
+    pub(crate) megabytes: f64,
 }
 
 impl Product {
-    pub(super) fn build() -> Result<Self> {
+    pub(crate) fn build() -> Result<Self> {
         let mut cargo = Command::new(env!("CARGO"));
         // Building the workspace keeps the features, and so the compiled crates, of this program.
         cargo.args(["build", "--quiet", "--release", "--workspace", "--bin", "parsched"]);
@@ -35,11 +35,11 @@ impl Product {
     }
 
     /// A path for a file that lasts until the benchmark ends.
-    pub(super) fn scratch(&self, name: &str) -> String {
+    pub(crate) fn scratch(&self, name: &str) -> String {
         self.scratch.path().join(name).display().to_string()
     }
 
-    pub(super) fn run(&self, arguments: &[&str]) -> Result<Run> {
+    pub(crate) fn run(&self, arguments: &[&str]) -> Result<Run> {
         let started = Instant::now();
         let mut command = Command::new(&self.program);
         let mut child =
@@ -56,23 +56,23 @@ impl Product {
     }
 
     /// The middle one of three runs, by time.
-    pub(super) fn median(&self, arguments: &[&str]) -> Result<Run> {
+    pub(crate) fn median(&self, arguments: &[&str]) -> Result<Run> {
         Ok(Run::median(self.runs(3, arguments)?))
     }
 
-    pub(super) fn runs(&self, count: usize, arguments: &[&str]) -> Result<Vec<Run>> {
+    pub(crate) fn runs(&self, count: usize, arguments: &[&str]) -> Result<Vec<Run>> {
         (0..count).map(|_| self.run(arguments)).collect()
     }
 }
 
 impl Run {
-    pub(super) fn median(mut runs: Vec<Self>) -> Self {
+    pub(crate) fn median(mut runs: Vec<Self>) -> Self {
         runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
         runs.swap_remove(runs.len() / 2)
     }
 
     /// The number at a JSON pointer such as `/reward/value`.
-    pub(super) fn number(&self, pointer: &str) -> f64 {
+    pub(crate) fn number(&self, pointer: &str) -> f64 {
         self.json.pointer(pointer).and_then(Value::as_f64).unwrap_or(f64::NAN)
     }
 }
