@@ -225,11 +225,13 @@ impl Model {
         let (Some(line), Some(performance)) = (self.line(), self.performance(measures)) else {
             return Vec::new();
         };
-        let mut warnings = Vec::new();
-        for (product, flow) in line.line().products().iter().zip(performance.products) {
+        let (mut warnings, products) = (Vec::new(), line.line().products());
+        let at_hand = products.iter().filter(|product| product.arrivals.is_none()).count();
+        let remedy = if at_hand > 1 { "set a `mix`, or raise its `value`," } else { "raise its `value`" };
+        for (product, flow) in products.iter().zip(performance.products) {
             if flow.starved {
                 warnings.push(format!(
-                    "Product {} is starved: set a `mix`, or raise its `value`, to have it made.",
+                    "Product {} is starved: {remedy} to have it made.",
                     product.name
                 ));
             }

@@ -42,6 +42,7 @@ impl Difference {
     fn words(self, number: fn(f64) -> String) -> String {
         match self {
             Self::Percent(value) => number(value),
+            Self::Between(least, most) if number(least) == number(most) => number(least),
             Self::Between(least, most) => format!("{} to {}", number(least), number(most)),
             Self::WithinNoise => "none shown".into(),
             Self::Inconclusive => "cannot tell".into(),

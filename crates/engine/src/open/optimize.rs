@@ -155,7 +155,7 @@ fn deliver(
                 Optimized::of(plan.clone(), judge_in_time(model, plan, best, &options.run)?);
             optimized.notes.push(format!(
                 "{} was not beaten by the search, and is delivered.",
-                baseline.title()
+                plan.known_rule(model).map_or_else(|| baseline.title(), str::to_owned)
             ));
             optimized
         }

@@ -84,7 +84,11 @@ impl Report {
     }
 
     fn quantity(&self) -> &'static str {
-        if self.objective.is_some() { "Reward" } else { "Throughput" }
+        match (&self.objective, self.minimize) {
+            (None, _) => "Throughput",
+            (Some(_), true) => "Cost",
+            (Some(_), false) => "Reward",
+        }
     }
 
     fn range_name(&self) -> &'static str {

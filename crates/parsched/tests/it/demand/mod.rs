@@ -48,18 +48,31 @@ fn lbfs_has_its_known_cost_on_a_reentrant_network() {
     assert_near(&result["reward"]["value"], 14.42, 0.4);
 }
 
-/// The cμ rule gives Lu and Kumar's priorities once steps two and four are the dear ones.
+/// Lu and Kumar's network has a load of 70%. With steps two and four first, those two never run together,
+/// and they need 120% of the time.
 #[test]
-fn an_unstable_rule_gets_no_figure_and_is_never_delivered() {
+fn an_unstable_policy_gets_no_figure_and_is_never_delivered() {
+    let desk = Desk::new();
+    let line = "@queues/lu-kumar.csv --method simulate --events 1e6";
+    desk.refuses(&format!("evaluate {line} --policy @queues/lu-kumar-policy.ron"), 1, &["unstable"]);
+    let result =
+        desk.json(&format!("optimize {line} --from @queues/lu-kumar-policy.ron -o policy.ron"));
+    assert!(value(&result["reward"]) < value(&result["baselines"]["fifo"]));
+    assert_near(&desk.json(&format!("evaluate {line} --policy policy.ron"))["reward"]["value"], 4.3, 0.2);
+}
+
+/// The work takes 70% of the time, and rules that change product at every turn spend the rest on set-ups.
+#[test]
+fn an_unstable_baseline_is_named_and_has_no_figure() {
     let desk = Desk::new();
     desk.write(
         "line.csv",
-        "product,station,slots,time,arrivals,preempt
-A,S1,unlimited,0.1,1,yes\nA,S2,unlimited,0.6,,yes\nB,S2,,0.1,1,\nB,S1,,0.6,,\n",
+        "product,arrivals,station,slots,time,setup\na,0.35,M,unlimited,1,2\nb,0.35,M,,1,2\n",
     );
-    let result = desk.json("optimize line.csv --events 3e6 --method simulate -o policy.ron");
-    assert!(result["baselines"]["max_weight"].is_object(), "{result}");
-    assert!(value(&result["reward"]) < value(&result["baselines"]["fifo"]));
+    let result = desk.json("optimize line.csv --method simulate --events 2e6");
+    assert!(result["unstable_baselines"].as_array().unwrap().contains(&json!("fifo")));
+    assert!(result["baselines"]["fifo"].is_null() && result["baselines"]["exhaustive"].is_object());
+    desk.refuses("evaluate line.csv --policy fifo --events 1e6", 1, &["unstable"]);
 }
 
 #[test]
