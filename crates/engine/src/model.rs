@@ -227,7 +227,8 @@ impl Model {
         };
         let (mut warnings, products) = (Vec::new(), line.line().products());
         let at_hand = products.iter().filter(|product| product.arrivals.is_none()).count();
-        let remedy = if at_hand > 1 { "set a `mix`, or raise its `value`," } else { "raise its `value`" };
+        let remedy =
+            if at_hand > 1 { "set a `mix`, or raise its `value`," } else { "raise its `value`" };
         for (product, flow) in products.iter().zip(performance.products) {
             if flow.starved {
                 warnings.push(format!(

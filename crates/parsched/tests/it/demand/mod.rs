@@ -54,11 +54,19 @@ fn lbfs_has_its_known_cost_on_a_reentrant_network() {
 fn an_unstable_policy_gets_no_figure_and_is_never_delivered() {
     let desk = Desk::new();
     let line = "@queues/lu-kumar.csv --method simulate --events 1e6";
-    desk.refuses(&format!("evaluate {line} --policy @queues/lu-kumar-policy.ron"), 1, &["unstable"]);
+    desk.refuses(
+        &format!("evaluate {line} --policy @queues/lu-kumar-policy.ron"),
+        1,
+        &["unstable"],
+    );
     let result =
         desk.json(&format!("optimize {line} --from @queues/lu-kumar-policy.ron -o policy.ron"));
     assert!(value(&result["reward"]) < value(&result["baselines"]["fifo"]));
-    assert_near(&desk.json(&format!("evaluate {line} --policy policy.ron"))["reward"]["value"], 4.3, 0.2);
+    assert_near(
+        &desk.json(&format!("evaluate {line} --policy policy.ron"))["reward"]["value"],
+        4.3,
+        0.2,
+    );
 }
 
 /// The work takes 70% of the time, and rules that change product at every turn spend the rest on set-ups.
