@@ -110,8 +110,8 @@ pub fn random_line_table(seed: u64, features: LineFeatures) -> String {
     table
 }
 
-/// The line of a [`random_line_table`] with holding costs, and preemption at most of the stations that
-/// allow it. With a `load`, its products arrive, and need that share of the busiest station.
+/// The line of a [`random_line_table`] with holding costs, and preemption at most of the stations where
+/// the net holds it. With a `load`, its products arrive, and need that share of the busiest station.
 pub fn with_demand(table: &str, load: Option<f64>) -> Line {
     let read = |arrivals: Option<f64>, preempting: &[String]| {
         let mut text = format!("{HEADER},arrivals,holding_cost,preempt\n");
@@ -130,8 +130,10 @@ pub fn with_demand(table: &str, load: Option<f64>) -> Line {
     let trickle = read(Some(1e-3), &[]).unwrap_or_else(|faults| panic!("{faults}\n{table}"));
     let arrivals = load.zip(trickle.load()).map(|(load, light)| 1e-3 * load / light.share);
     let names = trickle.stations().iter().take(2).map(|station| station.name.clone());
-    let preempting: Vec<_> =
-        names.filter(|name| read(arrivals, std::slice::from_ref(name)).is_ok()).collect();
+    let is_held = |line: Line| line.fitted_steps().next().is_none();
+    let preempting: Vec<_> = names
+        .filter(|name| read(arrivals, std::slice::from_ref(name)).is_ok_and(is_held))
+        .collect();
     read(arrivals, &preempting).expect("each part was accepted")
 }
 

@@ -1,4 +1,4 @@
-//! Preemption in the net: each timed transition also undoes the start of every service that can be
+//! Preemption in the net: each event also undoes the start of every service that can be
 //! interrupted.
 //!
 //! So after each event such a station chooses afresh, among its waiting jobs and those that it was serving.
@@ -11,7 +11,7 @@ use parsched_net::{
     BinaryOp, Expr, Marking, NetBuilder, PlaceId, Servers, Timing, Transition, TransitionId,
 };
 
-use super::LineNet;
+use super::{LineNet, Role};
 
 /// The services of one step that can be interrupted.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,10 +57,11 @@ impl LineNet {
         let interruptions = self.interruptions();
         let under_way: BTreeSet<_> =
             self.operations().iter().flat_map(|operation| operation.all_places()).collect();
-        for transition in
-            net.transitions_mut().iter_mut().filter(|transition| transition.is_timed())
-        {
-            interrupt_all(transition, &interruptions, &under_way);
+        for (id, transition) in self.shared.net.transition_ids().zip(net.transitions_mut()) {
+            // Nobody sees a phase end, and choosing again could load a further job.
+            if transition.is_timed() && !matches!(self.role(id), Role::Phase { .. }) {
+                interrupt_all(transition, &interruptions, &under_way);
+            }
         }
     }
 }

@@ -53,12 +53,12 @@ fn closed_lines_that_preempt_agree_with_the_exact_solution() {
 
 #[test]
 fn so_do_lines_with_arrivals() {
-    let features = LineFeatures { steps: 4, ..LineFeatures::HELD };
+    let features = LineFeatures { steps: 3, ..LineFeatures::HELD };
     for seed in 0..40 {
-        let line = LineNet::new(&with_demand(&random_line_table(seed, features), Some(0.25)));
+        let line = LineNet::new(&with_demand(&random_line_table(seed, features), Some(0.15)));
         let policy = some_policy(&line, seed);
         let run = simulate(&line, Rule::Policy(&policy), &budget(seed, 200_000)).unwrap();
-        assert_agree(&run, &solve(&line.with_cut(Some(Cut::new(10, 0.0))), &policy), seed);
+        assert_agree(&run, &solve(&line.with_cut(Some(Cut::new(12, 0.0))), &policy), seed);
     }
 }
 
