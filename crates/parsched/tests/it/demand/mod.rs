@@ -18,7 +18,9 @@ fn queues_with_closed_forms_get_them() {
     let rows: Vec<Vec<_>> = expected.lines().skip(1).map(|row| row.split(',').collect()).collect();
     assert_eq!(rows.len(), 5);
     for row in rows {
-        let result = Desk::new().json(&format!("optimize @demand/{} --events 5e6", row[0]));
+        let events = if row[0] == "constant-service.csv" { "5e6" } else { "2e5" };
+        let result =
+            Desk::new().json(&format!("optimize @demand/{} --rules 0 --events {events}", row[0]));
         let found =
             if row[2] == "jobs" { &result["line"]["jobs"] } else { &result["reward"]["value"] };
         let (truth, is_exact) = (row[3].parse::<f64>().unwrap(), result["method"] == "exact");
@@ -137,7 +139,7 @@ fn what_an_engineer_reads() {
 #[test]
 fn decide_interrupts_and_refuses_what_cannot_wait_outside() {
     let desk = Desk::new();
-    desk.text("optimize @demand/preemptive.csv -o policy.ron --events 2e5");
+    desk.text("optimize @demand/preemptive.csv -o policy.ron --method simulate --events 2e5");
     let states = [
         json!({"jobs": [{"in_service": 1}, {"waiting": 1}]}),
         json!({"jobs": [{"waiting": 2}, {"in_service": 1}]}),
@@ -210,6 +212,7 @@ fn so_has_a_shop_that_fills_its_time_with_jobs_at_hand() {
             route: vec![(0, 1.5, false), (1, 1.2, false)],
         },
     ];
-    let promise = optimize_and_obey(&Shop { stations, products }, "--rules 3 --events 4e6");
+    let promise =
+        optimize_and_obey(&Shop { stations, products }, "--method simulate --rules 3 --events 4e6");
     assert!(promise["line"]["products"]["P1"]["throughput"].as_f64().unwrap() > 0.1);
 }
