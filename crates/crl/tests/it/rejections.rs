@@ -240,7 +240,7 @@ fn faults_in_ron() {
     let (example, cell) = (fixture_text("example.ron"), fixture_text("cell.ron"));
     let route = &example[example.find("route").unwrap()..example.rfind(',').unwrap()];
     for (text, old, new, line, cause) in [
-        (&example, "version: 1", "version: 4, shifts: 3", 3, "format version 4"),
+        (&example, "version: 1", "version: 99, shifts: 3", 3, "format version 99"),
         (&example, "version: 1", "version: 0", 3, "format version 0"),
         (&example, "version: 1,", "", 13, "version"),
         (&example, "station: \"WS2\"", "station: \"WS3\"", 10, "unknown station `WS3`"),

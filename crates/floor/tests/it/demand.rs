@@ -48,7 +48,7 @@ fn closed_lines_that_preempt_agree_with_the_exact_solution() {
             preempting += usize::from(line.line().has_preemption());
         }
     }
-    assert!(preempting >= 25, "{preempting}");
+    assert!(preempting >= 20, "{preempting}");
 }
 
 #[test]

@@ -63,7 +63,7 @@ fn an_edited_or_newer_policy_is_refused() {
     let desk = Desk::new();
     desk.text("optimize @lines/example.csv --rules 0 --wip none -o policy.ron");
     for (old, new, cause) in [
-        ("Policy(\n    version: 1,", "Policy(\n    version: 4, novelty: 1,", "format version 4"),
+        ("Policy(\n    version: 1,", "Policy(\n    version: 99, novelty: 1,", "format version 99"),
         ("at_most: 3", "at_most: 4", "has been edited"),
         ("slots: 2), (", "slots: 3), (", "has been edited"),
         (r#"Take("t0")"#, r#"Take("t3")"#, "t3"),

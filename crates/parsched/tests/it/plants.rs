@@ -65,7 +65,7 @@ fn check_says_how_a_line_was_understood() {
     assert_eq!(outline, [json!(["A", "B"]), json!(["job"]), json!(2), json!(null)]);
     assert_eq!(
         line["station_details"]["A"],
-        json!({"servers": 1, "slots": null, "buffer": 0, "mtbf": 9.0, "mttr": 1.0, "position": null, "changeovers": []})
+        json!({"servers": 1, "slots": null, "buffer": 0, "mtbf": 9.0, "mttr": 1.0, "position": null, "changeovers": [], "preempt": false})
     );
     assert_eq!(line["station_details"]["B"]["buffer"], "unlimited");
     assert_eq!(

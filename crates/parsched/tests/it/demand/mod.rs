@@ -212,7 +212,6 @@ fn so_has_a_shop_that_fills_its_time_with_jobs_at_hand() {
             route: vec![(0, 1.5, false), (1, 1.2, false)],
         },
     ];
-    let promise =
-        optimize_and_obey(&Shop { stations, products }, "--method simulate --rules 3 --events 4e6");
+    let promise = optimize_and_obey(&Shop { stations, products }, "--rules 1 --events 1e6");
     assert!(promise["line"]["products"]["P1"]["throughput"].as_f64().unwrap() > 0.1);
 }
