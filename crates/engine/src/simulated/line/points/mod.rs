@@ -170,7 +170,11 @@ fn climb<'a>(
         let step_length = STEP_LENGTHS.0 + (STEP_LENGTHS.1 - STEP_LENGTHS.0) * progress;
         let Some(step) = unless_stopped(search.step(&problem, length, step_length))? else { break };
         (made, steps) = (made + step_events, steps + 1);
-        record(trace, comparer.events + made, step.reward);
+        // The runs differ by more than their mean where queues grow in some, and those have no cost.
+        let spread = step.reward.upper - step.reward.lower;
+        if !line.line().has_arrivals() || spread <= step.reward.value.abs() {
+            record(trace, comparer.events + made, step.reward);
+        }
         control.report_work(
             "searching",
             made,
