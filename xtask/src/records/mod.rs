@@ -40,6 +40,9 @@ pub(crate) struct Arguments {
     /// The parts to run [default: all]
     #[arg(value_enum)]
     parts: Vec<Part>,
+    /// The time for each search of a re-entrant network [default: the command's own budget]
+    #[arg(long)]
+    seconds: Option<u32>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -60,7 +63,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         match part {
             Part::CrissCross => criss_cross(&product, &mut missed)?,
             Part::Optima => optima()?,
-            Part::ReEntrant => re_entrant(&product, &mut missed)?,
+            Part::ReEntrant => re_entrant(&product, arguments.seconds, &mut missed)?,
         }
         println!();
     }
@@ -104,12 +107,15 @@ fn optima() -> Result<()> {
 }
 
 /// The search's own figure is from fresh random numbers. This one is from a longer run on yet others.
-fn re_entrant(product: &Product, missed: &mut Vec<String>) -> Result<()> {
+fn re_entrant(product: &Product, seconds: Option<u32>, missed: &mut Vec<String>) -> Result<()> {
     heading(&["classes", "PPO [1]", "best [2]", "[3]", "LBFS", "ours", "numbers", "seconds"]);
     for (classes, ppo, best, short) in RE_ENTRANT {
         let name = format!("re-entrant-{classes:02}");
         let (model, policy) = (network(&name), product.scratch("policy.ron"));
-        let search = product.run(&["optimize", &model, "-o", &policy])?;
+        let budget = seconds.map(|seconds| format!("--seconds={seconds}"));
+        let mut arguments = vec!["optimize", &model, "-o", &policy];
+        arguments.extend(budget.as_deref());
+        let search = product.run(&arguments)?;
         let measure = |policy: &str, events: &str| {
             product
                 .run(&["evaluate", &model, "--policy", policy, "--seed", "2", "--events", events])

@@ -43,11 +43,17 @@ fn the_optimum_gains_nothing_from_the_cut() {
     assert!(result["cuts"]["jobs"].is_u64() && result["notes"].to_string().contains("were cut at"));
 }
 
-/// The reference is a long run of another simulator, good to 1%.
+/// The reference is a long run of another simulator, good to 1%, with the highest pass first. That is LBFS
+/// if ties go to product B.
 #[test]
 fn lbfs_has_its_known_cost_on_a_reentrant_network() {
-    let result = Desk::new().json("evaluate @queues/re-entrant-06.csv --policy lbfs --events 1e7");
-    assert_near(&result["reward"]["value"], 14.42, 0.4);
+    let (desk, path) = (Desk::new(), format!("{FIXTURES}queues/re-entrant-09.csv"));
+    let table = fs::read_to_string(path).unwrap();
+    let mut rows: Vec<_> = table.lines().collect();
+    rows[1..].sort_by_key(|row| !row.starts_with('B'));
+    desk.write("line.csv", rows.join("\n"));
+    let result = desk.json("evaluate line.csv --policy lbfs --events 1e7");
+    assert_near(&result["reward"]["value"], 23.40, 0.7);
 }
 
 /// Lu and Kumar's network has a load of 70%. With steps two and four first, those two never run together,
