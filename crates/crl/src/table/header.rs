@@ -166,7 +166,7 @@ impl Header {
         let mut header = Self { line: record.line, titles: record.cells.clone(), positions };
         let explained = header.explain_unused(&keys, notes);
         header.set_aside_range(notes);
-        header.set_aside_equipment(&grid.body, notes);
+        header.set_aside_ordinary_words(&grid.body, notes);
         header.require(&explained, notes);
         if header.position(Column::Slots).is_some_and(|at| keys[at] == "bufferslots") {
             let message = format!(
@@ -214,12 +214,16 @@ impl Header {
     }
 
     /// These titles are ordinary words. They are read only where they can mean what they do here.
-    fn set_aside_equipment(&mut self, body: &[Record], notes: &mut Notes) {
+    fn set_aside_ordinary_words(&mut self, body: &[Record], notes: &mut Notes) {
         use Column::*;
-        for column in [Setup, Batch, MinBatch, Load, Unload] {
+        for column in [Setup, Batch, MinBatch, Load, Unload, Arrivals, HoldingCost] {
             let cells = body.iter().map(|record| self.cell(record, column));
             let mut cells = cells.filter(|cell| !is_placeholder(cell)).peekable();
-            let is_text = |cell: &str| cell.starts_with(char::is_alphabetic) || cell.ends_with('%');
+            let is_text = |cell: &str| match column {
+                // Without `Poisson(2)` the line would be another one, so that stays an error.
+                Arrivals | HoldingCost => !cell.contains(char::is_numeric),
+                _ => cell.starts_with(char::is_alphabetic) || cell.ends_with('%'),
+            };
             if cells.peek().is_some() && cells.all(is_text) {
                 self.set_aside(column, "since it holds no plain number", notes);
             }

@@ -53,6 +53,7 @@ fn faults_of_demand_and_preemption() {
         (",arrivals", "A,2,1,-1", 2, "must be a positive number"),
         (",arrivals", "A,2,1,0.1 / B,2,1,0.2", 3, "arrivals"),
         (",arrivals,holding_cost", "A,2,1,0.5,0", 2, "must be above 0"),
+        (",arrivals", "A,2,1,Poisson(0.5)", 2, "is not a number"),
         (",holding_cost", "A,2,1,-1", 2, "holding_cost"),
         (",product,arrivals,mix", "A,2,1,p,0.1,1 / A,,1,q,0.1,1", 2, "mix"),
         (",preempt", "A,2,1,sometimes", 2, "preempt"),
@@ -64,4 +65,11 @@ fn faults_of_demand_and_preemption() {
     }
     let unused = warnings("station,slots,time,arrivals,value\nA,2,1,0.5,7");
     assert!(unused[0].contains("`value` of `job` is not used"), "{unused:?}");
+}
+
+#[test]
+fn a_column_of_words_under_these_titles_is_set_aside() {
+    let unused = warnings("station,slots,time,Arrivals,Holding cost\nA,2,1,by truck,low");
+    assert_eq!(unused.len(), 2);
+    assert!(unused.iter().all(|warning| warning.contains("holds no plain number")), "{unused:?}");
 }
