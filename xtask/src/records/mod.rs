@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use crate::heading;
 use crate::product::{Product, Run};
 
-/// The regime, and its optimum and the cost of PPO in [1].
+/// The regime, and its optimum and the cost of PPO in the first of the sources.
 const CRISS_CROSS: [(&str, f64, f64); 6] = [
     ("IL", 0.671, 0.671),
     ("BL", 0.843, 0.844),
@@ -17,7 +17,7 @@ const CRISS_CROSS: [(&str, f64, f64); 6] = [
     ("IH", 9.970, 10.014),
     ("BH", 15.228, 15.353),
 ];
-/// The classes, and the costs in [1], [2] and [3].
+/// The classes, and the cost in each source.
 const RE_ENTRANT: [(u32, f64, f64, f64); 6] = [
     (6, 14.130, 13.86, 13.6),
     (9, 23.269, 21.27, 22.0),

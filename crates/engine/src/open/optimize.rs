@@ -9,7 +9,7 @@ use parsched_policy::{Estimate, Policy};
 use super::cut::{self, CHEAP, Solution};
 use super::{judge, line_of, optimizer, optimum, solve};
 use crate::rules::Rule;
-use crate::simulated::beside_exact::open_baselines;
+use crate::simulated::beside_exact::{OpenBaselines, open_baselines};
 use crate::simulated::{UNIFORM, warnings};
 use crate::size::AS_GOOD;
 use crate::{
@@ -37,7 +37,7 @@ pub(crate) fn optimize(
     let best = optimum(line, wait, None, first)?;
     // What takes a moment under this cut is solved too. A policy that needs a higher one is simulated.
     let part = Options { control: run.control.for_share_of_time(BASELINES), ..run.clone() };
-    let (mut baselines, unstable) = open_baselines(model, &part)?;
+    let OpenBaselines { stable: mut baselines, unstable } = open_baselines(model, &part)?;
     let quick = Options { max_states: Some(cut::markings_of(2.0 * CHEAP)), ..part };
     let is_small = best.jobs <= cut::largest_cut(line, 2.0 * CHEAP);
     for (baseline, plan) in baselines.iter_mut().filter(|(_, plan)| is_small && !plan.is_fifo) {
@@ -86,13 +86,16 @@ fn without_conflicts(model: &Model, options: &Options) -> Result<Optimized, Engi
     ))
 }
 
-/// The best plan of each size, with its cost under the search's cut; and why that was cut short, if it was.
+/// A plan, and its cost under the search's cut.
+type Found = (Plan, f64);
+
+/// The best plan of each size; and why the search was cut short, if it was.
 fn search(
     line: &LineNet,
     best: &Solution,
     wait: Wait,
     options: &OptimizeOptions,
-) -> Result<(Vec<(Plan, f64)>, Option<Stop>), EngineError> {
+) -> Result<(Vec<Found>, Option<Stop>), EngineError> {
     let cut = cut::lowered(line, best, &options.run, &optimizer(line, wait));
     let mut search =
         solved::ranking_options(&cut, options, options.start.clone().map(|start| start.policy));
@@ -120,7 +123,7 @@ fn search(
 /// baseline if that is as good.
 fn deliver(
     model: &Model,
-    found: &[(Plan, f64)],
+    found: &[Found],
     baselines: &[(Baseline, Plan)],
     best: &Solution,
     options: &OptimizeOptions,
@@ -193,7 +196,7 @@ fn judge_in_time(
 
 /// The search knows its plans under a lower cut. They are moved by as much as that has moved the one delivered,
 /// and are uncertain by as much.
-fn with_sizes(model: &Model, mut optimized: Optimized, found: &[(Plan, f64)]) -> Optimized {
+fn with_sizes(model: &Model, mut optimized: Optimized, found: &[Found]) -> Optimized {
     let point = |plan: &Plan, reward, is_delivered| SizePoint {
         size: plan.size(model),
         wip: plan.wip,

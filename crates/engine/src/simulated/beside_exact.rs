@@ -61,12 +61,17 @@ pub(crate) fn add_fifo(
     Ok(())
 }
 
-/// The baselines of a line with arrivals, under the cap of `model`: the stable ones, each with its plan,
-/// and the names of the others.
+pub(crate) struct OpenBaselines {
+    pub stable: Vec<(Baseline, Plan)>,
+    /// Their names.
+    pub unstable: Vec<String>,
+}
+
+/// The baselines of a line with arrivals, under the cap of `model`.
 pub(crate) fn open_baselines(
     model: &Model,
     options: &Options,
-) -> Result<(Vec<(Baseline, Plan)>, Vec<String>), EngineError> {
+) -> Result<OpenBaselines, EngineError> {
     let (simulator, plans) =
         (Simulator::on_floor(model), Baselines::plans(model, Policy::uniform(Space::Unrefined))?);
     let mut run = options.clone();
@@ -79,7 +84,8 @@ pub(crate) fn open_baselines(
         budget,
     )?;
     let plans = baselines.measured.iter().map(|(_, measured)| measured.plan.clone());
-    Ok((baselines.report(-1.0).into_iter().zip(plans).collect(), baselines.unstable))
+    let stable = baselines.report(-1.0).into_iter().zip(plans).collect();
+    Ok(OpenBaselines { stable, unstable: baselines.unstable })
 }
 
 /// The percentiles under `plan`, from a short run; `None` for a net, or if that cannot tell.
