@@ -31,8 +31,9 @@ mod supervisor;
 mod table;
 
 pub use line::{
-    Bottleneck, Breakdowns, Equipment, Line, LineBuilder, LineFile, Load, Outcome, Phase, Product,
-    ProductSpec, Resource, Robot, Spot, Station, StationSpec, Step, StepSpec, Time,
+    Bottleneck, Breakdowns, DemandPeriod, Equipment, Line, LineBuilder, LineFile, Load, Outcome,
+    Phase, Product, ProductSpec, Resource, Robot, Spot, Station, StationSpec, Step, StepSpec, Time,
+    TimeUnit,
 };
 pub use line_net::{
     ActionGroup, Cut, Details, Dispatch, Fill, GeneralInterlock, ImpossibleState, Interlock,
@@ -41,3 +42,4 @@ pub use line_net::{
     StepNodes, Transfer,
 };
 pub use supervisor::{ForeignSupervisor, Inequality, StateCounts, Supervisor};
+pub use table::{ColumnReading, Table, TableOptions};

@@ -20,6 +20,7 @@
 
 mod cards;
 mod controller;
+mod demand;
 mod error;
 mod evaluate;
 mod evaluated;

@@ -115,6 +115,17 @@ impl Model {
         }
     }
 
+    /// The same model with this share of each product's arrivals, which must be above 0 and at most 1.
+    #[must_use]
+    pub fn with_share_of_arrivals(&self, share: f64) -> Self {
+        let Some(line) = self.line().filter(|_| share != 1.0) else { return self.clone() };
+        let fewer = LineNet::with_supervisor(
+            &line.line().with_share_of_arrivals(share),
+            line.supervisor().clone(),
+        );
+        fewer.expect("rates do not bear on the supervisor").with_cap(line.cap()).into()
+    }
+
     /// Checks a cap that a user has set.
     ///
     /// # Errors

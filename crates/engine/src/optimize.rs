@@ -3,15 +3,24 @@
 use crate::fallback::by_method;
 use crate::simulated::beside_exact;
 use crate::{
-    EngineError, Model, OptimizeOptions, Optimized, Wip, open, simulated, truncation, unlimited,
+    EngineError, Model, OptimizeOptions, Optimized, Wip, demand, open, simulated, truncation,
+    unlimited,
 };
 
 /// Searches for a short policy with the best long-run reward. Any cap that `model` has is
 /// replaced by that of the options.
 ///
 /// If it is stopped once it has a policy, it returns the best one so far. With arrivals, it never returns
-/// one that it finds unstable.
+/// one that it finds unstable. Of arrivals that are a [demand](parsched_crl::Line::demand_period), it then
+/// serves [the share](Optimized::share_of_demand) that it can.
 pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimized, EngineError> {
+    match model.line().and_then(|line| line.line().demand_period()) {
+        Some(_) => demand::optimize(model, options),
+        None => as_given(model, options),
+    }
+}
+
+pub(crate) fn as_given(model: &Model, options: &OptimizeOptions) -> Result<Optimized, EngineError> {
     let model = model.with_cap(None)?;
     if !model.net().has_decisions() {
         return Err(EngineError::NoDecisions);

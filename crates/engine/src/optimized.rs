@@ -44,6 +44,9 @@ pub struct Optimized {
     pub baselines: Vec<Baseline>,
     /// The names of those under which queues grow without end. They have no reward.
     pub unstable: Vec<String>,
+    /// For a line with a demand, the share of it that is met. All figures are of the line with
+    /// [that share](crate::Model::with_share_of_arrivals).
+    pub share_of_demand: Option<f64>,
     /// The best reward found with each number of rules, rising. Empty if simulated.
     pub trade_off: Vec<(usize, f64)>,
     /// What each size of policy buys, from the smallest upward, and also beyond that of the plan.
@@ -147,6 +150,7 @@ impl Optimized {
             cuts: Vec::new(),
             job_cut: None,
             unstable: Vec::new(),
+            share_of_demand: None,
             switches: plan.policy.switches.len(),
             variables: plan.policy.variables(),
             plan,

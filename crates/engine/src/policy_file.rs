@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 use crate::{EngineError, Model, Plan};
 
 /// A file is written in the lowest version that can hold it. Version 2 has FIFO, holds,
-/// exceptions, and lines of version 2; versions 3 and 4 have such lines, and 4 has levels.
-const VERSIONS: RangeInclusive<u32> = 1..=4;
+/// exceptions, and lines of version 2; later versions have such lines, and 4 has levels.
+const VERSIONS: RangeInclusive<u32> = 1..=5;
 
 /// A plan and its model, which is all that a [`Controller`](crate::Controller) needs.
 #[derive(Clone, Debug)]

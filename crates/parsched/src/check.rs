@@ -7,6 +7,8 @@ use parsched_crl::LineNet;
 use parsched_report::number::{counted, grouped};
 use serde::Serialize;
 
+use crate::caveats::Caveats;
+use crate::demand;
 use crate::error::{Error, ErrorKind, located};
 use crate::line_check::LineCheck;
 use crate::model::Model;
@@ -38,6 +40,9 @@ pub struct Check {
     pub fitted_times: IndexMap<String, Distribution>,
     /// Sentences that the reader must not miss.
     pub warnings: Vec<String>,
+    /// What the model assumes or leaves out.
+    #[serde(flatten)]
+    pub caveats: Caveats,
     #[serde(skip)]
     model: parsched_engine::Model,
 }
@@ -96,10 +101,11 @@ pub fn check(model: &Model, options: &Options) -> Result<Check, Error> {
         transitions: net.transitions().len(),
         decisions: net.transitions().iter().filter(|transition| transition.is_decision()).count(),
         fingerprint: net.fingerprint(),
-        line: model.line().map(LineCheck::new),
+        line: model.line().map(|line| LineCheck::new(line, model.columns())),
         supervisor,
         fitted_times: times::fitted(&supervised),
         warnings,
+        caveats: Caveats::of(model),
         model: supervised,
     })
 }
@@ -153,7 +159,14 @@ impl fmt::Display for Check {
             counted(line.products().len(), "product"),
             counted(line.steps().len(), "step"),
         ];
-        page.table(2, [["Line".into(), parts.join(", ")], ["Net".into(), sizes]]);
+        let unit = line.time_unit().map(|unit| format!("; all times in {}s", unit.name()));
+        let mut head = vec![
+            ["Line".into(), parts.join(", ") + &unit.unwrap_or_default()],
+            ["Net".into(), sizes],
+        ];
+        head.extend(demand::outlook(line).map(|outlook| ["Demand".into(), outlook]));
+        head.extend(self.caveats.rows());
+        page.table(2, head);
         if let Some(understood) = &self.line {
             understood.show(&mut page);
         }

@@ -6,6 +6,7 @@ use parsched_formats::{Unwritable, Written, write_pnml, write_pnpro, write_prism
 use parsched_reach::{View, explore};
 use serde::Serialize;
 
+use crate::caveats::Caveats;
 use crate::error::Error;
 use crate::file::extension;
 use crate::model::{Model, net_warning, remedy_for_piling_up};
@@ -41,7 +42,11 @@ pub fn convert(model: &Model, output: &str, options: &Options) -> Result<Convers
         if options.cap().or(options.cut).is_some() {
             return Err(Error::usage("a line's file holds no cap or cut; add --net"));
         }
-        return conversion(line.to_ron(), IndexMap::new(), model.warnings().to_vec());
+        // The file is all that is kept of a table, so it says what it lacks.
+        let left_out = Caveats::of(model).left_out.into_iter().rev();
+        let text = left_out
+            .fold(line.to_ron(), |text, gap| format.commented(text, &format!("Left out: {gap}")));
+        return conversion(text, IndexMap::new(), model.warnings().to_vec());
     }
     let supervised = model.limited(options, &run)?;
     let net = supervised.net();

@@ -10,7 +10,7 @@ use parsched_policy::Estimate;
 use parsched_report::number::grouped;
 use serde::Serialize;
 
-use crate::assumptions;
+use crate::caveats::Caveats;
 use crate::error::Error;
 use crate::figures::Figures;
 use crate::model::Model;
@@ -76,6 +76,9 @@ pub struct Evaluation {
     pub notes: Vec<String>,
     /// Sentences that the reader must not miss.
     pub warnings: Vec<String>,
+    /// What the figures assume or leave out.
+    #[serde(flatten)]
+    pub caveats: Caveats,
     /// The other figures.
     #[serde(flatten)]
     pub figures: Figures,
@@ -108,7 +111,7 @@ pub fn evaluate(
     let evaluated = evaluated.map_err(|why| model.error(why))?;
     let supervised = supervised.with_cap(evaluated.wip).map_err(|why| model.error(why))?;
     let mut notes = evaluated.notes;
-    notes.extend(assumptions::of(&supervised));
+    notes.extend(Caveats::of_behaviour(model));
     Ok(Evaluation {
         method: evaluated.method,
         reward: evaluated.measures.reward,
@@ -119,6 +122,7 @@ pub fn evaluate(
         events: evaluated.events,
         stopped: evaluated.stopped,
         notes,
+        caveats: Caveats::of(model),
         warnings: model.warnings_for(&supervised, evaluated.warnings),
         figures: Figures::new(&supervised, &evaluated.measures, evaluated.cycle_times.as_ref()),
         model: supervised,
@@ -211,7 +215,7 @@ impl fmt::Display for Evaluation {
         let reward = self.reward.map(|reward| words::headline(&self.model, evidence, reward));
         let rows = [["Policy".into(), policy], ["Method".into(), method]];
         let mut page = Page::default();
-        page.table(2, reward.into_iter().chain(rows));
+        page.table(2, reward.into_iter().chain(self.caveats.rows()).chain(rows));
         self.figures.show(&mut page, &self.model, self.method);
         let has_phases = self.model.line().is_some_and(|line| line.line().has_phases());
         if has_phases && matches!(self.candidate, Candidate::Optimal) {
@@ -220,7 +224,7 @@ impl fmt::Display for Evaluation {
                          its reward is an upper bound.",
             ]);
         }
-        page.block(&self.notes);
+        page.block(self.notes.iter().filter(|note| !self.caveats.assumptions.contains(note)));
         page.fmt(f)
     }
 }

@@ -1,13 +1,14 @@
 //! The long-run figures of a policy, by name.
 
 use indexmap::IndexMap;
-use parsched_crl::{Line, Performance};
+use parsched_crl::{Line, Performance, TimeUnit};
 use parsched_engine::{CycleTimes, Method, Model};
 use parsched_policy::Measures;
-use parsched_report::number::{share, significant};
+use parsched_report::number::{heading_in, share, significant, with_unit};
 use serde::Serialize;
 
 use crate::page::Page;
+use crate::units::{Units, in_an_hour};
 use crate::words::{self, DIGITS};
 
 /// The significant digits of a percentile, which a short simulation may have found.
@@ -29,8 +30,12 @@ pub struct Figures {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct LineFigures {
+    /// The unit of time that all figures are in, if it is known.
+    pub time_unit: Option<TimeUnit>,
     /// Good jobs finished in a unit of time, whatever their value.
     pub throughput: f64,
+    /// The same in an hour, if the unit is an hour or less.
+    pub throughput_per_hour: Option<f64>,
     /// Jobs scrapped in a unit of time.
     pub scrap: f64,
     /// The mean work in process, with the jobs that wait outside.
@@ -213,7 +218,9 @@ impl LineFigures {
                 )
             });
         Self {
+            time_unit: line.time_unit(),
             throughput: performance.throughput,
+            throughput_per_hour: in_an_hour(line).map(|count| count * performance.throughput),
             scrap: performance.scrap,
             jobs: performance.jobs,
             cycle_time: performance.cycle_time,
@@ -287,9 +294,10 @@ impl LineFigures {
 
         let has_scrap =
             line.steps().iter().flat_map(|step| &step.outcomes).any(|outcome| outcome.is_scrap);
+        let units = Units::of(line);
         let rows = self.flows().into_iter().map(|(name, flow)| {
-            let figures =
-                [flow.throughput, flow.scrap, flow.jobs, flow.cycle_time.unwrap_or(f64::NAN)];
+            let (good, scrap) = (units.rate(flow.throughput), units.rate(flow.scrap));
+            let figures = [good, scrap, flow.jobs, flow.cycle_time.unwrap_or(f64::NAN)];
             let [good, scrap, jobs, cycle_time] = figures.map(|figure| significant(figure, DIGITS));
             let [p50, p90, p95] = match flow.cycle_time_percentiles {
                 Some(times) => times.in_order().map(|time| significant(time, PERCENTILE_DIGITS)),
@@ -299,9 +307,11 @@ impl LineFigures {
             [name.unwrap_or("All jobs").to_owned(), good, scrap, jobs, cycle_time, p50, p90, p95]
         });
         let good = if has_scrap { "Good jobs" } else { "Throughput" };
+        let [good, scrap] = [good, "Scrap"].map(|heading| with_unit(heading, &units.words.rate));
+        let cycle_time = heading_in("Cycle time", &units.words.time);
         page.headed(
             1,
-            ["Product", good, "Scrap", "Jobs in the line", "Cycle time", "p50", "p90", "p95"],
+            ["Product", &good, &scrap, "Jobs in the line", &cycle_time, "p50", "p90", "p95"],
             rows,
         );
         if self.cycle_time_percentiles.is_some() {

@@ -10,7 +10,7 @@ use crate::error::{Error, located};
 pub(crate) struct File<'a> {
     pub(crate) name: &'a str,
     pub(crate) bytes: &'a [u8],
-    warnings: Vec<String>,
+    warnings: Vec<Fault>,
 }
 
 impl<'a> File<'a> {
@@ -19,7 +19,7 @@ impl<'a> File<'a> {
         name: &'a str,
         bytes: &'a [u8],
         reader: impl FnOnce(&mut Self) -> Result<T, Error>,
-    ) -> Result<(T, Vec<String>), Error> {
+    ) -> Result<(T, Vec<Fault>), Error> {
         let mut file = Self { name, bytes, warnings: Vec::new() };
         if bytes.len() > MAX_FILE_BYTES {
             let limit = MAX_FILE_BYTES >> 20;
@@ -27,7 +27,7 @@ impl<'a> File<'a> {
         }
         match reader(&mut file) {
             Ok(read) => Ok((read, file.warnings)),
-            Err(error) => Err(error.with_warnings(file.warnings)),
+            Err(error) => Err(error.with_warnings(in_words(name, &file.warnings))),
         }
     }
 
@@ -39,7 +39,7 @@ impl<'a> File<'a> {
     }
 
     pub(crate) fn warn(&mut self, warnings: &[Fault]) {
-        self.warnings.extend(warnings.iter().map(|warning| located(self.name, warning)));
+        self.warnings.extend_from_slice(warnings);
     }
 
     pub(crate) fn error(&self, cause: impl Display) -> Error {
@@ -49,6 +49,10 @@ impl<'a> File<'a> {
     pub(crate) fn refusal(&self, faults: Faults) -> Error {
         Error::in_file(self.name, faults)
     }
+}
+
+pub(crate) fn in_words(name: &str, warnings: &[Fault]) -> Vec<String> {
+    warnings.iter().map(|warning| located(name, warning)).collect()
 }
 
 /// The ending of a file's name, in lower case.

@@ -35,6 +35,7 @@
 //! | `explain` | [`conflicts()`] | [`Conflicts`] |
 //! | `explain --marking` | [`explain()`] | [`Explanation`] |
 //! | `convert` | [`convert()`] | [`Conversion`] |
+//! | `template` | [`template()`] | [`Template`] |
 //! | `cards` | [`cards()`] | [`Description`] |
 //! | `decide` | [`Controller`] | [`Decision`] |
 //!
@@ -44,12 +45,13 @@
 //!
 //! Work runs on the current [rayon](https://docs.rs/rayon) pool, whose size never changes a result.
 
-mod assumptions;
 mod cards;
+mod caveats;
 mod check;
 mod conflicts;
 mod controller;
 mod convert;
+mod demand;
 mod equipment_check;
 mod error;
 mod evaluate;
@@ -67,10 +69,13 @@ mod page;
 mod pictures;
 mod policy;
 mod states;
+mod template;
 mod times;
+mod units;
 mod words;
 
 pub use cards::{Description, cards};
+pub use caveats::Caveats;
 pub use check::{Check, SupervisorCheck, SupervisorCounts, check};
 pub use conflicts::{Conflict, Conflicts, conflicts};
 pub use controller::{
@@ -78,6 +83,7 @@ pub use controller::{
     Jobs, LineAction, ListedJobs, Operation, State,
 };
 pub use convert::{Conversion, convert};
+pub use demand::Demand;
 pub use equipment_check::{ChangeoverCheck, EquipmentCheck, ResourceCheck};
 pub use error::{Error, ErrorKind};
 pub use evaluate::{Candidate, Evaluation, evaluate};
@@ -93,8 +99,9 @@ pub use model::Model;
 pub use optimize::{CapPoint, Optimization, ReportOptions, TradeOff, optimize};
 pub use options::Options;
 pub use parsched_crl::{
-    Bottleneck, Breakdowns, Equipment, Line, LineBuilder, LineFile, Load, Product, ProductSpec,
-    Resource, Robot, Spot, Station, StationSpec, Step, StepSpec, Time,
+    Bottleneck, Breakdowns, ColumnReading, DemandPeriod, Equipment, Line, LineBuilder, LineFile,
+    Load, Product, ProductSpec, Resource, Robot, Spot, Station, StationSpec, Step, StepSpec, Time,
+    TimeUnit,
 };
 pub use parsched_engine::{
     Card, CardException, CardSection, Cards, LevelPoints, Method, Numbered, PointsColumn,
@@ -104,8 +111,9 @@ pub use parsched_engine::{
 pub use parsched_net as net;
 pub use parsched_net::{Control, Progress, Stop};
 pub use parsched_policy::{Estimate, Paragraph};
-pub use parsched_text::{Fault, Faults, MAX_FILE_BYTES};
+pub use parsched_text::{Bearing, Fault, Faults, MAX_FILE_BYTES};
 pub use pictures::draw_states;
 pub use policy::{Policy, load_policy};
 pub use states::{States, SwitchCounts, states};
+pub use template::{Template, template};
 pub use times::Distribution;

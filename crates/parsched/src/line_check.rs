@@ -3,7 +3,7 @@
 use std::fmt;
 
 use indexmap::IndexMap;
-use parsched_crl::{Line, Outcome, Product, Station, Step};
+use parsched_crl::{ColumnReading, Line, Outcome, Product, Station, Step};
 use parsched_report::number::{chance, short};
 use serde::{Serialize, Serializer};
 
@@ -23,6 +23,8 @@ pub struct LineCheck {
     pub steps: usize,
     /// The unit of its times, if that is known.
     pub time_unit: Option<String>,
+    /// How each column was read, if the line came from a table.
+    pub columns: Vec<ColumnReading>,
     /// By station.
     pub station_details: IndexMap<String, StationCheck>,
     /// By step.
@@ -119,14 +121,15 @@ pub struct OutcomeCheck {
 }
 
 impl LineCheck {
-    pub(crate) fn new(line: &Line) -> Self {
+    pub(crate) fn new(line: &Line, columns: &[ColumnReading]) -> Self {
         let stations = line.stations().iter();
         let steps = line.steps().iter().map(|step| (step.name.clone(), StepCheck::new(line, step)));
         Self {
             stations: stations.clone().map(|station| station.name.clone()).collect(),
             products: line.products().iter().map(|product| product.name.clone()).collect(),
             steps: line.steps().len(),
-            time_unit: None,
+            time_unit: line.time_unit().map(|unit| unit.to_string()),
+            columns: columns.to_vec(),
             station_details: stations
                 .map(|s| (s.name.clone(), StationCheck::new(line, s)))
                 .collect(),
@@ -142,6 +145,17 @@ impl LineCheck {
     }
 
     pub(crate) fn show(&self, page: &mut Page) {
+        let has_sheets = self.columns.iter().any(|column| column.sheet != self.columns[0].sheet);
+        let columns = self.columns.iter().map(|column| {
+            let units: Vec<_> = column.units.iter().map(ToString::to_string).collect();
+            [
+                column.sheet.clone().filter(|_| has_sheets).unwrap_or_default(),
+                column.title.clone(),
+                column.read_as.clone().unwrap_or("not used".into()),
+                units.join(", "),
+            ]
+        });
+        page.headed(4, ["Sheet", "Column", "Read as", "Unit"], columns);
         let stations = self.station_details.iter().map(|(name, station)| {
             let [slots, buffer] = [station.slots, station.buffer]
                 .map(|places| places.map(|places| places.to_string()).unwrap_or_default());

@@ -1,6 +1,6 @@
 //! From a file's bytes to a model.
 
-use parsched_crl::Line;
+use parsched_crl::{Line, Table, TableOptions};
 use parsched_formats::ReadOptions;
 use parsched_net::syntax::parse_reward;
 use parsched_net::{Net, Timing, Transition, TransitionId};
@@ -10,12 +10,17 @@ use crate::error::Error;
 use crate::file::{File, extension};
 use crate::model::Model;
 
-/// How to read a model. All but the encoding are for nets.
+/// How to read a model. The encoding is for text, `columns` and `sheets` are for tables, and the rest for nets.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct LoadOptions {
     /// The encoding of a table or a RON file, such as `windows-1251`; by default it is detected.
     pub encoding: Option<String>,
+    /// Titles, each with the name of the column that it is, or `ignore`. A name may have a unit, as in
+    /// `time (s)`.
+    pub columns: Vec<(String, String)>,
+    /// The sheets of a workbook to read, each in place of the others of its kind.
+    pub sheets: Vec<String>,
     /// Which net to read from a file that holds several.
     pub page: Option<String>,
     /// Values for constants and templates.
@@ -29,25 +34,53 @@ pub struct LoadOptions {
     pub minimize: bool,
 }
 
-/// Reads a line (`.csv`, `.tsv`, `.txt`, `.ron`) or a net (`.ron`, `.pnml`, `.xml`, `.pnpro`, `.tapn`), by
-/// the ending of `name`. There may be up to [`MAX_FILE_BYTES`](crate::MAX_FILE_BYTES).
+/// Reads a line (`.xlsx`, `.xlsm`, `.xls`, `.ods`, `.csv`, `.tsv`, `.txt`, `.ron`) or a net (`.ron`, `.pnml`,
+/// `.xml`, `.pnpro`, `.tapn`), by the ending of `name`. There may be up to
+/// [`MAX_FILE_BYTES`](crate::MAX_FILE_BYTES).
 pub fn load(name: &str, bytes: &[u8], options: &LoadOptions) -> Result<Model, Error> {
-    let (model, warnings) =
-        File::read(name, bytes, |file| match extension(name).as_str() {
-            "csv" | "tsv" | "txt" => {
-                let text = file.text(options.encoding.as_deref())?;
-                line_model(file, Line::from_table(&text), options)
+    let (model, warnings) = File::read(name, bytes, |file| {
+        match extension(name).as_str() {
+        "csv" | "tsv" | "txt" | "xlsx" | "xlsm" | "xls" | "ods" => read_table(file, options),
+        "xlsb" | "numbers" => Err(file.error("save the workbook as .xlsx, and give that file")),
+        _ if !(options.columns.is_empty() && options.sheets.is_empty()) => {
+            Err(Error::usage("--column and --sheet are for a workbook or a table"))
+        }
+        "ron" => read_ron(file, options),
+        // The reader knows GreatSPN's older pair of files, and says what to do with them.
+        "pnml" | "xml" | "pnpro" | "tapn" | "net" | "def" => read_xml(file, options),
+        _ => Err(file.error(
+            "the name of a model must end in .xlsx, .xls, .ods, .csv, .ron, .pnml, .xml, .pnpro or .tapn",
+        )),
+    }
+    })?;
+    Ok(model.with_warnings(&warnings))
+}
+
+/// By its content, since ERP systems export text under the name of a workbook.
+fn read_table(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error> {
+    let mut reading = TableOptions::default();
+    (reading.columns, reading.sheets) = (options.columns.clone(), options.sheets.clone());
+    reading.check().map_err(Error::usage)?;
+    let table = if parsched_workbook::is_workbook(file.bytes) {
+        let sheets = parsched_workbook::read(file.bytes).map_err(|why| file.refusal(why.into()))?;
+        Table::from_sheets(sheets, &reading)
+    } else {
+        let is_named_text = matches!(extension(file.name).as_str(), "csv" | "tsv" | "txt");
+        match file.text(options.encoding.as_deref()) {
+            Ok(text) if is_named_text || !text.trim_start().starts_with('<') => {
+                Table::from_text(&text, &reading)
             }
-            "ron" => read_ron(file, options),
-            // The reader knows GreatSPN's older pair of files, and says what to do with them.
-            "pnml" | "xml" | "pnpro" | "tapn" | "net" | "def" => read_xml(file, options),
-            "xlsx" | "xls" | "ods" | "numbers" => {
-                Err(file.error("save the sheet as CSV, and give that file"))
+            Err(error) if is_named_text => return Err(error),
+            _ => {
+                return Err(file.error(
+                    "this is no workbook, despite its name; if a spreadsheet program opens it, save it \
+                     from there as .xlsx",
+                ));
             }
-            _ => Err(file
-                .error("the name of a model must end in .csv, .ron, .pnml, .xml, .pnpro or .tapn")),
-        })?;
-    Ok(model.with_warnings(warnings))
+        }
+    };
+    let table = table.map_err(|faults| file.refusal(faults))?;
+    Ok(line_model(file, Ok((table.line, table.warnings)), options)?.with_columns(table.columns))
 }
 
 fn read_ron(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error> {
@@ -106,7 +139,8 @@ fn line_model(
 ) -> Result<Model, Error> {
     let (line, warnings) = read.map_err(|faults| file.refusal(faults))?;
     file.warn(&warnings);
-    if *options != (LoadOptions { encoding: options.encoding.clone(), ..LoadOptions::default() }) {
+    let LoadOptions { encoding, columns, sheets, .. } = options.clone();
+    if *options != (LoadOptions { encoding, columns, sheets, ..LoadOptions::default() }) {
         return Err(Error::usage(
             "--page, --set, --decide, --reward and --minimize are for nets; to use them on a \
              line, first `convert` it with --net",

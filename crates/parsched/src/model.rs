@@ -2,11 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
-use parsched_crl::{Cut, Line, LineNet};
+use parsched_crl::{ColumnReading, Cut, Line, LineNet};
 use parsched_engine::EngineError;
 use parsched_net::Net;
+use parsched_text::Fault;
 
 use crate::error::{Error, ErrorKind, located};
+use crate::file::in_words;
 use crate::options::Options;
 use crate::times;
 
@@ -34,6 +36,9 @@ pub struct Model {
     name: String,
     source: Source,
     warnings: Vec<String>,
+    /// The same, each with its place and its bearing.
+    remarks: Vec<Fault>,
+    columns: Vec<ColumnReading>,
 }
 
 #[derive(Clone, Debug)]
@@ -49,13 +54,16 @@ enum Source {
 impl Model {
     /// A line, which each command keeps free of deadlock.
     pub fn from_line(name: impl Into<String>, line: Line) -> Self {
-        let source = Source::Line { line, supervised: Arc::default() };
-        Self { name: name.into(), source, warnings: Vec::new() }
+        Self::new(name.into(), Source::Line { line, supervised: Arc::default() })
     }
 
     /// A net, as it is.
     pub fn from_net(name: impl Into<String>, net: Net) -> Self {
-        Self { name: name.into(), source: Source::Net(net), warnings: Vec::new() }
+        Self::new(name.into(), Source::Net(net))
+    }
+
+    fn new(name: String, source: Source) -> Self {
+        Self { name, source, warnings: Vec::new(), remarks: Vec::new(), columns: Vec::new() }
     }
 
     /// The name that it was given.
@@ -78,8 +86,21 @@ impl Model {
         &self.warnings
     }
 
-    pub(crate) fn with_warnings(self, warnings: Vec<String>) -> Self {
-        Self { warnings, ..self }
+    /// How each column was read, if it came from a table.
+    pub fn columns(&self) -> &[ColumnReading] {
+        &self.columns
+    }
+
+    pub(crate) fn remarks(&self) -> &[Fault] {
+        &self.remarks
+    }
+
+    pub(crate) fn with_warnings(self, remarks: &[Fault]) -> Self {
+        Self { warnings: in_words(&self.name, remarks), remarks: remarks.to_vec(), ..self }
+    }
+
+    pub(crate) fn with_columns(self, columns: Vec<ColumnReading>) -> Self {
+        Self { columns, ..self }
     }
 
     /// What the engine works on: the net, or the line under its supervisor and `cap`.
@@ -139,6 +160,7 @@ impl Model {
             );
         }
         warnings.extend(more);
+        warnings.extend(self.line().and_then(times::spread_warning));
         warnings
     }
 

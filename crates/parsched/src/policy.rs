@@ -10,7 +10,7 @@ use parsched_text::RonNode;
 use serde::{Serialize, Serializer};
 
 use crate::error::Error;
-use crate::file::File;
+use crate::file::{File, in_words};
 use crate::model::Model;
 use crate::page::Page;
 
@@ -55,6 +55,7 @@ pub fn load_policy(name: &str, bytes: &[u8]) -> Result<Policy, Error> {
         }
         PolicyFile::from_ron(&text).map_err(|faults| file.refusal(faults))
     })?;
+    let warnings = in_words(name, &warnings);
     Ok(Policy { name: name.to_owned(), file: Arc::new(stored), wording: Arc::default(), warnings })
 }
 

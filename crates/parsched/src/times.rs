@@ -70,6 +70,21 @@ pub(crate) fn fit_remark(fitted: &IndexMap<String, Distribution>) -> Option<Stri
     (!fitted.is_empty()).then(|| format!("This is of a net whose times are only a fit at {steps}."))
 }
 
+/// What must stand beside the figures of a line with times of which only the mean is given.
+pub(crate) fn spread_note(line: &Line) -> Option<String> {
+    let steps: Vec<_> = line.steps_without_spread().collect();
+    let times =
+        if steps.len() == line.steps().len() { "the times".into() } else { times_of(line, steps)? };
+    Some(format!(
+        "No spread (`sd` or `cv`) is given for {times}, so exponential ones are assumed, which vary as much as their mean."
+    ))
+}
+
+/// The same, unless they are bare rates: as in the paper, those are of exponential times by convention.
+pub(crate) fn spread_warning(line: &Line) -> Option<String> {
+    spread_note(line).filter(|_| !line.has_only_bare_rates())
+}
+
 /// What must stand beside the figures of a line with times of which only the scv is given.
 pub(crate) fn phase_type_note(line: &Line) -> Option<String> {
     let is_assumed = |&step: &usize| matches!(line.steps()[step].time, Time::PhaseType { .. });

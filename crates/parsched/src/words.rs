@@ -9,8 +9,10 @@ use parsched_net::syntax::print_reward;
 use parsched_net::{Marking, Net, PlaceId, Stop, TransitionId};
 pub(crate) use parsched_policy::listed;
 use parsched_policy::{Action, Estimate};
-use parsched_report::number::{Shown, short, significant};
+use parsched_report::number::{Shown, short, significant, with_unit};
 use serde::{Serialize, Serializer};
+
+use crate::units::Units;
 
 /// The significant digits of a line's figures.
 pub(crate) const DIGITS: i32 = 5;
@@ -67,16 +69,17 @@ impl Evidence {
 
 /// The label and the text of the first line of a result.
 pub(crate) fn headline(model: &Model, evidence: Evidence, reward: Estimate) -> [String; 2] {
-    let Shown { value, range, .. } = Shown::new(for_report(reward));
+    let units = Units::of_model(model);
+    let Shown { value, range, .. } = Shown::new(units.reward(reward));
+    let value = with_unit(value, &units.words.reward);
     let figure = match evidence {
         Evidence::Proven => format!("{value} (exact, proven {range})"),
         Evidence::Cut => format!("{value} (exact up to a cut, {range})"),
         Evidence::Interval => format!("{value} (simulated, 95% interval {range})"),
         Evidence::Periodic(period) => {
-            format!(
-                "{value} (simulated; the run repeats itself every {} units of time)",
-                short(period, 6)
-            )
+            let unit =
+                if units.words.time.is_empty() { "units of time" } else { &units.words.time };
+            format!("{value} (simulated; the run repeats itself every {} {unit})", short(period, 6))
         }
         Evidence::Inconclusive => {
             format!("{value} (simulated; this run is too short to tell, so {range} may miss)")
@@ -105,10 +108,6 @@ pub(crate) fn cuts(
     of_places.chain(of_jobs.map(|jobs| ("jobs".to_owned(), jobs))).collect()
 }
 
-pub(crate) fn for_report(estimate: Estimate) -> parsched_report::Estimate {
-    parsched_report::Estimate::new(estimate.value, estimate.lower, estimate.upper)
-}
-
 pub(crate) fn stop_name<S: Serializer>(stopped: &Option<Stop>, to: S) -> Result<S::Ok, S::Error> {
     stopped
         .map(|stop| if stop == Stop::Cancelled { "interrupted" } else { "deadline" })
@@ -117,8 +116,10 @@ pub(crate) fn stop_name<S: Serializer>(stopped: &Option<Stop>, to: S) -> Result<
 
 pub(crate) fn bottleneck(line: &Line) -> String {
     if let Some(load) = line.load() {
+        let has_setups = line.stations().iter().any(|station| !station.families.is_empty());
+        let without = if has_setups { ", before set-ups" } else { "" };
         return format!(
-            "Highest load from the arrivals: {}%, on {}.",
+            "Highest load from the arrivals{without}: {}%, on {}.",
             short(100.0 * load.share, 4),
             line.busiest(&load)
         );
@@ -128,7 +129,8 @@ pub(crate) fn bottleneck(line: &Line) -> String {
     let names: Vec<_> = stations
         .chain(bottleneck.resources.iter().map(|&at| &*line.resources()[at].name))
         .collect();
-    let bound = significant(bottleneck.bound, DIGITS);
+    let units = Units::of(line);
+    let bound = with_unit(significant(units.rate(bottleneck.bound), DIGITS), &units.words.rate);
     format!("Bottleneck bound: {bound}, set by {}.", names.join(", "))
 }
 

@@ -29,7 +29,6 @@ mod difference;
 pub mod number;
 mod view;
 
-pub use data::Report;
 pub use data::card::{Card, CardBody, Cards};
 pub use data::flow::{ProductResult, ResourceTime, StationTime};
 pub use data::line::{Line, Outcome, Product, Station, Step};
@@ -39,5 +38,6 @@ pub use data::results::{
     Baseline, CapPoint, Checkpoint, Estimate, Method, Reduction, SizePoint, TradeOff,
 };
 pub use data::timeline::{Activity, Bar, Timeline};
+pub use data::{Report, Units};
 pub use difference::Difference;
 pub use view::{render, render_cards};

@@ -70,6 +70,16 @@ pub fn grouped(count: u64) -> String {
     text
 }
 
+/// "37.1 an hour"; or just the figure, if `unit` is empty.
+pub fn with_unit(figure: impl std::fmt::Display, unit: &str) -> String {
+    format!("{figure} {unit}").trim_end().to_owned()
+}
+
+/// "Cycle time (min)"; or just the heading, if `unit` is empty.
+pub fn heading_in(heading: &str, unit: &str) -> String {
+    if unit.is_empty() { heading.to_owned() } else { format!("{heading} ({unit})") }
+}
+
 /// "1 rule", "2 rules".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })

@@ -11,19 +11,56 @@ const MAX_MESSAGE_BYTES: usize = 2000;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fault {
-    /// The line, counted from 1.
+    /// The sheet, in a workbook.
+    pub sheet: Option<String>,
+    /// The line, or the sheet's row, counted from 1.
     pub line: Option<usize>,
     /// The column in characters, counted from 1.
     pub column: Option<usize>,
     /// The cause, without the position.
     pub message: String,
+    /// For a warning, how it bears on the results, if it does.
+    pub bearing: Option<Bearing>,
+}
+
+/// Why a warning must stand beside every figure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bearing {
+    /// The input is silent or unclear, and the model has a guess.
+    Assumed,
+    /// The input says something that the model lacks.
+    LeftOut,
 }
 
 impl Fault {
     /// A fault without a position. Since a message may quote the input, its hidden characters
     /// are escaped, and a very long one loses its middle.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { line: None, column: None, message: printable(&message.into()) }
+        let message = printable(&message.into());
+        Self { sheet: None, line: None, column: None, message, bearing: None }
+    }
+
+    /// Marks a warning as one that bears on the results.
+    #[must_use]
+    pub fn bearing(self, bearing: Bearing) -> Self {
+        Self { bearing: Some(bearing), ..self }
+    }
+
+    /// Places the fault on a sheet, or on none.
+    #[must_use]
+    pub fn on_sheet(self, sheet: Option<&str>) -> Self {
+        Self { sheet: sheet.map(printable), ..self }
+    }
+
+    /// Its position in words, such as "line 3", if it has one.
+    pub fn position(&self) -> Option<String> {
+        Some(match (&self.sheet, self.line, self.column) {
+            (Some(sheet), Some(row), _) => format!("sheet `{sheet}`, row {row}"),
+            (Some(sheet), None, _) => format!("sheet `{sheet}`"),
+            (None, Some(line), Some(column)) => format!("line {line}, column {column}"),
+            (None, line, _) => format!("line {}", line?),
+        })
     }
 
     /// Places the fault on a line.
@@ -60,10 +97,8 @@ fn printable(message: &str) -> String {
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.line, self.column) {
-            (Some(line), Some(column)) => write!(f, "line {line}, column {column}: ")?,
-            (Some(line), None) => write!(f, "line {line}: ")?,
-            (None, _) => {}
+        if let Some(position) = self.position() {
+            write!(f, "{position}: ")?;
         }
         f.write_str(&self.message)
     }

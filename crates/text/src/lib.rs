@@ -14,9 +14,11 @@ mod fault;
 mod hidden;
 mod ron_node;
 mod ron_text;
+mod sheet;
 
 pub use decode::{Decoded, MAX_FILE_BYTES, decode};
-pub use fault::{Fault, Faults};
+pub use fault::{Bearing, Fault, Faults};
 pub use hidden::{is_hidden, one_line, replace_hidden};
 pub use ron_node::RonNode;
 pub use ron_text::{from_ron, to_ron};
+pub use sheet::{Cell, Row, Sheet};

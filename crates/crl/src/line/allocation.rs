@@ -158,7 +158,7 @@ pub(super) fn stations_with_room(
                  so",
                 station.name
             );
-            findings.warn(FieldRef(owners[largest], "batch"), message);
+            findings.assume(FieldRef(owners[largest], "batch"), message);
         }
     }
     stations

@@ -6,6 +6,7 @@ use super::file::{ChangeoverEntry, LineFile, Places, ProductEntry, StationEntry,
 use super::findings::{FieldRef, Owner};
 use super::model::Line;
 use super::time::Time;
+use super::time_unit::TimeUnit;
 use super::validate::validate;
 
 /// Collects stations, and either the steps of one route or several products.
@@ -64,6 +65,12 @@ impl LineBuilder {
     /// Adds a product.
     pub fn product(mut self, product: ProductSpec) -> Self {
         self.0.products.push(product.0);
+        self
+    }
+
+    /// Says what unit all its times are in, so that results can show it.
+    pub fn time_unit(mut self, unit: TimeUnit) -> Self {
+        self.0.time_unit = Some(unit);
         self
     }
 

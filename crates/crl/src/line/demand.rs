@@ -3,7 +3,8 @@
 use super::bottleneck::{Goal, Round};
 use super::file::ProductEntry;
 use super::findings::{FieldRef, Findings, Owner};
-use super::model::{Line, Product, Station, Step};
+use super::model::{Line, Parts, Product, Station, Step};
+use super::route_costs::Choices;
 use super::time::rounded;
 
 /// A load this close to 1 is 1, up to the rounding of the rates in a table.
@@ -71,6 +72,27 @@ impl Line {
         Some(Load { share: most.bound.recip(), stations: most.stations, resources: most.resources })
     }
 
+    /// For each product, the share of its jobs that end as good ones, on the route that is listed first.
+    pub fn good_shares(&self) -> Vec<f64> {
+        let prospects = Choices::first(self).prospects(self, &vec![0.0; self.steps().len()]);
+        self.products().iter().map(|product| prospects[product.steps.start].good).collect()
+    }
+
+    /// The same line with this share of each product's arrivals. It has the same supervisor.
+    ///
+    /// # Panics
+    /// Unless the share is above 0 and at most 1.
+    #[must_use]
+    pub fn with_share_of_arrivals(&self, share: f64) -> Self {
+        assert!(share > 0.0 && share <= 1.0, "{share} is no share");
+        let mut parts = Parts::clone(&self.0);
+        for (entry, product) in parts.file.products.iter_mut().zip(&mut parts.products) {
+            product.arrivals = product.arrivals.map(|rate| share * rate);
+            entry.arrivals = product.arrivals;
+        }
+        Self::from_parts(parts)
+    }
+
     /// "S1", or "S1 and S2 together".
     pub fn busiest(&self, load: &Load) -> String {
         let stations = load.stations.iter().map(|&at| &*self.stations()[at].name);
@@ -111,14 +133,19 @@ pub(super) fn of_product(
         );
         findings.fault(FieldRef(owner, "holding_cost"), message);
     }
-    if entry.arrivals.is_some() && entry.value.is_some() {
-        let message = format!(
-            "the `value` of `{}` is not used: all its arrivals are served, under any policy",
-            entry.name
-        );
-        findings.warn(FieldRef(owner, "value"), message);
-    }
     (entry.arrivals, entry.holding_cost.unwrap_or(f64::from(entry.arrivals.is_some())))
+}
+
+pub(super) fn warn_of_unused_values(entries: &[ProductEntry], findings: &mut Findings) {
+    let mut valued =
+        (0..entries.len()).filter(|&at| entries[at].arrivals.and(entries[at].value).is_some());
+    let Some(first) = valued.next() else { return };
+    let others = if valued.next().is_some() { ", or of any product with arrivals," } else { "" };
+    let message = format!(
+        "the `value` of `{}`{others} is not used: all its arrivals are served, under any policy",
+        entries[first].name
+    );
+    findings.warn(FieldRef(Owner::Product(first), "value"), message);
 }
 
 /// Sets [`Step::takes_arrivals`].

@@ -8,15 +8,20 @@ use serde::{Deserialize, Serialize};
 
 use super::model::Station;
 use super::time::Time;
+use super::time_unit::{DemandPeriod, TimeUnit};
 
 /// The latest format. A line is written in the first that can hold it.
-const VERSION: u32 = 4;
+const VERSION: u32 = 5;
 
 /// The serde form of a [`Line`](crate::Line), for files that embed one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename = "Line", deny_unknown_fields)]
 pub struct LineFile {
     pub(crate) version: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) time_unit: Option<TimeUnit>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) demand_period: Option<DemandPeriod>,
     pub(crate) stations: Vec<StationEntry>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) route: Vec<StepEntry>,
@@ -157,7 +162,16 @@ impl LineFile {
         route: Vec<StepEntry>,
         products: Vec<ProductEntry>,
     ) -> Self {
-        Self { version: VERSION, stations, route, products, handling_times: None }
+        let (time_unit, demand_period, handling_times) = (None, None, None);
+        Self {
+            version: VERSION,
+            time_unit,
+            demand_period,
+            stations,
+            route,
+            products,
+            handling_times,
+        }
     }
 
     /// Its format version.
@@ -191,7 +205,9 @@ impl LineFile {
                 .products
                 .iter()
                 .any(|product| product.arrivals.or(product.holding_cost).is_some());
-        if has_demand {
+        if self.time_unit.is_some() || self.demand_period.is_some() {
+            5
+        } else if has_demand {
             4
         } else if has_equipment {
             3
@@ -203,6 +219,10 @@ impl LineFile {
     }
 
     /// The steps of all products, in the order of [`Line::steps`](crate::Line::steps).
+    pub(super) fn steps(&self) -> impl Iterator<Item = &StepEntry> {
+        self.route.iter().chain(self.products.iter().flat_map(|product| &product.route))
+    }
+
     pub(super) fn steps_mut(&mut self) -> impl Iterator<Item = &mut StepEntry> {
         let of_products = self.products.iter_mut().flat_map(|product| &mut product.route);
         self.route.iter_mut().chain(of_products)

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use parsched_text::{Fault, Faults};
+use parsched_text::{Bearing, Fault, Faults};
 
 /// Rates, times, values and shares stay where their products and ratios cannot overflow.
 const MAGNITUDES: RangeInclusive<f64> = 1e-12..=1e12;
@@ -39,11 +39,12 @@ pub(super) struct Findings<'a> {
     locate: &'a dyn Fn(FieldRef, Fault) -> Fault,
     faults: Vec<Fault>,
     pub warnings: Vec<Fault>,
+    plain_warnings: usize,
 }
 
 impl<'a> Findings<'a> {
     pub(super) fn new(locate: &'a dyn Fn(FieldRef, Fault) -> Fault) -> Self {
-        Self { locate, faults: Vec::new(), warnings: Vec::new() }
+        Self { locate, faults: Vec::new(), warnings: Vec::new(), plain_warnings: 0 }
     }
 
     /// Whether further faults are dropped, so that no time need go into their messages.
@@ -62,8 +63,25 @@ impl<'a> Findings<'a> {
     }
 
     pub(super) fn warn(&mut self, field_ref: FieldRef, message: impl Into<String>) {
-        match self.warnings.len() {
-            ..MAX_FAULTS => self.warnings.push((self.locate)(field_ref, Fault::new(message))),
+        self.add_warning(field_ref, Fault::new(message));
+    }
+
+    pub(super) fn assume(&mut self, field_ref: FieldRef, message: impl Into<String>) {
+        self.add_warning(field_ref, Fault::new(message).bearing(Bearing::Assumed));
+    }
+
+    pub(super) fn leave_out(&mut self, field_ref: FieldRef, message: impl Into<String>) {
+        self.add_warning(field_ref, Fault::new(message).bearing(Bearing::LeftOut));
+    }
+
+    fn add_warning(&mut self, field_ref: FieldRef, warning: Fault) {
+        // A flood of lesser warnings must not push these out. There are a few for each step at most.
+        if warning.bearing.is_some() {
+            return self.warnings.push((self.locate)(field_ref, warning));
+        }
+        self.plain_warnings += 1;
+        match self.plain_warnings - 1 {
+            ..MAX_FAULTS => self.warnings.push((self.locate)(field_ref, warning)),
             MAX_FAULTS => self.warnings.push(Fault::new("further warnings are not listed")),
             _ => {}
         }
@@ -106,9 +124,16 @@ impl<'a> Findings<'a> {
     }
 }
 
-/// Sorts faults by line and cuts a long list short.
+pub(crate) fn sort_by_position(faults: &mut [Fault]) {
+    faults.sort_by(|a, b| {
+        let key = |fault: &Fault| (fault.line.is_none(), fault.sheet.clone(), fault.line);
+        key(a).cmp(&key(b))
+    });
+}
+
+/// Sorts faults, and cuts a long list short.
 pub(crate) fn listed(mut faults: Vec<Fault>) -> Faults {
-    faults.sort_by_key(|fault| fault.line.unwrap_or(usize::MAX));
+    sort_by_position(&mut faults);
     if faults.len() > MAX_FAULTS {
         faults.truncate(MAX_FAULTS);
         faults.push(Fault::new("further faults are not listed"));

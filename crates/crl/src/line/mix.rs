@@ -53,7 +53,7 @@ pub(super) fn turns(products: &[ProductEntry], findings: &mut Findings) -> Vec<u
         return Vec::new();
     };
     let ratio: Vec<_> = counts.iter().map(u32::to_string).collect();
-    findings.warn(field_ref(at_hand[0]), format!("{cause}; {} is used", ratio.join(" : ")));
+    findings.assume(field_ref(at_hand[0]), format!("{cause}; {} is used", ratio.join(" : ")));
     interleave(counts, &at_hand)
 }
 

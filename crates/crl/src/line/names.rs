@@ -8,6 +8,8 @@ use super::findings::{FieldRef, Findings, Owner};
 const MAX_NAME_CHARS: usize = 200;
 /// Comparing names takes the square of their length.
 const MAX_HINT_CHARS: usize = 40;
+/// And comparing all with all takes the square of their number.
+pub(crate) const MAX_COMPARED: usize = 200;
 
 pub(super) fn check(kind: &str, name: &str, field_ref: FieldRef, findings: &mut Findings) {
     if name.trim().is_empty() {
@@ -29,16 +31,18 @@ pub(super) fn check_distinct<'a>(
     owner: fn(usize) -> Owner,
     findings: &mut Findings,
 ) {
-    let (mut seen, mut seen_bare) = (indexmap::IndexMap::new(), indexmap::IndexMap::new());
+    let mut seen = indexmap::IndexMap::<String, &str>::new();
     for (index, name) in names.enumerate() {
         let field_ref = FieldRef(owner(index), "name");
         check(kind, name, field_ref, findings);
-        let bare = folded(name).replace(|c: char| c.is_ascii_punctuation(), "");
-        let similar = seen_bare.insert(bare, name);
+        let similar =
+            seen.values().take(MAX_COMPARED).copied().find(|other| nearly_match(name, other));
         let Some(earlier) = seen.insert(folded(name), name) else {
             if let Some(similar) = similar {
-                findings
-                    .warn(field_ref, format!("`{name}` and `{similar}` are taken for two {kind}s"));
+                let message = format!(
+                    "`{name}` and `{similar}` are taken for two {kind}s, although their names nearly match"
+                );
+                findings.assume(field_ref, message);
             }
             continue;
         };
@@ -68,12 +72,45 @@ pub(super) fn is_slip(one: &str, other: &str) -> bool {
             && (1..=slips.min(2)).contains(&strsim::osa_distance(&short(one), &short(other))))
 }
 
-fn folded(name: &str) -> String {
+/// A wider net than [`is_slip`], for a remark and not a fault: `Mil` and `Mill`, or `M1` and `M-01`.
+/// Names that differ in their numbers or in a last capital are a series.
+pub(crate) fn nearly_match(one: &str, other: &str) -> bool {
+    let numbers = |name: &'_ str| -> Vec<String> {
+        let runs = name.split(|c: char| !c.is_numeric()).filter(|run| !run.is_empty());
+        runs.map(|run| run.trim_start_matches('0').to_owned()).collect()
+    };
+    if numbers(one) != numbers(other) {
+        return false;
+    }
+    let letters = |name: &str| -> Vec<char> {
+        name.chars().filter(|c| c.is_alphabetic()).flat_map(char::to_lowercase).collect()
+    };
+    let is_series = [one, other].iter().all(|name| {
+        name.strip_suffix(char::is_uppercase)
+            .is_some_and(|stem| !stem.ends_with(char::is_uppercase))
+    });
+    let (a, b) = (letters(one), letters(other));
+    let slips = match a.len().max(b.len()) {
+        _ if is_series || a.len().max(b.len()) > MAX_HINT_CHARS => 0,
+        // Too many short words are one letter apart, unless one is left out or two are swapped.
+        ..=3 => 0,
+        4 if a.len() == b.len() && !a.iter().all(|letter| b.contains(letter)) => 0,
+        4..=11 => 1,
+        _ => 2,
+    };
+    let text = |letters: &[char]| letters.iter().collect::<String>();
+    (a == b && !(a.is_empty() && numbers(one).is_empty()))
+        || (slips > 0
+            && a.len().abs_diff(b.len()) <= slips
+            && strsim::osa_distance(&text(&a), &text(&b)) <= slips)
+}
+
+pub(crate) fn folded(name: &str) -> String {
     name.nfkc().flat_map(char::to_lowercase).filter(|c| !c.is_whitespace()).collect()
 }
 
 /// A suggestion to append to a message about an unknown name, or nothing.
-pub(super) fn hint<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> String {
+pub(crate) fn hint<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> String {
     let short = |name: &str| folded(&name.chars().take(MAX_HINT_CHARS).collect::<String>());
     let unknown = short(unknown);
     let distances = known.map(|name| (strsim::osa_distance(&unknown, &short(name)), name));

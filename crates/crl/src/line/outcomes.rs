@@ -10,7 +10,7 @@ use super::time::rounded;
 
 const MAX_ALTERNATIVES: usize = 20;
 /// How far the shares under `next` may be from adding up to 1: enough for three times 33.3%.
-const SHARE_TOLERANCE: f64 = 1.5e-3;
+pub(crate) const SHARE_TOLERANCE: f64 = 1.5e-3;
 /// A share below this, other than 0, would make rates that the solvers cannot tell from none.
 const MIN_SHARE: f64 = 1e-9;
 
@@ -43,7 +43,7 @@ pub(super) fn resolve(
             "the shares under `next` add up to {}%, and are scaled to 100%",
             rounded(100.0 * total)
         );
-        findings.warn(FieldRef(owner, "next"), message);
+        findings.assume(FieldRef(owner, "next"), message);
     }
     for outcome in &mut outcomes {
         outcome.share *= route[position].pass_share.unwrap_or(1.0) / total;
@@ -52,7 +52,7 @@ pub(super) fn resolve(
     if outcomes.len() == 1 && failed.is_rework && leads_alike(&outcomes[0], &failed) {
         let message = "jobs that pass go to the same step as those that fail, so the yield changes \
                        nothing; say under `next` where good jobs go";
-        findings.warn(FieldRef(owner, "rework_to"), message);
+        findings.leave_out(FieldRef(owner, "rework_to"), message);
     }
     match outcomes.iter_mut().find(|outcome| leads_alike(outcome, &failed)) {
         Some(outcome) => outcome.share += failed.share,
@@ -180,7 +180,7 @@ fn find(field: &'static str, name: &str, route: &[StepEntry]) -> Result<Target, 
 
 /// The name and share in `pack 93%`, `pack (93 %)`, `pack: 0.93` or `93% pack`. A whole number
 /// without `%` is part of the name.
-fn split_share(text: &str) -> Option<(&str, f64)> {
+pub(crate) fn split_share(text: &str) -> Option<(&str, f64)> {
     let number = |digits: &str| {
         digits.trim().replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
     };

@@ -129,7 +129,7 @@ impl<'a> Roster<'a> {
     fn add(&mut self, name: &str, field: FieldRef, findings: &mut Findings) -> usize {
         names::check("resource", name, field, findings);
         if self.resources.values().take(self.described).any(|known| known.robot.is_none()) {
-            findings.warn(
+            findings.assume(
                 field,
                 format!("the resource `{name}` is not described, so there is one of it"),
             );
@@ -179,7 +179,7 @@ fn resource(
         .into_iter()
         .filter(|(_, time)| is_robot && time.is_none())
     {
-        findings.warn(
+        findings.assume(
             FieldRef(owner, "name"),
             format!("the robot `{name}` has no `{field}`, so that takes no time"),
         );

@@ -69,7 +69,7 @@ pub(super) fn resolve(
              that each job takes belongs under `load`",
             station.name
         );
-        findings.warn(FieldRef(*owner, "setup"), message);
+        findings.leave_out(FieldRef(*owner, "setup"), message);
     }
     let takes_time = with_setup.is_some() || station.changeovers.values().any(|&time| time > 0.0);
     if families.len() < 2 || !takes_time {
@@ -93,6 +93,6 @@ pub(super) fn resolve(
              `setup`, so that takes no time",
             station.name
         );
-        findings.warn(FieldRef(owner, "setup"), message);
+        findings.assume(FieldRef(owner, "setup"), message);
     }
 }

@@ -30,7 +30,7 @@ pub(super) fn resolve(entries: &[(usize, &StationEntry)], findings: &mut Finding
                 "station `{name}` has more servers ({servers}) than slots ({slots}); a job in \
                  service takes a slot too, so the other servers never work"
             );
-            findings.warn(FieldRef(owner, "servers"), message);
+            findings.leave_out(FieldRef(owner, "servers"), message);
         }
         let breakdowns = breakdowns(entry, owner, findings);
         let position = entry.position.unwrap_or(stations.len() as f64 + 1.0);
@@ -123,5 +123,5 @@ fn warn_of_unlimited(
     };
     let message =
         format!("no `slots` or `buffer` is given for {names}, so {assumption} taken as unlimited");
-    findings.warn(FieldRef(Owner::Station(first), "name"), message);
+    findings.assume(FieldRef(Owner::Station(first), "name"), message);
 }

@@ -4,6 +4,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::file::StepEntry;
 use super::findings::{FieldRef, Findings, Owner};
+use super::model::Line;
 use super::names;
 use super::phases::{MAX_SCV, MIN_SCV};
 use super::time::{Time, rounded};
@@ -48,7 +49,7 @@ pub(super) fn resolve(entry: &StepEntry, owner: Owner, findings: &mut Findings) 
     match time_of(entry) {
         Ok(time) => {
             if let Some((field, message)) = caveat(entry, time) {
-                findings.warn(FieldRef(owner, field), message);
+                findings.assume(FieldRef(owner, field), message);
             }
             time
         }
@@ -214,6 +215,22 @@ fn from_range(entry: &StepEntry, family: Family) -> Result<Time, Refusal> {
         format!("a time that is {time} has the mean {actual}, not {mean}")
     };
     Err(("time", message))
+}
+
+impl Line {
+    /// Whether every step is given by a `rate` without a unit, as in the paper.
+    pub fn has_only_bare_rates(&self) -> bool {
+        self.time_unit().is_none() && self.0.file.steps().all(|entry| entry.rate.is_some())
+    }
+
+    /// The steps that are exponential only because nothing is said of their spread.
+    pub fn steps_without_spread(&self) -> impl Iterator<Item = usize> {
+        let entries = self.0.file.steps();
+        let is_silent = |entry: &StepEntry| {
+            entry.distribution.is_none() && spreads(entry, 1.0).next().is_none()
+        };
+        entries.enumerate().filter(move |(_, entry)| is_silent(entry)).map(|(step, _)| step)
+    }
 }
 
 /// Where the time may not be the one that was meant.

@@ -206,6 +206,13 @@ fn check_outline(file: &LineFile, products: &[ProductEntry], findings: &mut Find
         let message = format!("`handling_times` is `constant` or `exponential`, not `{word}`");
         findings.fault(FieldRef(Owner::Line, "handling_times"), message);
     }
+    if let Some(period) = file.demand_period {
+        let field = FieldRef(Owner::Line, "demand_period");
+        findings.positive(field, period.time);
+        if products.iter().all(|product| product.arrivals.is_none()) {
+            findings.fault(field, "`demand_period` is for a line with `arrivals`");
+        }
+    }
     let steps = products.iter().map(|product| product.route.len()).sum();
     for (field, what, count, limit) in [
         ("stations", "stations", file.stations.len(), MAX_STATIONS),
@@ -241,6 +248,7 @@ fn products(entries: &[ProductEntry], findings: &mut Findings) -> Vec<Product> {
         let (arrivals, holding_cost) = demand::of_product(entry, Owner::Product(index), findings);
         products.push(Product { name: entry.name.clone(), value, steps, arrivals, holding_cost });
     }
+    demand::warn_of_unused_values(entries, findings);
     products
 }
 

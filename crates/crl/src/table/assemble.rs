@@ -1,52 +1,78 @@
-//! Gathering rows into stations and products.
-
-use std::fmt::Display;
+//! Gathering records into the stations and products of a line.
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::Notes;
-use super::rows::{Cell, Row, is_placeholder};
-use crate::line::file::{LineFile, ProductEntry, StationEntry, StepEntry};
+use super::cells::Value;
+use super::column::{Column, Subject};
+use super::notes::{At, Notes};
+use super::records::Record;
+use super::route::route;
+use crate::line::file::{ChangeoverEntry, LineFile, ProductEntry, StationEntry, StepEntry};
 use crate::line::findings::{FieldRef, Owner};
 
-type Groups<'a> = IndexMap<&'a str, Vec<&'a Row>>;
+type Groups<'a> = IndexMap<&'a str, Vec<&'a Record>>;
 
-/// The rows that each entry of the file came from.
+/// The records that each entry of the file came from.
 pub(super) struct Origins<'a> {
     stations: Groups<'a>,
+    /// For each product its steps, in the order of the route, and then its other records.
     products: Groups<'a>,
 }
 
 impl Origins<'_> {
-    pub(super) fn line_of(&self, FieldRef(owner, field): FieldRef) -> usize {
-        let rows = match owner {
+    pub(super) fn of(&self, FieldRef(owner, field): FieldRef) -> At {
+        let records = match owner {
             Owner::Line => &self.products[0],
             Owner::Station(station) => &self.stations[station],
             Owner::Product(product) => &self.products[product],
             Owner::Changeover { station, position } => {
-                let mut rows = self.stations[station].iter().filter(|row| row.changeover.is_some());
-                return rows.nth(position).expect("each changeover has a row").line;
+                let mut records =
+                    self.stations[station].iter().filter(|record| changeover(record).is_some());
+                return records.nth(position).expect("each changeover has a row").at;
             }
-            Owner::Step { product, position } => return self.products[product][position].line,
+            Owner::Step { product, position } => return self.products[product][position].at,
         };
-        rows.iter().find(|row| row.gives(field)).unwrap_or(&rows[0]).line
+        let gives =
+            |record: &&&Record| Column::named(field).is_some_and(|column| record.has(column));
+        records.iter().find(gives).unwrap_or(&records[0]).at
     }
 }
 
-/// `rows` must hold a step.
-pub(super) fn assemble<'a>(rows: &'a [Row], notes: &mut Notes) -> (LineFile, Origins<'a>) {
-    let steps: Vec<_> = rows.iter().filter(|row| row.is_step).collect();
-    let origins = Origins { stations: by_station(rows), products: by_product(&steps, notes) };
-    let stations = origins.stations.iter().map(|(name, rows)| station(name, rows, &steps, notes));
-    let mut stations: Vec<_> = stations.collect();
-    if steps.iter().any(|row| row.step.moved_by.is_some()) {
-        number_positions(&mut stations, rows);
+/// `records` must hold a step, and no product without one.
+pub(super) fn assemble<'a>(records: &'a [Record], notes: &mut Notes) -> (LineFile, Origins<'a>) {
+    let name = |record: &'a Record| record.text(Column::Product).unwrap_or("job");
+    let mut origins = Origins { stations: by_station(records), products: Groups::new() };
+    for step in records.iter().filter(|record| record.is_step()) {
+        origins.products.entry(name(step)).or_default().push(step);
     }
-    let products = origins.products.iter().map(|(name, rows)| product(name, rows, notes));
-    let mut products: Vec<_> = products.collect();
+    let (mut products, has_several) = (Vec::new(), origins.products.len() > 1);
+    for (&product, own) in &mut origins.products {
+        let steps;
+        (*own, steps) = route(std::mem::take(own), Some(product).filter(|_| has_several), notes);
+        own.extend(
+            records
+                .iter()
+                .filter(|record| record.subject == Subject::Product && name(record) == product),
+        );
+        products.push(self::product(product, own, steps, notes));
+    }
+    let steps = || products.iter().flat_map(|product: &ProductEntry| &product.route);
+    let users: Vec<_> =
+        steps().filter(|step| step.needs.is_some() || step.moved_by.is_some()).collect();
+    let stations = origins.stations.iter().map(|(name, own)| {
+        check_changeovers(own, notes);
+        if !users.iter().any(|step| step.uses(name)) {
+            check_descriptions(name, own, notes);
+        }
+        station(name, own, notes)
+    });
+    let mut stations: Vec<_> = stations.collect();
+    if steps().any(|step| step.moved_by.is_some()) {
+        number_positions(&mut stations, records);
+    }
     let route = match &products[..] {
         [only]
-            if steps[0].product.is_none()
+            if !origins.products[0][0].has(Column::Product)
                 && [only.value, only.mix, only.arrivals, only.holding_cost] == [None; 4] =>
         {
             products.remove(0).route
@@ -57,9 +83,10 @@ pub(super) fn assemble<'a>(rows: &'a [Row], notes: &mut Notes) -> (LineFile, Ori
 }
 
 /// A station's position is by default that of its first row, which a sorted list no longer shows.
-fn number_positions(stations: &mut [StationEntry], rows: &[Row]) {
-    let is_visited = |name: &str| rows.iter().any(|row| row.is_step && row.step.station == name);
-    let mut mentioned: IndexSet<_> = rows.iter().map(|row| row.step.station.as_str()).collect();
+fn number_positions(stations: &mut [StationEntry], records: &[Record]) {
+    let is_visited =
+        |name: &str| records.iter().any(|record| record.is_step() && record.station() == name);
+    let mut mentioned: IndexSet<_> = records.iter().map(Record::station).collect();
     mentioned.retain(|name| is_visited(name));
     for station in stations {
         let number = mentioned.get_index_of(station.name.as_str()).map(|at| at as f64 + 1.0);
@@ -68,148 +95,121 @@ fn number_positions(stations: &mut [StationEntry], rows: &[Row]) {
 }
 
 /// In the order of their first rows, or of their numbers if they are named like WS1, WS2, ….
-fn by_station(rows: &[Row]) -> Groups<'_> {
+fn by_station(records: &[Record]) -> Groups<'_> {
     let mut groups = Groups::new();
-    for row in rows {
-        groups.entry(&row.step.station).or_default().push(row);
+    for record in records.iter().filter(|record| record.subject != Subject::Product) {
+        groups.entry(record.station()).or_default().push(record);
     }
-    let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
-    if groups.keys().all(|name| stem(name) == stem(&rows[0].step.station)) {
+    let stems: IndexSet<_> =
+        groups.keys().map(|name| name.trim_end_matches(|c: char| c.is_ascii_digit())).collect();
+    if stems.len() == 1 {
         groups.sort_by(|a, _, b, _| (a.len(), a).cmp(&(b.len(), b)));
     }
     groups
 }
 
-/// A row without a product continues the one above, as under a merged cell.
-fn by_product<'a>(rows: &[&'a Row], notes: &mut Notes) -> Groups<'a> {
-    if rows[0].product.is_none() && rows.iter().any(|row| row.product.is_some()) {
-        notes.fault(rows[0].line, "the row names no product, though later rows do");
-    }
-    let mut groups = Groups::new();
-    let mut current = "job";
-    let mut is_named_on_every_row = false;
-    for &row in rows {
-        match &row.product {
-            Some(name) => {
-                is_named_on_every_row |= groups.contains_key(name.as_str());
-                current = name;
-            }
-            None if is_named_on_every_row => {
-                notes.warn(row.line, format!("the row names no product; `{current}` is assumed"));
-            }
-            None => {}
-        }
-        groups.entry(current).or_default().push(row);
-    }
-    groups
-}
-
-fn station(name: &str, rows: &[&Row], steps: &[&Row], notes: &mut Notes) -> StationEntry {
+fn station(name: &str, records: &[&Record], notes: &mut Notes) -> StationEntry {
     let owner = format!("station `{name}`");
-    if !steps.iter().any(|row| row.step.uses(name)) {
-        check_descriptions(name, rows, notes);
-    }
-    let slots = agreed(rows, |row| row.slots, (&owner, "slots"), notes);
-    let buffer = agreed(rows, |row| row.buffer, (&owner, "buffer"), notes);
-    let servers = agreed(rows, |row| row.servers, (&owner, "servers"), notes);
-    let mut mtbf = agreed(rows, |row| row.mtbf, (&owner, "mtbf"), notes);
-    let mut mttr = agreed(rows, |row| row.mttr, (&owner, "mttr"), notes);
-    if rows.iter().any(|row| row.mtbf == Cell::Faulty || row.mttr == Cell::Faulty) {
-        (mtbf, mttr) = (None, None);
-    }
+    let mut given = |column| agreed(records, column, &owner, notes);
+    let (slots, buffer) =
+        (given(Column::Slots).map(Value::places), given(Column::Buffer).map(Value::places));
+    let preempt = given(Column::Preempt) == Some(&Value::Flag(true));
+    let mut number = |column| given(column).and_then(Value::number);
+    let is_faulty = records
+        .iter()
+        .any(|record| record.is_faulty(Column::Mtbf) || record.is_faulty(Column::Mttr));
     StationEntry {
         name: name.into(),
         slots,
         buffer,
-        servers,
-        mtbf,
-        mttr,
-        position: agreed(rows, |row| row.position, (&owner, "position"), notes),
-        travel: agreed(rows, |row| row.travel, (&owner, "travel"), notes),
-        handling: agreed(rows, |row| row.handling, (&owner, "handling"), notes),
-        preempt: agreed(rows, |row| row.preempt, (&owner, "preempt"), notes).unwrap_or(false),
-        changeovers: rows.iter().filter_map(|row| row.changeover.clone()).collect(),
+        servers: number(Column::Servers).map(|count| count as u32),
+        mtbf: number(Column::Mtbf).filter(|_| !is_faulty),
+        mttr: number(Column::Mttr).filter(|_| !is_faulty),
+        position: number(Column::Position),
+        travel: number(Column::Travel),
+        handling: number(Column::Handling),
+        preempt,
+        changeovers: records.iter().filter_map(|record| changeover(record)).collect(),
+    }
+}
+
+fn changeover(record: &Record) -> Option<ChangeoverEntry> {
+    let (from, to) = (record.text(Column::From)?.into(), record.text(Column::To)?.into());
+    let setup = record.number(Column::Setup).filter(|_| record.subject == Subject::Changeover)?;
+    Some(ChangeoverEntry { from, to, setup })
+}
+
+fn check_changeovers(records: &[&Record], notes: &mut Notes) {
+    for record in records.iter().filter(|record| record.has(Column::From) || record.has(Column::To))
+    {
+        if record.is_step() {
+            let message = "`from` and `to` are not used on a step's row; a changeover has a row of its \
+                           own, with only `station`, `from`, `to` and `setup`";
+            notes.leave_out(record.at, message);
+        } else if changeover(record).is_none() {
+            notes.fault(record.at, "a changeover needs all of `from`, `to` and `setup`");
+        }
     }
 }
 
 /// A row without a time may be a step whose time was forgotten, and that must not go unnoticed.
-fn check_descriptions(name: &str, rows: &[&Row], notes: &mut Notes) {
-    let steps = rows.iter().filter(|row| row.is_step);
-    for row in rows.iter().filter(|row| !row.is_step) {
+fn check_descriptions(name: &str, records: &[&Record], notes: &mut Notes) {
+    let steps = records.iter().filter(|record| record.is_step());
+    for record in records.iter().filter(|record| record.is_among_steps && !record.is_step()) {
         if steps.clone().next().is_none() {
             let message = format!(
                 "the row needs a rate or a time: without one it only describes the station \
                  `{name}`, at which no step is done, and which none has under `needs` or `moved_by`"
             );
-            notes.fault(row.line, message);
-        } else if row.changeover.is_none()
-            && row.station_fields().all(|field| steps.clone().any(|step| step.gives(field)))
-        {
-            let message =
-                format!("the row has no time, so it only describes `{name}` and is no step");
-            notes.warn(row.line, message);
+            notes.fault(record.at, message);
+        } else if record.values.keys().all(|&column| steps.clone().any(|step| step.has(column))) {
+            notes.assume(
+                record.at,
+                format!("the row has no time, so it only describes `{name}` and is no step"),
+            );
         }
     }
 }
 
-fn product(name: &str, rows: &[&Row], notes: &mut Notes) -> ProductEntry {
+fn product(
+    name: &str,
+    records: &[&Record],
+    route: Vec<StepEntry>,
+    notes: &mut Notes,
+) -> ProductEntry {
     let owner = format!("product `{name}`");
-    let numbers: Option<Vec<u64>> =
-        rows.iter().map(|row| row.step.name.as_ref()?.parse().ok()).collect();
-    let descent = numbers.and_then(|numbers| numbers.windows(2).position(|pair| pair[0] > pair[1]));
-    if let Some(at) = descent.filter(|_| rows.iter().all(|row| row.step.next.is_none())) {
-        let message = "the step numbers go down here; the route follows the rows, not the numbers";
-        notes.warn(rows[at + 1].line, message);
-    }
-    let has_faulty_mix = rows.iter().any(|row| row.mix == Cell::Faulty);
+    let faults = notes.faults.len();
+    agreed(records, Column::Demand, &owner, notes);
+    // The mix or the arrivals that come from a demand would disagree again.
+    let records = if notes.faults.len() > faults { &records[..1] } else { records };
+    let has_faulty_mix = records.iter().any(|record| record.is_faulty(Column::Mix));
+    let mut number = |column| agreed(records, column, &owner, notes).and_then(Value::number);
     ProductEntry {
         name: name.into(),
-        value: agreed(rows, |row| row.value, (&owner, "value"), notes),
-        mix: agreed(rows, |row| row.mix, (&owner, "mix"), notes).or(has_faulty_mix.then_some(1.0)),
-        arrivals: agreed(rows, |row| row.arrivals, (&owner, "arrivals"), notes),
-        holding_cost: agreed(rows, |row| row.holding_cost, (&owner, "holding_cost"), notes),
-        route: rows.iter().map(|row| step(row, rows, notes)).collect(),
+        value: number(Column::Value),
+        mix: number(Column::Mix).or(has_faulty_mix.then_some(1.0)),
+        arrivals: number(Column::Arrivals),
+        holding_cost: number(Column::HoldingCost),
+        route,
     }
 }
 
-/// Resolves a lone `end` or dash under `next`, unless a step is so named.
-fn step(row: &Row, route: &[&Row], notes: &mut Notes) -> StepEntry {
-    let mut step = row.step.clone();
-    let Some([only]) = row.step.next.as_deref() else { return step };
-    if route.iter().any(|row| row.step.name.as_ref() == Some(only)) {
-        return step;
-    }
-    if only.eq_ignore_ascii_case("end") {
-        step.next = Some(Vec::new());
-    } else if is_placeholder(only) {
-        if route.last().is_some_and(|last| last.line != row.line) {
-            let message = format!(
-                "`{only}` under `next` is ambiguous; leave the cell empty for the next row, or write `end`"
-            );
-            notes.fault(row.line, message);
-        }
-        step.next = None;
-    }
-    step
-}
-
-/// The one value that the rows give, if any.
-fn agreed<T: Copy + PartialEq + Display>(
-    rows: &[&Row],
-    cell: impl Fn(&Row) -> Cell<T>,
-    (owner, column): (&str, &str),
+/// The one value that the records give, if any.
+fn agreed<'a>(
+    records: &[&'a Record],
+    column: Column,
+    owner: &str,
     notes: &mut Notes,
-) -> Option<T> {
-    let mut given = rows.iter().filter_map(|row| match cell(row) {
-        Cell::Given(value) => Some((row.line, value)),
-        Cell::Empty | Cell::Faulty => None,
-    });
-    let (first_line, first) = given.next()?;
-    for (line, other) in given.filter(|&(_, other)| other != first) {
-        let message = format!(
-            "the rows of {owner} disagree on `{column}`: {other} here, {first} on line {first_line}"
+) -> Option<&'a Value> {
+    let given = records.iter().filter_map(|record| Some((record.at, record.values.get(&column)?)));
+    let mut given = given.filter(|&(_, value)| *value != Value::Faulty);
+    let (first_at, first) = given.next()?;
+    for (at, other) in given.filter(|&(_, other)| other != first) {
+        let (name, there) = (column.name(), notes.position(first_at));
+        notes.fault(
+            at,
+            format!("the rows of {owner} disagree on `{name}`: {other} here, {first} on {there}"),
         );
-        notes.fault(line, message);
     }
     Some(first)
 }

@@ -1,34 +1,70 @@
-//! Reading a line from a table, as spreadsheets and people save it.
+//! Reading a line from tables, as spreadsheets, ERP systems and people write them.
+//!
+//! The stages: [`blocks`] finds the tables on each sheet, [`header`] gives their columns a meaning, and
+//! [`layout`] picks those that describe the line. [`clock`] settles the unit of time, [`records`] reads
+//! the rows, [`join`] matches their names, and [`assemble`] makes the file form that a line is validated in.
 
+mod amount;
 mod assemble;
-mod grid;
+mod blocks;
+mod cells;
+mod clock;
+mod column;
+mod delimited;
 mod header;
+mod join;
+mod layout;
+mod notes;
 mod number;
-mod rows;
+mod options;
+mod records;
+mod route;
+mod shape;
 mod sift;
-mod units;
+mod titles;
 
-use parsched_text::{Fault, Faults};
+use clock::Clock;
+use layout::{Layout, Part};
+use notes::Notes;
+pub use options::TableOptions;
+use parsched_text::{Fault, Faults, Sheet};
 
-use crate::line::Line;
-use crate::line::findings::listed;
+use crate::line::findings::{FieldRef, Owner, listed};
 use crate::line::validate::validate;
+use crate::line::{Line, LineFile};
 
-/// Faults and warnings so far.
-#[derive(Default)]
-struct Notes {
-    faults: Vec<Fault>,
-    warnings: Vec<Fault>,
+/// A line, and how its table was read.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Table {
+    /// The line.
+    pub line: Line,
+    /// What was guessed or passed over.
+    pub warnings: Vec<Fault>,
+    /// Every column of the tables that were used.
+    pub columns: Vec<ColumnReading>,
 }
 
-impl Notes {
-    fn fault(&mut self, line: usize, message: impl Into<String>) {
-        self.faults.push(Fault::new(message).at_line(line));
-    }
+/// How one column was read.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct ColumnReading {
+    /// Its sheet, in a workbook.
+    pub sheet: Option<String>,
+    /// Its title.
+    pub title: String,
+    /// The name of the column that it is taken for; `None` if it is not used.
+    pub read_as: Option<String>,
+    /// The units of time that its title and its cells state.
+    pub units: Vec<crate::TimeUnit>,
+}
 
-    fn warn(&mut self, line: usize, message: impl Into<String>) {
-        self.warnings.push(Fault::new(message).at_line(line));
-    }
+/// A sheet with tidy cells, and what is known of the text that it came from.
+struct Source {
+    sheet: Sheet,
+    delimiter: Option<u8>,
+    /// The rows in which a quoted cell holds further lines that look like rows.
+    may_hide_rows: Vec<usize>,
 }
 
 impl Line {
@@ -37,34 +73,122 @@ impl Line {
     /// # Errors
     /// Every fault found, each with its line.
     pub fn from_table(text: &str) -> Result<(Self, Vec<Fault>), Faults> {
-        read(text)
+        Table::from_text(text, &TableOptions::default()).map(|table| (table.line, table.warnings))
     }
 }
 
-fn read(text: &str) -> Result<(Line, Vec<Fault>), Faults> {
-    let mut notes = Notes::default();
-    let grid = grid::split(text, &mut notes)?;
-    let header = header::Header::read(&grid, &mut notes);
-    if !notes.faults.is_empty() {
-        return Err(listed(notes.faults));
+impl Table {
+    /// Reads text whose cells are separated by commas, semicolons or tabs.
+    ///
+    /// # Errors
+    /// Every fault found, each with its line.
+    pub fn from_text(text: &str, options: &TableOptions) -> Result<Self, Faults> {
+        read(&[delimited::split(text, options)?], options)
     }
-    let rows = rows::read(&grid, &header, &mut notes);
-    if !rows.iter().any(|row| row.is_step) {
-        if notes.faults.is_empty() {
-            notes.fault(header.line, "the route is empty: no row below the header gives a time");
+
+    /// Reads the sheets of a workbook. Steps, stations and products may each have their own.
+    ///
+    /// # Errors
+    /// Every fault found, each with its sheet and row.
+    pub fn from_sheets(sheets: Vec<Sheet>, options: &TableOptions) -> Result<Self, Faults> {
+        let source = |mut sheet: Sheet| {
+            for cell in sheet.rows.iter_mut().flat_map(|row| &mut row.cells) {
+                cell.text = delimited::tidy(&cell.text);
+            }
+            sheet.rows.retain(|row| row.filled().next().is_some());
+            Source { sheet, delimiter: None, may_hide_rows: Vec::new() }
+        };
+        read(&sheets.into_iter().map(source).collect::<Vec<_>>(), options)
+    }
+}
+
+fn read(sources: &[Source], options: &TableOptions) -> Result<Table, Faults> {
+    options.check()?;
+    let mut notes = Notes::new(sources.iter().map(|source| source.sheet.name.clone()).collect());
+    let layout = layout::read(sources, options, &mut notes)?;
+    notes.is_of_version_1 = matches!(sources, [Source { delimiter: Some(_), .. }])
+        && layout.parts[0].header.is_of_version_1();
+    interpret(&layout, notes.clone())
+        .or_else(|faults| as_version_1(&layout, &notes, &faults).ok_or(faults))
+}
+
+/// A table of the format's first version must open although a column that it passed over is faulty. That
+/// column is left out, or else all such are.
+fn as_version_1(layout: &Layout<'_>, notes: &Notes, faults: &Faults) -> Option<Table> {
+    let beyond = layout.parts[0].header.beyond_version_1();
+    let cause = faults.iter().next().filter(|_| notes.is_of_version_1 && !beyond.is_empty())?;
+    let without = |columns: &[column::Column]| {
+        let mut layout = layout.clone();
+        for &column in columns {
+            layout.parts[0].header.set_aside(column, format!("because of a fault ({cause})"), true);
         }
-        return Err(listed(notes.faults));
+        interpret(&layout, notes.clone()).ok()
+    };
+    let without_any = without(&beyond)?;
+    beyond.chunks(1).chain(beyond.windows(2)).find_map(without).or(Some(without_any))
+}
+
+fn interpret(layout: &Layout<'_>, mut notes: Notes) -> Result<Table, Faults> {
+    for part in &layout.parts {
+        part.header.report(&mut notes);
     }
-    let (file, origins) = assemble::assemble(&rows, &mut notes);
-    match validate(file, &|field_ref, fault| fault.at_line(origins.line_of(field_ref))) {
-        Ok((line, warnings)) if notes.faults.is_empty() => {
+    let clock = Clock::new(layout, &mut notes);
+    notes.stop_if_faulty()?;
+    let mut records: Vec<_> =
+        layout.parts.iter().flat_map(|part| records::read(part, &clock, &mut notes)).collect();
+    let demand_period = join::join(&mut records, &clock, &mut notes);
+    if !records.iter().any(records::Record::is_step) {
+        notes.stop_if_faulty()?;
+        let empty = Fault::new("the route is empty: no row below the header gives a time");
+        return Err(notes.place(layout.parts[0].header.at, empty).into());
+    }
+    let (mut file, origins) = assemble::assemble(&records, &mut notes);
+    (file.time_unit, file.demand_period) = (clock.unit, demand_period);
+    let validated = |file| validate(file, &|field, fault| notes.place(origins.of(field), fault));
+    let mut outcome = validated(file);
+    if let Some(file) = outcome.as_ref().ok().and_then(|(line, _)| with_starts_for_scrap(line)) {
+        outcome = validated(file);
+        let at = origins.of(FieldRef(Owner::Product(0), "demand"));
+        notes.assume(at, "the demand is for good jobs, so more are started to make up for scrap");
+    }
+    match outcome {
+        Ok((line, warnings)) => {
+            notes.stop_if_faulty()?;
+            let columns = layout.parts.iter().flat_map(readings).collect();
             notes.warnings.extend(warnings);
-            notes.warnings.sort_by_key(|warning| warning.line.unwrap_or(usize::MAX));
-            Ok((line, notes.warnings))
+            Ok(Table { line, warnings: notes.into_warnings(), columns })
         }
-        outcome => {
-            notes.faults.extend(outcome.err().into_iter().flatten());
+        Err(faults) => {
+            notes.faults.extend(faults);
             Err(listed(notes.faults))
         }
     }
+}
+
+/// `None` unless the line has both a demand and scrap.
+fn with_starts_for_scrap(line: &Line) -> Option<LineFile> {
+    let has_scrap = line.steps().iter().flat_map(|step| &step.outcomes).any(|way| way.is_scrap);
+    line.demand_period().filter(|_| has_scrap)?;
+    let mut file = line.to_file();
+    for (product, good) in file.products.iter_mut().zip(line.good_shares()) {
+        product.arrivals = product.arrivals.map(|rate| rate / good);
+    }
+    Some(file)
+}
+
+fn readings(part: &Part<'_>) -> Vec<ColumnReading> {
+    let headings =
+        part.header.headings.iter().enumerate().filter(|(_, heading)| !heading.text.is_empty());
+    let reading = |(position, heading): (usize, &header::Heading<'_>)| {
+        let mut units: Vec<_> = part.time_units(position).collect();
+        units.sort();
+        units.dedup();
+        ColumnReading {
+            sheet: part.source.sheet.name.clone(),
+            title: heading.text.clone(),
+            read_as: heading.column().map(|column| column.name().into()),
+            units,
+        }
+    };
+    headings.map(reading).collect()
 }

@@ -4,7 +4,8 @@ use unicode_normalization::UnicodeNormalization;
 
 /// What a table shows of its way of writing numbers.
 pub(super) struct Notation {
-    delimiter: u8,
+    /// `None` in a workbook.
+    delimiter: Option<u8>,
     has_decimal_point: bool,
     has_decimal_comma: bool,
 }
@@ -16,19 +17,18 @@ pub(super) struct Number {
 }
 
 impl Notation {
-    pub(super) fn of<'a>(delimiter: u8, cells: impl Iterator<Item = &'a str>) -> Self {
-        let clear = cells.map(plain).filter(|cell| !is_ambiguous(cell));
+    pub(super) fn of(delimiter: Option<u8>, cells: impl Iterator<Item = String>) -> Self {
+        let clear = cells.filter(|cell| !is_ambiguous(cell));
         let marks: Vec<_> = clear.filter_map(|cell| decimal_mark(&cell)).collect();
         let (has_decimal_point, has_decimal_comma) = (marks.contains(&'.'), marks.contains(&','));
         Self { delimiter, has_decimal_point, has_decimal_comma }
     }
 
-    /// The error completes a sentence that starts with the cell.
-    pub(super) fn parse(&self, cell: &str) -> Result<Number, String> {
-        let text = plain(cell);
-        let mark = decimal_mark(&text);
-        let value = value(&text, mark).ok_or("is not a number")?;
-        if !is_ambiguous(&text) {
+    /// `text` is [`plain`]. The error completes a sentence that starts with the cell.
+    pub(super) fn parse(&self, text: &str, is_stored_as_number: bool) -> Result<Number, String> {
+        let mark = decimal_mark(text);
+        let value = value(text, mark).ok_or("is not a number")?;
+        if is_stored_as_number || !is_ambiguous(text) {
             return Ok(Number { value, doubt: None });
         }
         let (same, other) = match mark {
@@ -37,8 +37,10 @@ impl Notation {
         };
         let whole = text.replace(['.', ','], "");
         let doubt = match (same, other, mark, self.delimiter) {
-            (true, false, ..) | (false, false, Some('.'), b',' | b'\t') => None,
-            (false, false, _, b';') => Some(format!("is read as {value}, not as {whole}")),
+            (true, false, ..) | (false, false, Some('.'), Some(b',' | b'\t')) => None,
+            (false, false, _, Some(b';')) | (false, false, Some('.'), None) => {
+                Some(format!("is read as {value}, not as {whole}"))
+            }
             _ => return Err(format!("could mean {value} or {whole}; write {text}0 or {whole}")),
         };
         Ok(Number { value, doubt })
@@ -46,7 +48,7 @@ impl Notation {
 }
 
 /// Full-width digits and typographic signs as ASCII, without a spreadsheet's mark for text.
-fn plain(cell: &str) -> String {
+pub(super) fn plain(cell: &str) -> String {
     // Compatibility forms would also turn 2² into 22.
     let widened = |c: char| ('\u{ff01}'..='\u{ff5e}').contains(&c);
     let narrow = |c: char| if widened(c) { c.nfkc().next().unwrap_or(c) } else { c };

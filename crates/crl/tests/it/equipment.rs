@@ -119,9 +119,9 @@ fn what_is_assumed_or_not_used_is_said() {
         ("batch,buffer / A,1,2,, / Oven,,9,2,3 / A,1,2,,", "`Oven` is taken to have 5 slots"),
         ("Batch / A,1,2,B-1041", "column `Batch` is not used since it holds no plain number"),
         ("Load / A,1,2,80%", "column `Load` is not used"),
-        ("Load (kg) / A,1,2,80", "since its unit is not one of time"),
-        ("Setup ($) / A,1,2,80", "since its unit is not one of time"),
-        ("Position / A,1,2,Hall 3", "not used without a column `moved_by`"),
+        ("Load (kg) / A,1,2,80", "column `Load (kg)` is not used"),
+        ("Setup ($) / A,1,2,80", "is not used since it is money"),
+        ("Position / A,1,2,3", "not used without a column `moved_by`"),
         ("Family / A,1,2,pumps", "not used without a column `setup`"),
     ] {
         let warnings = warnings(&text(rows));

@@ -17,14 +17,19 @@ mod performance;
 mod plant_nets;
 mod plants;
 mod rejections;
+mod sheets;
+mod step_numbers;
 mod supervisor;
 mod tables;
 mod times;
+mod titles;
 mod twin;
+mod units;
 
 use cells::{Shape, random_cell};
-use parsched_crl::{Line, LineNet};
+use parsched_crl::{Line, LineNet, Table, TableOptions};
 use parsched_reach::{Diagram, Options, View, explore};
+use parsched_text::{Bearing, Fault};
 
 fn fixture_text(name: &str) -> String {
     let path = format!("{}/../../fixtures/lines/{name}", env!("CARGO_MANIFEST_DIR"));
@@ -46,6 +51,29 @@ fn warnings(text: &str) -> Vec<String> {
 
 fn table(text: &str) -> Line {
     Line::from_table(text).unwrap_or_else(|faults| panic!("{faults}\n{text}")).0
+}
+
+/// The warnings that must stand beside a line's figures for this reason.
+fn caveats(warnings: &[Fault], bearing: Bearing) -> String {
+    let found = warnings.iter().filter(|warning| warning.bearing == Some(bearing));
+    found.map(|warning| format!("{warning}\n")).collect()
+}
+
+/// Reads rows that are separated by ` / `.
+#[track_caller]
+fn read(rows: &str) -> Table {
+    try_read(rows, &[]).unwrap_or_else(|faults| panic!("{faults}\n{rows}"))
+}
+
+fn try_read(rows: &str, columns: &[(&str, &str)]) -> Result<Table, String> {
+    let mut options = TableOptions::default();
+    options.columns = columns.iter().map(|&(title, name)| (title.into(), name.into())).collect();
+    Table::from_text(&rows.replace(" / ", "\n"), &options).map_err(|faults| faults.to_string())
+}
+
+#[track_caller]
+fn assert_says(said: &str, expected: &str) {
+    assert!(said.contains(expected), "no `{expected}` in: {said}");
 }
 
 /// A single route with unit rates.

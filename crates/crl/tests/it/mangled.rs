@@ -7,7 +7,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use crate::fixture_text;
 
 const PIECES: &str = ",~;~\t~\n~\r~\"~|~#~(~)~[~]~/*~//~r#\"~\\~ ~0~9~-~.~e11~e-11~é~\u{feff}~\0~\
-                      end~Total~gauge~station~\n\n~%~'~first~unlimited~scrap";
+                      end~ min~:~$~/h~Total~gauge~station~\n\n~%~'~first~unlimited~scrap";
 
 fn mangle(text: &str, random: &mut impl Rng) -> String {
     let pieces: Vec<_> = PIECES.split('~').collect();
@@ -25,7 +25,12 @@ fn mangle(text: &str, random: &mut impl Rng) -> String {
 fn damaged_files_give_a_net_or_faults_with_their_lines() {
     let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
     let mut accepted = 0;
-    let plants = ["../plants/example-plant.csv", "../v2/line.ron", "../demand/orders.csv"];
+    let plants = [
+        "../plants/example-plant.csv",
+        "../v2/line.ron",
+        "../demand/orders.csv",
+        "../sheets/erp-export.csv",
+    ];
     for name in ["cell.csv", "cell.ron", "example.csv", "uzam.csv"].into_iter().chain(plants) {
         let read = if name.ends_with("ron") { Line::from_ron } else { Line::from_table };
         let original = fixture_text(name);

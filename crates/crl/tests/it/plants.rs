@@ -63,9 +63,10 @@ fn the_example_plant_is_the_same_in_a_table_in_ron_and_in_code() {
 
 #[test]
 fn a_line_is_written_in_the_first_version_that_holds_it_and_read_back() {
-    for line in [fixture("cell"), plant("constant"), plant("buffer-slots")] {
+    for line in [fixture("cell"), plant("constant")] {
         assert!(line.to_ron().contains("version: 1"));
     }
+    assert!(plant("buffer-slots").to_ron().contains("version: 5,\n    time_unit: \"s\""));
     for name in ["buffers", "cv", "optional-step", "parallel-breakdowns", "scrap", "uniform"] {
         assert!(plant(name).to_ron().contains("version: 2"), "{name}");
     }
@@ -195,8 +196,8 @@ fn each_assumption_is_named_in_one_warning() {
         ("station,slots,time,min,distribution\nA,1,2,1,", "line 2: `min` is not used without"),
         ("station,slots,time,yeild\nA,1,1,1", "line 1: column `yeild` is not used; did you mean"),
         ("station,slots,time,shift\nA,1,1,1", "line 1: column `shift` is not used"),
-        ("station,slots,time,Yield (%)\nA,1,1,0.9", "line 2: `0.9` under `yield` is read as a sh"),
-        ("station,slots,time,sd (s)\nA,1,1,1", "line 1: `sd (s)` is taken to be in the unit of"),
+        ("station,slots,time,Yield (%)\nA,1,1,0.9", "line 2: the numbers under `Yield (%)` are"),
+        ("station,slots,time,sd (s)\nA,1,1,1", "line 1: `time` states no unit, and is taken"),
         (
             "station,slots,time,distribution,min,max\nA,1,4,triangular,2,7",
             "line 2: the time 4 is the mean, which puts the triangle's peak at 3",

@@ -178,20 +178,6 @@ fn faults_of_times() {
 }
 
 #[test]
-fn columns_in_different_units_are_refused() {
-    for (text, cause) in [
-        ("Time (s),MTBF (min),MTTR (s)\nA,1,9,2", "`MTBF (min)` is in minutes, but `Time (s)`"),
-        ("time,mtbf_h,mttr_min\nA,1,9,2", "`mttr_min` is in minutes, but `mtbf_h`"),
-        ("Rate (1/h),SD [s]\nA,1,1", "`SD [s]` is in seconds"),
-        ("distribution,min_s,max_min\nA,uniform,1,2", "`max_min` is in minutes"),
-        ("Time (s),MTBF (cycles),mttr\nA,1,9,2", "is in cycles"),
-        ("time,mtbf,mttr\n,s,h,s\nA,1,9,2", "`mtbf` is in hours"),
-    ] {
-        assert_rejected(Line::from_table(&format!("station,{text}")), 1, cause);
-    }
-}
-
-#[test]
 fn faults_of_chance() {
     for (rows, line, cause) in [
         ("A,1,1,a,,1.2,", 2, "above 0 and at most 1, not 1.2"),

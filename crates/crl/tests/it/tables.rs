@@ -77,7 +77,7 @@ fn a_doubtful_reading_is_named_in_a_warning() {
         ("station,slots,time\nA,2,1\n#B,3,4", "line 3: this row starts with `#` but is read"),
         ("station,slots,time,scv\nA,2,1,5,", "line 2: the row has more cells than the header"),
         ("station,slots,time\nM-1,2,1\nM1,2,1", "line 3: `M1` and `M-1` are taken for two"),
-        ("step,station,slots,time\n2,A,1,1\n1,B,1,1", "line 3: the step numbers go down"),
+        ("step,station,slots,time,next\n2,A,1,1,1\n1,B,1,1", "line 3: the step numbers go down"),
         ("station,slots,servers,time\nA,1,2,1", "line 2: station `A` has more servers (2) than"),
         ("product,station,slots,time\nP,A,1,1\nP,B,1,1\n,C,1,1", "line 4: the row names no prod"),
         ("product,mix,station,slots,time\nP,667,A,1,1\nQ,333,A,1,1", "line 2: the mix does not"),

@@ -21,6 +21,8 @@ const BEYOND_CHANCE: f64 = 4.0;
 /// A backlog is this many times the mean number of jobs, within these ends. It must shrink to a tenth, or to
 /// twice that mean. A larger one is nearer to the fluid limit, and takes longer.
 const BACKLOG: (f64, f64, f64) = (20.0, 600.0, 4000.0);
+/// However large the mean, a backlog is this many times it. A smaller one would be worked off before it began.
+const LEAST_BACKLOG: f64 = 4.0;
 /// It may take this many times as long as the spare capacity of the busiest station would need.
 const PATIENCE: f64 = 15.0;
 /// Up to this many products, each also gets a backlog of its own.
@@ -54,7 +56,7 @@ pub(super) fn check(
 
     let (products, spare) =
         (compiled.arrivals.len(), 1.0 - line.line().load().map_or(0.0, |load| load.share));
-    let backlog = (BACKLOG.0 * jobs).clamp(BACKLOG.1, BACKLOG.2);
+    let backlog = (BACKLOG.0 * jobs).clamp(BACKLOG.1, BACKLOG.2).max(LEAST_BACKLOG * jobs);
     let alone =
         (0..products).filter(|_| (2..=FEW_PRODUCTS).contains(&products)).map(|at| at..at + 1);
     for chosen in alone.chain(std::iter::once(0..products)) {

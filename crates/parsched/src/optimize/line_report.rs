@@ -1,6 +1,6 @@
 //! From a line and its figures to the data of a report.
 
-use parsched_crl::{Line, LineNet, Product, Station, Time};
+use parsched_crl::{Line, LineNet, Product, Station, Time, TimeUnit};
 use parsched_engine::{Activity, Timeline};
 use parsched_report as page;
 use parsched_report::Report;
@@ -8,6 +8,7 @@ use parsched_report::number::short;
 
 use crate::equipment_check::{ChangeoverCheck, EquipmentCheck, ResourceCheck, position};
 use crate::figures::{LineFigures, Percentiles};
+use crate::units::Units;
 use crate::words;
 
 pub(super) fn add(report: &mut Report, model: &LineNet, figures: &LineFigures) {
@@ -34,14 +35,18 @@ pub(super) fn add(report: &mut Report, model: &LineNet, figures: &LineFigures) {
             (time.setting_up, time.travelling, time.waiting);
         report.resource_times.push(shown);
     }
+    let units = Units::of(line);
     for (name, flow) in figures.flows() {
-        let mut shown =
-            page::ProductResult::new(name.unwrap_or_default(), flow.throughput, flow.jobs);
-        shown.scrap = flow.scrap;
+        let mut shown = page::ProductResult::new(
+            name.unwrap_or_default(),
+            units.rate(flow.throughput),
+            flow.jobs,
+        );
+        shown.scrap = units.rate(flow.scrap);
         shown.cycle_time = flow.cycle_time;
         shown.percentiles = flow.cycle_time_percentiles.map(Percentiles::in_order);
         if let ([only], false) = (line.products(), line.has_arrivals()) {
-            shown.bottleneck_bound = Some(figures.bottleneck_bound / only.value);
+            shown.bottleneck_bound = Some(units.rate(figures.bottleneck_bound / only.value));
         }
         report.product_results.push(shown);
     }
@@ -98,13 +103,13 @@ fn product(line: &Line, product: &Product) -> page::Product {
     }
     let mut shown =
         page::Product::new(if line.products().len() > 1 { &product.name } else { "" }, steps);
+    let units = Units::of(line);
+    let each = if units.words.rate.is_empty() { "in a unit of time" } else { &units.words.rate };
     let arrivals =
-        product.arrivals.map(|rate| format!("{} jobs arrive in a unit of time.", short(rate, 6)));
+        product.arrivals.map(|rate| format!("{} jobs arrive {each}.", short(units.rate(rate), 6)));
+    let span = line.time_unit().map_or("a unit of time".into(), TimeUnit::each);
     let cost = (product.holding_cost > 0.0).then(|| {
-        format!(
-            "The holding cost is {} for a job and a unit of time.",
-            short(product.holding_cost, 6)
-        )
+        format!("The holding cost is {} for a job and {span}.", short(product.holding_cost, 6))
     });
     shown.remarks = arrivals.into_iter().chain(cost).collect::<Vec<_>>().join(" ");
     shown

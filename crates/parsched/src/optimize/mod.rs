@@ -18,14 +18,17 @@ use parsched_report::number::{counted, short};
 use parsched_report::{Difference, Report};
 use serde::Serialize;
 
+use crate::caveats::Caveats;
 use crate::conflicts::Conflicts;
+use crate::demand::Demand;
 use crate::error::Error;
 use crate::figures::Figures;
 use crate::load::deciding;
 use crate::model::Model;
 use crate::options::Options;
 use crate::policy::Policy;
-use crate::{assumptions, cards, words};
+use crate::units::Units;
+use crate::{cards, words};
 
 /// The conflicts that an error lists, and the markings built to find them.
 const LISTED_CONFLICTS: usize = 20;
@@ -95,6 +98,11 @@ pub struct Optimization {
     pub notes: Vec<String>,
     /// Sentences that the reader must not miss.
     pub warnings: Vec<String>,
+    /// Whether a demand that the line states is met. If not, all figures are for the share that is.
+    pub demand: Option<Demand>,
+    /// What the figures assume or leave out.
+    #[serde(flatten)]
+    pub caveats: Caveats,
     /// The policy's other figures.
     #[serde(flatten)]
     pub figures: Figures,
@@ -167,14 +175,21 @@ pub fn optimize(model: &Model, options: &Options) -> Result<Optimization, Error>
         result => result.map_err(|why| model.error(why))?,
     };
     optimized.warnings = model.warnings_for(&supervised, optimized.warnings);
-    optimized.notes.extend(assumptions::of(&supervised));
     if optimized.plan.is_fifo {
         optimized
             .notes
             .push("To follow FIFO, `decide` must be told how long each job has `waited`, and new ones since they were `released`.".into());
     }
+    let demand = model.line().and_then(|line| Demand::new(line, &optimized));
+    let supervised = supervised.with_share_of_arrivals(optimized.share_of_demand.unwrap_or(1.0));
     let file = PolicyFile::new(&supervised, optimized.plan.clone());
-    Ok(Optimization::new(model, file.map_err(|why| model.error(why))?, optimized, search.run))
+    Ok(Optimization::new(
+        model,
+        file.map_err(|why| model.error(why))?,
+        optimized,
+        demand,
+        search.run,
+    ))
 }
 
 impl Optimization {
@@ -182,6 +197,7 @@ impl Optimization {
         model: &Model,
         file: PolicyFile,
         mut optimized: Optimized,
+        demand: Option<Demand>,
         mut run: parsched_engine::Options,
     ) -> Self {
         // The result must not keep the caller's observer alive.
@@ -191,8 +207,15 @@ impl Optimization {
         let cards = policy.cards().map(cards::for_report);
         optimized.warnings.extend(cards.as_ref().and_then(|c| cards::overlong(model.name(), c)));
         optimized.notes.extend(claims::plain_note(&optimized));
+        let (caveats, units) = (Caveats::of(model), Units::of_model(file.model()));
         let mut summary = report::summary(model.name(), &policy, &optimized);
         summary.cards = cards;
+        summary.demand = demand
+            .zip(model.line())
+            .map(|(demand, line)| demand.words(line, optimized.inconclusive))
+            .unwrap_or_default();
+        summary.caveats = caveats.labelled();
+        summary.warnings.retain(|warning| !Caveats::repeats(model, warning));
         let (reward, baselines) = (optimized.reward, &optimized.baselines);
         let trade_off =
             optimized.trade_off.iter().map(|&(rules, reward)| TradeOff { rules, reward });
@@ -204,7 +227,7 @@ impl Optimization {
             throughput: point.throughput,
             cycle_time: point.cycle_time,
         });
-        let gain = |baseline| summary.gain_over(&report::baseline(baseline)).percent();
+        let gain = |baseline| summary.gain_over(&report::baseline(baseline, &units)).percent();
         Self {
             method: optimized.method,
             reward,
@@ -233,7 +256,9 @@ impl Optimization {
             trade_off: trade_off.collect(),
             cap_curve: cap_curve.collect(),
             stopped: optimized.stopped,
-            notes: optimized.notes.clone(),
+            notes: [optimized.notes.clone(), Caveats::of_behaviour(model)].concat(),
+            demand,
+            caveats,
             warnings: optimized.warnings.clone(),
             figures: Figures::new(
                 file.model(),
@@ -260,7 +285,7 @@ impl Optimization {
 impl fmt::Display for Optimization {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Details { optimized, summary, .. } = &*self.details;
-        text::page(&self.policy, optimized, summary, &self.figures).fmt(f)
+        text::page(self, optimized, summary).fmt(f)
     }
 }
 

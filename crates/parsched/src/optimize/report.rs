@@ -9,7 +9,8 @@ use super::{claims, line_report};
 use crate::conflicts::Conflicts;
 use crate::figures::Figures;
 use crate::policy::Policy;
-use crate::words::{self, for_report};
+use crate::units::Units;
+use crate::words;
 
 /// A state space past this size is not built just to say what refinement removed.
 const CENSUS_LIMIT: usize = 5_000_000;
@@ -17,7 +18,10 @@ const CENSUS_LIMIT: usize = 5_000_000;
 /// The answer, and the policy unless it has cards.
 pub(super) fn summary(name: &str, policy: &Policy, result: &Optimized) -> Report {
     let (model, title) = (policy.file().model(), words::title(name));
+    let units = Units::of_model(model);
+    let for_report = |reward| units.reward(reward);
     let mut report = Report::new(title, method(result.method), for_report(result.reward));
+    report.units = units.words.clone();
     report.objective = words::objective(model);
     report.minimize = model.net().reward().is_some_and(|reward| reward.minimize);
     report.inconclusive = result.inconclusive;
@@ -43,7 +47,7 @@ pub(super) fn summary(name: &str, policy: &Policy, result: &Optimized) -> Report
         report.policy_note = notes.join(" ");
         report.policy = groups.into_iter().map(outline).collect();
     }
-    report.sizes = result.sizes.iter().map(size).collect();
+    report.sizes = result.sizes.iter().map(|point| size(point, &units)).collect();
     for point in &result.cap_curve {
         let reward = for_report(point.reward);
         let mut shown =
@@ -56,7 +60,7 @@ pub(super) fn summary(name: &str, policy: &Policy, result: &Optimized) -> Report
         if baseline.is_best_cap() && baseline.wip.is_none() {
             unhelped.push(baseline.rule_title().to_owned());
         } else if !has_this_cap_as_its_best(result, baseline) {
-            report.baselines.push(self::baseline(baseline));
+            report.baselines.push(self::baseline(baseline, &units));
         }
     }
     if !result.unstable.is_empty() {
@@ -74,7 +78,7 @@ pub(super) fn summary(name: &str, policy: &Policy, result: &Optimized) -> Report
     report
 }
 
-fn size(point: &SizePoint) -> page::SizePoint {
+fn size(point: &SizePoint, units: &Units) -> page::SizePoint {
     let mut shown = page::SizePoint::default();
     shown.rules = point.size.rules;
     shown.holds = point.size.holds;
@@ -82,7 +86,7 @@ fn size(point: &SizePoint) -> page::SizePoint {
     shown.numbers = point.size.numbers;
     shown.most_numbers = point.size.most_numbers;
     shown.wip = point.wip;
-    shown.reward = for_report(point.reward);
+    shown.reward = units.reward(point.reward);
     shown.inconclusive = point.inconclusive;
     shown.is_delivered = point.is_delivered;
     shown
@@ -95,12 +99,12 @@ fn has_this_cap_as_its_best(result: &Optimized, rule: &Baseline) -> bool {
         && result.baselines.iter().any(|other| is_its_best(other) && other.wip == rule.wip)
 }
 
-pub(super) fn baseline(baseline: &Baseline) -> page::Baseline {
+pub(super) fn baseline(baseline: &Baseline, units: &Units) -> page::Baseline {
     let mut title = baseline.title();
     if baseline.name == "fifo_best_cap" && baseline.wip.is_some() {
         title += " (CONWIP)";
     }
-    let mut shown = page::Baseline::new(title, for_report(baseline.reward));
+    let mut shown = page::Baseline::new(title, units.reward(baseline.reward));
     shown.method = Some(method(baseline.method));
     shown.is_common = baseline.name.starts_with("fifo");
     shown.inconclusive = baseline.inconclusive;
@@ -136,9 +140,9 @@ pub(super) fn complete(
         report.policy_note += " An action that takes nothing from another is taken at once. Only \
                                these conflicts need a choice.";
     }
-    let trace = result.trace.iter();
+    let (trace, units) = (result.trace.iter(), Units::of_model(model));
     report.convergence =
-        trace.map(|&(n, reward)| page::Checkpoint::new(n, for_report(reward))).collect();
+        trace.map(|&(n, reward)| page::Checkpoint::new(n, units.reward(reward))).collect();
     report.refinement = refinement(model, result, options);
     report.seed = Some(options.seed);
     report.version = env!("CARGO_PKG_VERSION").into();

@@ -1,27 +1,25 @@
 //! An optimiser's result as plain text.
 
 use parsched_engine::Optimized;
-use parsched_report::number::{Shown, significant};
+use parsched_report::number::{Shown, heading_in, significant, with_unit};
 use parsched_report::{Baseline, Difference, Method, Report, SizePoint};
 
-use crate::figures::Figures;
+use super::Optimization;
 use crate::page::Page;
-use crate::policy::Policy;
 use crate::words::{self, Evidence};
 
 /// About as many caps are listed. The JSON and the report have them all.
 const LISTED_CAPS: usize = 10;
 
-pub(super) fn page(
-    policy: &Policy,
-    result: &Optimized,
-    summary: &Report,
-    figures: &Figures,
-) -> Page {
+pub(super) fn page(whole: &Optimization, result: &Optimized, summary: &Report) -> Page {
+    let Optimization { policy, figures, caveats, .. } = whole;
     let model = policy.file().model();
 
     let evidence = Evidence::new(result.method, result.inconclusive, summary.is_cut, result.period);
-    let mut head = vec![words::headline(model, evidence, result.reward)];
+    let demand =
+        Some(["Demand".into(), summary.demand.clone()]).filter(|[_, text]| !text.is_empty());
+    let mut head = Vec::from_iter(demand);
+    head.push(words::headline(model, evidence, result.reward));
     let has_common = summary.baselines.iter().any(|baseline| baseline.is_common);
     let leading = summary.baselines.iter().filter(|baseline| baseline.is_common || !has_common);
     // FIFO alone would flatter a policy for equipment or arrivals, so the best rule stands beside it.
@@ -40,6 +38,7 @@ pub(super) fn page(
         let text = format!("the optimum that never waits is {value}, and this policy {against}");
         head.push([String::new(), text]);
     }
+    head.extend(caveats.rows());
     head.extend(summary.effort.iter().cloned());
 
     let mut page = Page::default();
@@ -57,7 +56,7 @@ pub(super) fn page(
         .map(|title| [title, "unstable".into(), String::new(), String::new()]);
     page.headed(
         1,
-        ["Baseline", reward_heading(summary), "Range", "Our gain"],
+        ["Baseline", &reward_heading(summary), "Range", "Our gain"],
         baselines.chain(unstable),
     );
     figures.show(&mut page, model, result.method);
@@ -66,8 +65,8 @@ pub(super) fn page(
     page
 }
 
-fn reward_heading(summary: &Report) -> &'static str {
-    if summary.minimize { "Cost" } else { "Reward" }
+fn reward_heading(summary: &Report) -> String {
+    with_unit(if summary.minimize { "Cost" } else { "Reward" }, &summary.units.reward)
 }
 
 fn gap(summary: &Report) -> Option<String> {
@@ -112,7 +111,7 @@ fn sizes(page: &mut Page, summary: &Report, is_line: bool) {
         "Numbers",
         "Most at a station",
         "Cap",
-        reward_heading(summary),
+        &reward_heading(summary),
         "Range",
         "Gap",
         "",
@@ -139,8 +138,13 @@ fn cap_curve(page: &mut Page, summary: &Report) {
             ]);
         }
     }
-    let reward = if summary.objective.is_some() { reward_heading(summary) } else { "Throughput" };
-    page.headed(0, ["Cap", reward, "Range", "Cycle time", ""], rows);
+    let reward = if summary.objective.is_some() {
+        reward_heading(summary)
+    } else {
+        with_unit("Throughput", &summary.units.reward)
+    };
+    let cycle_time = heading_in("Cycle time", &summary.units.time);
+    page.headed(0, ["Cap", &reward, "Range", &cycle_time, ""], rows);
 }
 
 fn gain(summary: &Report, baseline: &Baseline) -> String {

@@ -34,7 +34,11 @@ fn files_that_cannot_be_used_are_refused_before_the_work() {
     let desk = Desk::new();
     desk.text("convert @lines/example.csv -o line.ron");
     desk.refuses("check missing.csv", 1, &["missing.csv", "cannot read"]);
-    desk.write("cell.xlsx", "PK").refuses("check cell.xlsx", 1, &["as CSV"]);
+    desk.write("cell.xlsx", "PK\x03\x04").refuses(
+        "check cell.xlsx",
+        1,
+        &["the workbook is damaged"],
+    );
     desk.refuses("optimize @lines/large-24.csv -o nowhere/policy.ron", 1, &["cannot write"]);
     desk.refuses("optimize line.ron -o ./line.ron", 1, &["would replace line.ron"]);
     desk.refuses("optimize line.ron -o same --report same", 1, &["would replace same"]);

@@ -18,6 +18,7 @@ mod plants;
 #[cfg(unix)]
 mod signals;
 mod stored;
+mod workbooks;
 
 use std::fs;
 use std::io::Write;

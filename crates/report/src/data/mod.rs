@@ -51,7 +51,13 @@ pub struct Report {
     pub effort: Vec<[String; 2]>,
     /// The policy's cap on jobs in the line.
     pub wip: Option<u32>,
-    /// What the reader must not miss.
+    /// The units that its figures are in.
+    pub units: Units,
+    /// A sentence on whether a demand is met, to stand above the figures.
+    pub demand: String,
+    /// What the figures assume or leave out: labels, each with its sentences.
+    pub caveats: Vec<(String, Vec<String>)>,
+    /// What else the reader must not miss.
     pub warnings: Vec<String>,
     /// Further remarks on the result.
     pub notes: Vec<String>,
@@ -93,6 +99,18 @@ pub struct Report {
     pub seed: Option<u64>,
     /// The version of the program.
     pub version: String,
+}
+
+/// What follows a figure. Each is empty if it is not known.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Units {
+    /// For a time, such as "min".
+    pub time: String,
+    /// For a number of jobs, such as "an hour".
+    pub rate: String,
+    /// For the reward.
+    pub reward: String,
 }
 
 impl Report {

@@ -24,7 +24,7 @@ impl<'a> CapCurve<'a> {
         let plot = |title, figure: fn(&CapPoint) -> Estimate| {
             let series: Vec<_> = caps.clone().zip(report.cap_curve.iter().map(figure)).collect();
             let ends = series.iter().flat_map(|(_, figure)| [figure.lower, figure.upper]);
-            let x = Axis { title: "Cap on jobs", scale, label: scale::plain };
+            let x = Axis { title: "Cap on jobs".into(), scale, label: scale::plain };
             let y = Axis { title, scale: Scale::new(ends.chain([0.0]), 0.0), label: scale::plain };
             Plot::new(x, y, &series, Vec::new()).marking(&scale, report.wip.map(f64::from))
         };
@@ -32,8 +32,10 @@ impl<'a> CapCurve<'a> {
             let time = point.cycle_time.unwrap_or(f64::NAN);
             Estimate::new(time, time, time)
         };
-        let plots =
-            [plot(report.quantity(), |point| point.reward), plot("Mean cycle time", cycle_time)];
+        let plots = [
+            plot(report.quantity_with_unit(), |point| point.reward),
+            plot(report.of_times("Mean cycle time"), cycle_time),
+        ];
         Some(Self { report, plots })
     }
 

@@ -15,6 +15,7 @@ const WIDTHS: [(&str, f64); 3] = [("narrow", 330.0), ("medium", 600.0), ("wide",
 #[template(path = "line.html")]
 pub(super) struct LineView<'a> {
     line: &'a Line,
+    time_unit: &'a str,
     routes: Vec<(&'a Product, Route<'a>)>,
 }
 
@@ -24,7 +25,7 @@ enum Route<'a> {
 }
 
 impl<'a> LineView<'a> {
-    pub(super) fn new(line: &'a Line) -> Self {
+    pub(super) fn new(line: &'a Line, time_unit: &'a str) -> Self {
         let route = |product: &'a Product| {
             if product.is_straight() {
                 Route::Straight(
@@ -36,6 +37,7 @@ impl<'a> LineView<'a> {
         };
         Self {
             line,
+            time_unit,
             routes: line.products.iter().map(|product| (product, route(product))).collect(),
         }
     }

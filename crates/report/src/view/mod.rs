@@ -27,7 +27,7 @@ pub fn render(report: &Report) -> String {
     let page = Page {
         report,
         answer: answer::Answer::new(report),
-        line: report.line.as_ref().map(line::LineView::new),
+        line: report.line.as_ref().map(|line| line::LineView::new(line, &report.units.time)),
         picture: report.net.as_ref().and_then(|net| net.diagram.as_ref()).map(Picture::new),
         policy: report.policy.iter().map(lists::Group::new).collect(),
         cards: report.cards.as_ref().map(|cards| cards::CardsView { title: &report.title, cards }),
@@ -89,6 +89,15 @@ impl Report {
             (Some(_), true) => "Cost",
             (Some(_), false) => "Reward",
         }
+    }
+
+    fn quantity_with_unit(&self) -> String {
+        number::with_unit(self.quantity(), &self.units.reward)
+    }
+
+    /// The heading of a column of times.
+    fn of_times(&self, heading: &str) -> String {
+        number::heading_in(heading, &self.units.time)
     }
 
     fn range_name(&self) -> &'static str {

@@ -11,8 +11,8 @@ const MOST_DOTS: usize = 40;
 #[derive(Template)]
 #[template(path = "plot.html")]
 pub(super) struct Plot {
-    x_title: &'static str,
-    y_title: &'static str,
+    x_title: String,
+    y_title: String,
     x_ticks: Vec<Tick>,
     y_ticks: Vec<Tick>,
     /// From the left, and from the bottom.
@@ -26,7 +26,7 @@ pub(super) struct Plot {
 }
 
 pub(super) struct Axis {
-    pub(super) title: &'static str,
+    pub(super) title: String,
     pub(super) scale: Scale,
     pub(super) label: fn(f64) -> String,
 }

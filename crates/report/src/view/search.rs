@@ -16,7 +16,7 @@ pub(super) fn trade_off(report: &Report) -> Option<Plot> {
     let (values, cell, y): (_, fn(f64) -> String, _) = if let Some(gaps) = gaps {
         let scale = Scale::new(gaps.iter().copied().chain([0.0]), 0.001);
         let label = |gap| format!("{}%", scale::plain(gap));
-        (gaps, number::percent, Axis { title: "Gap to the optimum", scale, label })
+        (gaps, number::percent, Axis { title: "Gap to the optimum".into(), scale, label })
     } else {
         let rewards: Vec<f64> = points.iter().map(|point| point.reward).collect();
         let axis = reward_axis(report, rewards.iter().copied());
@@ -26,7 +26,7 @@ pub(super) fn trade_off(report: &Report) -> Option<Plot> {
     let series: Vec<_> =
         rules.clone().zip(values.iter().map(|&v| Estimate::new(v, v, v))).collect();
     let rows = points.iter().zip(values).map(|(point, v)| [point.rules.to_string(), cell(v)]);
-    let x = Axis { title: "Rules", scale: Scale::new(rules, 1.0), label: scale::plain };
+    let x = Axis { title: "Rules".into(), scale: Scale::new(rules, 1.0), label: scale::plain };
     Some(Plot::new(x, y, &series, rows.collect()))
 }
 
@@ -37,7 +37,7 @@ pub(super) fn convergence(report: &Report) -> Option<Plot> {
     }
     let series: Vec<_> = points.iter().map(|point| (point.events as f64, point.reward)).collect();
     let events = Scale::new(series.iter().map(|point| point.0).chain([0.0]), 1.0);
-    let x = Axis { title: "Simulated events", scale: events, label: abbreviated };
+    let x = Axis { title: "Simulated events".into(), scale: events, label: abbreviated };
     let y = reward_axis(report, series.iter().flat_map(|(_, r)| [r.value, r.lower, r.upper]));
     let rows = points.iter().map(|point| {
         let shown = Shown::new(point.reward);
@@ -47,7 +47,7 @@ pub(super) fn convergence(report: &Report) -> Option<Plot> {
 }
 
 fn reward_axis(report: &Report, values: impl Iterator<Item = f64>) -> Axis {
-    Axis { title: report.quantity(), scale: Scale::new(values, 0.0), label: scale::plain }
+    Axis { title: report.quantity_with_unit(), scale: Scale::new(values, 0.0), label: scale::plain }
 }
 
 fn abbreviated(count: f64) -> String {

@@ -39,7 +39,7 @@ pub(crate) fn optimize(args: &arguments::Optimize, terminal: &Terminal) -> Resul
         page.control = options.control.until(deadline);
         saved = saved.and(output.write(&result.report(&page)));
     }
-    terminal.warn(&result.warnings);
+    terminal.warn_beside(&result.warnings, &result.caveats);
     // The result is printed even if a file could not be written, so that the work is not lost.
     saved.and(terminal.answer(&result))
 }
@@ -60,7 +60,7 @@ pub(crate) fn evaluate(args: &arguments::Evaluate, terminal: &Terminal) -> Resul
     options.wip = args.wip.unwrap_or(Wip::Auto);
     options.wait = args.wait.map(WaitName::wait);
     let result = parsched::evaluate(&model, &candidate, &options)?;
-    terminal.warn(&result.warnings);
+    terminal.warn_beside(&result.warnings, &result.caveats);
     terminal.answer(&result)
 }
 
@@ -68,7 +68,7 @@ pub(crate) fn check(args: &arguments::Check, terminal: &Terminal) -> Result<(), 
     let mut options = terminal.options();
     options.count = args.count;
     let result = parsched::check(&read_model(&args.model, terminal)?, &options)?;
-    terminal.warn(&result.warnings);
+    terminal.warn_beside(&result.warnings, &result.caveats);
     terminal.answer(&result)
 }
 
@@ -130,6 +130,19 @@ pub(crate) fn convert(args: &arguments::Convert, terminal: &Terminal) -> Result<
     output.write(&result.text)?;
     terminal.warn(&result.warnings);
     terminal.answer_json(&result)
+}
+
+pub(crate) fn template(args: &arguments::Template, terminal: &Terminal) -> Result<(), Failure> {
+    let result = parsched::template(&name(&args.output))?;
+    // It may be the one that was filled in.
+    if args.output.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
+        return Err(Failure::about(
+            &args.output,
+            "the file exists; give another name, or delete it",
+        ));
+    }
+    Output::new(&args.output, &[])?.write(&result.bytes)?;
+    terminal.answer(&result)
 }
 
 fn read_model(args: &ModelArguments, terminal: &Terminal) -> Result<Model, Failure> {

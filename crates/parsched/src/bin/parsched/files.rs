@@ -52,14 +52,14 @@ impl<'a> Output<'a> {
         Ok(Self { path, target })
     }
 
-    pub(crate) fn write(&self, text: &str) -> Result<(), Failure> {
-        let write_to = |mut file: &File| file.write_all(text.as_bytes());
+    pub(crate) fn write(&self, content: &impl AsRef<[u8]>) -> Result<(), Failure> {
+        let write_to = |mut file: &File| file.write_all(content.as_ref());
         let written = match &self.target {
             Target::Standard(stream) => write_to(stream),
             Target::Stream => {
                 File::options().append(true).open(self.path).and_then(|stream| write_to(&stream))
             }
-            Target::Plain(file) => replace(file, text),
+            Target::Plain(file) => replace(file, content.as_ref()),
         };
         written.map_err(|cause| unwritable(self.path, &cause))
     }
@@ -137,9 +137,9 @@ fn check_writable(file: &Path) -> io::Result<()> {
 }
 
 /// A reader sees the old file or the whole new one, never a part.
-fn replace(file: &Path, text: &str) -> io::Result<()> {
+fn replace(file: &Path, content: &[u8]) -> io::Result<()> {
     let mut new = temporary(file)?;
-    new.write_all(text.as_bytes())?;
+    new.write_all(content)?;
     if let Ok(old) = fs::metadata(file) {
         new.as_file().set_permissions(old.permissions())?;
     }

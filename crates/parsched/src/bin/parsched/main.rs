@@ -36,6 +36,7 @@ fn run(cli: &Cli, terminal: &Terminal) -> Result<(), Failure> {
         Command::Cards(args) => commands::cards(args, terminal),
         Command::Decide(args) => commands::decide(args, terminal),
         Command::Convert(args) => commands::convert(args, terminal),
+        Command::Template(args) => commands::template(args, terminal),
         Command::Completions { shell } => terminal.write(&cli::completions(*shell)),
     }
 }

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use parsched::{Control, Options, Progress};
+use parsched::{Caveats, Control, Options, Progress};
 use parsched_text::one_line;
 use serde::Serialize;
 use tracing::Level;
@@ -120,6 +120,12 @@ impl Terminal {
                 self.tell("warning: ", warning);
             }
         }
+    }
+
+    /// The same, without those that the result shows beside its headline.
+    pub(crate) fn warn_beside(&self, warnings: &[String], caveats: &Caveats) {
+        self.warned.borrow_mut().extend(caveats.assumptions.iter().cloned());
+        self.warn(warnings);
     }
 
     pub(crate) fn finish(&self, result: Result<(), Failure>) -> ExitCode {

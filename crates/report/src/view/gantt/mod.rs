@@ -20,6 +20,7 @@ const MOST_LETTERS: usize = 12;
 pub(super) struct Gantt<'a> {
     rows: Vec<Row<'a>>,
     ticks: Vec<Tick>,
+    time_heading: String,
     /// The number of the job that stands out.
     followed: usize,
     /// Its way from each of its bars to the next, as two points.
@@ -124,6 +125,7 @@ impl<'a> Gantt<'a> {
         }
         Some(Self {
             ticks: ticks(length),
+            time_heading: report.of_times("Time"),
             followed,
             moves,
             legend: others.into_iter().filter(is_shown).map(names).collect(),

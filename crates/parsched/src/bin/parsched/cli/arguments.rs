@@ -72,6 +72,7 @@ pub(crate) struct Evaluate {
 
 const CHECK_EXAMPLES: &str = "Examples:
   parsched check cell.csv
+  parsched check cell.xlsx --sheet Routing --column 'Takt=time (s)'
   parsched check cell.csv --count --json";
 
 #[derive(Args)]
@@ -182,6 +183,14 @@ pub(crate) struct Convert {
     pub(crate) cap: CapArgument,
     #[command(flatten)]
     pub(crate) model: ModelArguments,
+}
+
+#[derive(Args)]
+#[command(after_help = "Example:\n  parsched template line.xlsx")]
+pub(crate) struct Template {
+    /// The file to write, which must not exist yet
+    #[arg(value_name = "FILE.xlsx|FILE.csv")]
+    pub(crate) output: PathBuf,
 }
 
 fn wip(text: &str) -> Result<Wip, String> {

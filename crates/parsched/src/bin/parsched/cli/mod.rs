@@ -8,7 +8,8 @@ use clap_complete::Shell;
 use shared::Common;
 
 const EXAMPLES: &str = "Examples:
-  parsched check line.csv
+  parsched template line.xlsx
+  parsched check line.xlsx
   parsched optimize line.csv -o policy.ron --report report.html
   parsched evaluate line.csv --policy fifo
   parsched optimize net.pnpro --decide all --reward 'X(ship) - 0.1*#queue'
@@ -43,6 +44,8 @@ pub(crate) enum Command {
     Decide(arguments::Decide),
     /// Write a model in another format, or as a picture
     Convert(arguments::Convert),
+    /// Write a workbook to fill in, with an example and a note on each column
+    Template(arguments::Template),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(parsched completions bash)")]
     Completions { shell: Shell },

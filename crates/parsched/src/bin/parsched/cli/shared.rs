@@ -40,11 +40,17 @@ pub(crate) struct Common {
 
 #[derive(Args)]
 pub(crate) struct ModelArguments {
-    /// A line (.csv, .ron) or a net (.ron, .pnml, .xml, .pnpro, .tapn)
+    /// A line (.xlsx, .xls, .ods, .csv, .ron) or a net (.ron, .pnml, .xml, .pnpro, .tapn)
     pub(crate) model: PathBuf,
     /// The encoding of a .csv or .ron file, such as windows-1251 [default: detected]
     #[arg(long, value_name = "NAME")]
     pub(crate) encoding: Option<String>,
+    /// What a column means, such as 'Takt=time (s)' or 'Shift=ignore'; repeat for more
+    #[arg(long, value_name = "TITLE=NAME", value_parser = meaning, allow_hyphen_values = true, help_heading = "Tables")]
+    pub(crate) column: Vec<(String, String)>,
+    /// A sheet to read in place of the others of its kind; repeat for more
+    #[arg(long, value_name = "NAME", help_heading = "Tables")]
+    pub(crate) sheet: Vec<String>,
     /// Which net to read from a file that holds several
     #[arg(long, value_name = "NAME", help_heading = "Nets")]
     pub(crate) page: Option<String>,
@@ -66,6 +72,8 @@ impl ModelArguments {
     pub(crate) fn options(&self) -> LoadOptions {
         let mut options = LoadOptions::default();
         options.encoding = self.encoding.clone();
+        options.columns = self.column.clone();
+        options.sheets = self.sheet.clone();
         options.page = self.page.clone();
         options.set = self.set.clone();
         options.decide = self.decide.clone();
@@ -140,6 +148,12 @@ fn seconds(text: &str) -> Result<Duration, String> {
     seconds
         .map(Duration::from_secs_f64)
         .ok_or_else(|| "expected a number above 0, up to 1e9".into())
+}
+
+fn meaning(text: &str) -> Result<(String, String), String> {
+    let (title, name) =
+        text.rsplit_once('=').ok_or("expected TITLE=NAME, as in 'Work Center=station'")?;
+    Ok((title.trim().to_owned(), name.trim().to_owned()))
 }
 
 fn binding(text: &str) -> Result<(String, f64), String> {
