@@ -10,7 +10,8 @@ use crate::error::Error;
 use crate::file::{File, extension};
 use crate::model::Model;
 
-/// How to read a model. The encoding is for text, `columns` and `sheets` are for tables, and the rest for nets.
+/// How to read a model. The encoding is for text, `columns` and `sheets` are for tables, and the
+/// rest for nets.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct LoadOptions {

@@ -61,7 +61,8 @@ const NOTES: [(&str, &str); 18] = [
     ("Margin", "What a good job earns. If empty, 1."),
     (
         "Demand/hour",
-        "The good jobs wanted, in place of a mix. The aim is then the shortest cycle time. If empty for all, it is the most output.",
+        "The good jobs wanted, in place of a mix. The aim is then the shortest cycle time. If \
+         empty for all, it is the most output.",
     ),
 ];
 
@@ -139,7 +140,8 @@ fn sheet(name: &str, rows: impl IntoIterator<Item = Vec<Cell>>) -> Sheet {
 impl fmt::Display for Template {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut page = Page::default();
-        page.line(&format!("Wrote {}. Put your line in place of the example, and give the file to `parsched check`.", self.output));
+        page.line(&format!("Wrote {}.", self.output));
+        page.line("Put your line in place of the example, and give the file to `parsched check`.");
         page.fmt(f)
     }
 }

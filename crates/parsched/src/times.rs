@@ -76,7 +76,8 @@ pub(crate) fn spread_note(line: &Line) -> Option<String> {
     let times =
         if steps.len() == line.steps().len() { "the times".into() } else { times_of(line, steps)? };
     Some(format!(
-        "No spread (`sd` or `cv`) is given for {times}, so exponential ones are assumed, which vary as much as their mean."
+        "No spread (`sd` or `cv`) is given for {times}, so exponential ones are assumed, which \
+         vary as much as their mean."
     ))
 }
 

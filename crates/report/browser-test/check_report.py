@@ -115,6 +115,10 @@ def visit(
 def figure_faults(page: Page, result: Result) -> Iterator[str]:
     if page.locator(f"[data-method={result['method']}]").count() != 1:
         yield f"the page does not say that the method is {result['method']}"
+    answer = squeezed(page.locator("#answer").inner_text())
+    for sentence in result["left_out"] + result["assumptions"]:
+        if squeezed(sentence.replace("`", "")) not in answer:
+            yield f"the answer lacks {sentence!r}"
     minimize = page.locator("[data-goal=minimize]").count() > 0
     for name, expected in expected_figures(result, -1 if minimize else 1).items():
         found: list[Figure] = []
@@ -179,12 +183,15 @@ def squeezed(text: str) -> str:
 
 
 def expected_figures(result: Result, sign: int) -> dict[str, list[Figure]]:
+    # The JSON is in the line's unit of time. The page shows rates, and any reward but a cost, by the hour.
+    scale = hourly(result["line"]) if sign > 0 else 1.0
+
     def numbers(estimate: dict[str, float]) -> Figure:
-        return tuple(estimate[key] for key in ESTIMATE_KEYS)
+        return tuple(scale * estimate[key] for key in ESTIMATE_KEYS)
 
     def advantages(references: list[Figure]) -> list[float]:
         """By how many percent the policy beats each reference; none beats 0 by a percentage."""
-        reward = result["reward"]["value"]
+        reward = scale * result["reward"]["value"]
         return [
             100 * sign * (reward - value) / abs(value or 1)
             for value, *_ in references
@@ -196,7 +203,8 @@ def expected_figures(result: Result, sign: int) -> dict[str, list[Figure]]:
     never = result["optimum_never_waiting"] if result["wait"] == "allowed" else None
     if never is not None and optimum:
         value, lower, upper = optimum[0]
-        if max(lower - never["upper"], never["lower"] - upper) <= 1e-6 * abs(value):
+        _, never_lower, never_upper = numbers(never)
+        if max(lower - never_upper, never_lower - upper) <= 1e-6 * abs(value):
             never = None
     sizes = result["sizes"] if len(result["sizes"]) > 1 else []
     # A rule is shown once if no cap helps it, or if it already has its best cap.
@@ -227,6 +235,12 @@ def expected_figures(result: Result, sign: int) -> dict[str, list[Figure]]:
     }
 
 
+def hourly(line: Result | None) -> float:
+    if line is None or line["throughput_per_hour"] is None:
+        return 1.0
+    return float(line["throughput_per_hour"] / line["throughput"])
+
+
 def line_figures(line: Result) -> dict[str, list[Figure]]:
     def column(rows: list[Result], key: str) -> list[Figure]:
         """A column of nothing but zeros is left out."""
@@ -236,7 +250,7 @@ def line_figures(line: Result) -> dict[str, list[Figure]]:
     stations = [{"down": 100 * station["down"]} for station in line["stations"].values()]
     return {
         "down": column(stations, "down"),
-        "scrap": column(flows, "scrap"),
+        "scrap": [(hourly(line) * rate,) for (rate,) in column(flows, "scrap")],
         "cycle-time": column([line], "cycle_time"),
         "percentile": [
             (time,) for flow in flows for time in (flow["cycle_time_percentiles"] or {}).values()

@@ -4,6 +4,7 @@ mod budgets;
 mod cells;
 mod decisions;
 mod floor;
+mod sheets;
 mod simulation;
 mod solving;
 
@@ -62,6 +63,8 @@ enum Part {
     Cells,
     /// Intel's MiniFab: each rule under each cap, and searches of two minutes
     Minifab,
+    /// Reading a sheet of 1,000 steps, and a default `optimize` of the example workbooks
+    Sheets,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
@@ -98,6 +101,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             Part::Decide => decisions::latency(&product)?,
             Part::Large => simulation::large(&product)?,
             Part::Cells => cells::known(&product)?,
+            Part::Sheets => sheets::workbooks(&product)?,
             Part::Minifab => cells::minifab(&product)?,
         }
     }

@@ -39,10 +39,7 @@ pub(super) fn check_distinct<'a>(
             seen.values().take(MAX_COMPARED).copied().find(|other| nearly_match(name, other));
         let Some(earlier) = seen.insert(folded(name), name) else {
             if let Some(similar) = similar {
-                let message = format!(
-                    "`{name}` and `{similar}` are taken for two {kind}s, although their names nearly match"
-                );
-                findings.assume(field_ref, message);
+                findings.assume(field_ref, taken_for_two(kind, name, similar));
             }
             continue;
         };
@@ -72,7 +69,11 @@ pub(super) fn is_slip(one: &str, other: &str) -> bool {
             && (1..=slips.min(2)).contains(&strsim::osa_distance(&short(one), &short(other))))
 }
 
-/// A wider net than [`is_slip`], for a remark and not a fault: `Mil` and `Mill`, or `M1` and `M-01`.
+pub(crate) fn taken_for_two(kind: &str, one: &str, other: &str) -> String {
+    format!("`{one}` and `{other}` are taken for two {kind}s, although their names nearly match")
+}
+
+/// Looser than [`is_slip`], for a remark and not a fault: `Mil` and `Mill`, or `M1` and `M-01`.
 /// Names that differ in their numbers or in a last capital are a series.
 pub(crate) fn nearly_match(one: &str, other: &str) -> bool {
     let numbers = |name: &'_ str| -> Vec<String> {

@@ -176,7 +176,7 @@ fn joined(upper: &Row, lower: &Row, otherwise: fn(&str, &str) -> String) -> Vec<
         let (own, below) = (upper.text(at), lower.text(at));
         group = if own.is_empty() { group } else { own };
         let bare = below.trim_matches(['(', ')', '[', ']']);
-        if is_placeholder(bare) || below == own {
+        if is_placeholder(bare) || below == own || own.ends_with(&format!("({bare})")) {
             return own.to_owned();
         }
         let both = match Title::new(bare).is_only_a_unit() {

@@ -9,9 +9,9 @@ use super::amount::{self, Term, is_placeholder, is_unlimited};
 use super::clock::Clock;
 use super::column::{Column, Content};
 use super::header::Heading;
-use super::layout::Part;
 use super::notes::{Notes, short};
 use super::number::Notation;
+use super::part::Part;
 use super::titles::Unit;
 use crate::TimeUnit;
 

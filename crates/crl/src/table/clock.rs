@@ -7,8 +7,9 @@ use parsched_text::Row;
 use super::amount::rough_number;
 use super::column::Column;
 use super::header::Heading;
-use super::layout::{Layout, Part};
+use super::layout::Layout;
 use super::notes::{At, Notes, quoted};
+use super::part::Part;
 use super::titles::{Title, Unit};
 use crate::TimeUnit::{self, *};
 use crate::line::rounded;
@@ -163,8 +164,16 @@ fn unit_of_results(layout: &Layout<'_>, notes: &mut Notes) -> Option<TimeUnit> {
         }
     }
     let most = counts.into_iter().max_by_key(|&(_, count)| count).map(|(unit, _)| unit);
-    let remark = || layout.loose.iter().find_map(|(_, row)| unit_of_all_times_in(row));
-    if let Some(unit) = times.time_unit().or(most).or_else(remark) {
+    if let Some(unit) = times.time_unit().or(most) {
+        return Some(unit);
+    }
+    let mut remarks =
+        layout.loose.iter().filter_map(|&(at, row)| Some((at, unit_of_all_times_in(row)?)));
+    if let Some((at, unit)) = remarks.next() {
+        notes.assume(
+            at,
+            format!("`{}` is taken to be in {}s, from a remark", times.text, unit.name()),
+        );
         return Some(unit);
     }
     let (title, (&unit, first)) = (&times.text, others.first_key_value()?);
@@ -173,7 +182,10 @@ fn unit_of_results(layout: &Layout<'_>, notes: &mut Notes) -> Option<TimeUnit> {
     match others.iter().nth(1) {
         None => notes.assume(
             part.header.at,
-            format!("`{title}` states no unit, and is taken to be in {}s, as `{first}` is; {advice}", unit.name()),
+            format!(
+                "`{title}` states no unit, and is taken to be in {}s, as `{first}` is; {advice}",
+                unit.name()
+            ),
         ),
         Some((other_unit, other)) => notes.fault(
             part.header.at,
@@ -234,7 +246,8 @@ fn fact_in_column(part: &Part<'_>, position: usize, notes: &mut Notes) -> Option
         (counts.iter().copied().reduce(f64::min)?, counts.into_iter().reduce(f64::max)?);
     if most > count {
         let message = format!(
-            "`{source}` runs from {count} to {most}, but shifts are not modelled, so every station works {count}"
+            "`{source}` runs from {count} to {most}, but shifts are not modelled, so every \
+             station works {count}"
         );
         notes.leave_out(at, message);
     }

@@ -4,17 +4,17 @@ use std::collections::{HashMap, HashSet};
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::cells::{Value, converted};
+use super::cells::Value;
 use super::clock::Clock;
 use super::column::{Column, Subject};
 use super::notes::{At, Notes, quoted};
 use super::records::Record;
 use crate::DemandPeriod;
-use crate::line::names::{MAX_COMPARED, folded, nearly_match};
+use crate::line::names::{MAX_COMPARED, folded, nearly_match, taken_for_two};
 
 /// What a name is looked up by. Spreadsheets ignore its letter case too.
 pub(super) fn key(name: &str) -> String {
-    folded(name)
+    folded(name.trim_end_matches(['.', ',']))
 }
 
 /// Leaves each step with its product, if any has one, and with what its station and product say of it.
@@ -24,13 +24,44 @@ pub(super) fn join(
     clock: &Clock,
     notes: &mut Notes,
 ) -> Option<DemandPeriod> {
+    for column in [Column::Station, Column::Product] {
+        unify_spellings(records, column, notes);
+    }
     name_products(records, notes);
     match_names(records, Column::Product, notes);
-    let period = read_demand(records, clock, notes);
+    let period = super::demand::read(records, clock, notes);
     match_names(records, Column::Station, notes);
     pass_on_to_steps(records, Column::Station);
     pass_on_to_steps(records, Column::Product);
     period
+}
+
+/// `ROBOT` and `Robot.` among the steps are the `Robot` of most rows. Version 1 of the format refuses the
+/// one, and keeps the other apart.
+fn unify_spellings(records: &mut [Record], column: Column, notes: &mut Notes) {
+    let is_ours = |record: &Record| record.is_among_steps && !notes.is_of_version_1;
+    let mut counts = IndexMap::<String, usize>::new();
+    for name in
+        records.iter().filter(|record| is_ours(record)).filter_map(|record| record.text(column))
+    {
+        *counts.entry(name.into()).or_default() += 1;
+    }
+    // The sort is stable, so the first of equals is taken.
+    counts.sort_by(|_, one, _, other| other.cmp(one));
+    let mut usual = HashMap::new();
+    for name in counts.keys() {
+        usual.entry(key(name)).or_insert(name);
+    }
+    for record in records.iter_mut().filter(|record| record.is_among_steps) {
+        let Some(name) = record.text(column) else { continue };
+        if let Some(&spelling) = usual.get(&key(name)).filter(|&&spelling| spelling != name) {
+            notes.assume(
+                record.at,
+                format!("`{name}` is taken for the {} `{spelling}`", column.name()),
+            );
+            record.values.insert(column, Value::Text(spelling.clone()));
+        }
+    }
 }
 
 /// A row without a product continues the one above, as under a merged cell.
@@ -126,7 +157,7 @@ fn match_names(records: &mut Vec<Record>, column: Column, notes: &mut Notes) {
     let noun = column.name();
     for (stray, &at) in strays.iter().take(MAX_COMPARED) {
         if let Some((name, _)) = unlisted.iter().find(|(name, _)| nearly_match(stray, name)) {
-            notes.assume(at, format!("`{stray}` and `{name}` are taken for two {noun}s, although their names nearly match"));
+            notes.assume(at, taken_for_two(noun, stray, name));
         }
     }
     if let Some((_, &at)) = strays.first() {
@@ -141,83 +172,9 @@ fn match_names(records: &mut Vec<Record>, column: Column, notes: &mut Notes) {
             || !strays.is_empty();
     if let Some(&(_, &at)) = unlisted.first().filter(|_| column == Column::Station && has_table) {
         let names = quoted(unlisted.iter().map(|(name, _)| name.as_str()));
-        notes.assume(at, format!("the table of stations leaves out {names}, so each has one machine unless its steps say more"));
+        let outcome = "each has one machine unless its steps say more";
+        notes.assume(at, format!("the table of stations leaves out {names}, so {outcome}"));
     }
-}
-
-/// A demand with a period becomes arrivals, and one without a mix. A product without any is not made.
-fn read_demand(
-    records: &mut Vec<Record>,
-    clock: &Clock,
-    notes: &mut Notes,
-) -> Option<DemandPeriod> {
-    let demands = records.iter().filter_map(|record| match record.values.get(&Column::Demand)? {
-        &Value::Demand(count, period) => Some((record, count, period)),
-        _ => None,
-    });
-    let (first, _, period) = demands.clone().next()?;
-    if let Some((other, ..)) =
-        demands.clone().find(|(.., other)| other.is_some() != period.is_some())
-    {
-        let message = format!(
-            "the demand has a period either here or on {}, but not on both",
-            notes.position(first.at)
-        );
-        notes.fault(other.at, message);
-    }
-    let at = first.at;
-    let wanted: HashSet<_> = demands
-        .filter(|&(_, count, _)| count > 0.0)
-        .map(|(record, ..)| record.text(Column::Product))
-        .collect();
-    let is_unwanted = |record: &Record| {
-        matches!(record.subject, Subject::Step | Subject::Product)
-            && !wanted.contains(&record.text(Column::Product))
-    };
-    let is_dropped: Vec<_> = records.iter().map(is_unwanted).collect();
-    let unwanted: IndexSet<_> = records
-        .iter()
-        .filter(|record| is_unwanted(record))
-        .filter_map(|record| record.text(Column::Product))
-        .collect();
-    if wanted.is_empty() {
-        notes.fault(at, "the demand is 0 for every product");
-    } else if !unwanted.is_empty() {
-        notes
-            .leave_out(at, format!("there is no demand for {}, so none is made", quoted(unwanted)));
-        let mut is_dropped = is_dropped.into_iter();
-        records.retain(|_| is_dropped.next() == Some(false));
-    }
-
-    let products = records
-        .iter()
-        .filter_map(|record| record.text(Column::Product))
-        .collect::<HashSet<_>>()
-        .len();
-    match (period, clock.unit) {
-        (Some(_), Some(_)) => {}
-        (Some(_), None) => notes.leave_out(at, "the times state no unit, so the demand gives only the mix, and not whether it can be met"),
-        (None, _) if products > 1 => notes.assume(at, "the demand has no period, so it gives the mix, and the line makes as much as it can"),
-        (None, _) => notes.leave_out(at, "the demand has no period, as in `Demand/week`, so the line makes as much as it can"),
-    }
-    for record in records {
-        let Some(&Value::Demand(count, period)) = record.values.get(&Column::Demand) else {
-            continue;
-        };
-        match period.filter(|_| clock.unit.is_some()) {
-            Some(period) => {
-                record.values.insert(
-                    Column::Arrivals,
-                    Value::Number(converted(count, clock.factor(period).recip())),
-                );
-            }
-            None if products > 1 => drop(record.values.insert(Column::Mix, Value::Number(count))),
-            None => {}
-        }
-    }
-    period
-        .filter(|_| clock.unit.is_some())
-        .map(|unit| DemandPeriod { unit, time: clock.factor(unit) })
 }
 
 /// A set-up or a yield in a table of stations or products holds for each of their steps that has none.

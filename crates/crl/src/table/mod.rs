@@ -11,12 +11,15 @@ mod cells;
 mod clock;
 mod column;
 mod delimited;
+mod demand;
 mod header;
 mod join;
 mod layout;
 mod notes;
 mod number;
 mod options;
+mod order;
+mod part;
 mod records;
 mod route;
 mod shape;
@@ -24,14 +27,15 @@ mod sift;
 mod titles;
 
 use clock::Clock;
-use layout::{Layout, Part};
+use layout::Layout;
 use notes::Notes;
 pub use options::TableOptions;
 use parsched_text::{Fault, Faults, Sheet};
+use part::Part;
 
+use crate::line::Line;
 use crate::line::findings::{FieldRef, Owner, listed};
 use crate::line::validate::validate;
-use crate::line::{Line, LineFile};
 
 /// A line, and how its table was read.
 #[derive(Clone, Debug, PartialEq)]
@@ -146,7 +150,9 @@ fn interpret(layout: &Layout<'_>, mut notes: Notes) -> Result<Table, Faults> {
     (file.time_unit, file.demand_period) = (clock.unit, demand_period);
     let validated = |file| validate(file, &|field, fault| notes.place(origins.of(field), fault));
     let mut outcome = validated(file);
-    if let Some(file) = outcome.as_ref().ok().and_then(|(line, _)| with_starts_for_scrap(line)) {
+    if let Some(file) =
+        outcome.as_ref().ok().and_then(|(line, _)| demand::with_starts_for_scrap(line))
+    {
         outcome = validated(file);
         let at = origins.of(FieldRef(Owner::Product(0), "demand"));
         notes.assume(at, "the demand is for good jobs, so more are started to make up for scrap");
@@ -163,17 +169,6 @@ fn interpret(layout: &Layout<'_>, mut notes: Notes) -> Result<Table, Faults> {
             Err(listed(notes.faults))
         }
     }
-}
-
-/// `None` unless the line has both a demand and scrap.
-fn with_starts_for_scrap(line: &Line) -> Option<LineFile> {
-    let has_scrap = line.steps().iter().flat_map(|step| &step.outcomes).any(|way| way.is_scrap);
-    line.demand_period().filter(|_| has_scrap)?;
-    let mut file = line.to_file();
-    for (product, good) in file.products.iter_mut().zip(line.good_shares()) {
-        product.arrivals = product.arrivals.map(|rate| rate / good);
-    }
-    Some(file)
 }
 
 fn readings(part: &Part<'_>) -> Vec<ColumnReading> {

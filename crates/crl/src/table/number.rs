@@ -36,6 +36,11 @@ impl Notation {
             _ => (self.has_decimal_comma, self.has_decimal_point),
         };
         let whole = text.replace(['.', ','], "");
+        // Other numbers have the other decimal mark; or the cell was typed, and nobody types 3.000 for 3.
+        if !same && (other || (text.ends_with("000") && self.delimiter.is_none())) {
+            let doubt = Some(format!("is read as {whole}, not as {value}"));
+            return Ok(Number { value: whole.parse().unwrap_or(value), doubt });
+        }
         let doubt = match (same, other, mark, self.delimiter) {
             (true, false, ..) | (false, false, Some('.'), Some(b',' | b'\t')) => None,
             (false, false, _, Some(b';')) | (false, false, Some('.'), None) => {

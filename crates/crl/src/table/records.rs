@@ -7,8 +7,8 @@ use parsched_text::Row;
 use super::cells::{ColumnReader, Value};
 use super::clock::Clock;
 use super::column::{Column, Subject};
-use super::layout::Part;
 use super::notes::{At, Notes, short};
+use super::part::Part;
 use crate::line::file::{Places, StepEntry, Word};
 
 /// A row, with what it says about its step, its station and its product.

@@ -1,28 +1,15 @@
-//! From the rows of one product to its route: the order of the steps, their alternative machines, and
-//! where each leads.
+//! From the rows of one product to its route: the names of the steps, and where each leads.
 
 use std::ops::Range;
 
-use super::amount::is_placeholder;
+use super::amount::{is_placeholder, rough_number};
 use super::cells::tidy;
 use super::column::Column;
 use super::notes::Notes;
+use super::order::{self, number, step_number};
 use super::records::Record;
 use crate::line::file::StepEntry;
 use crate::line::outcomes::{SHARE_TOLERANCE, split_share};
-
-const PREFIXES: [&str; 7] = ["operation", "opn", "op", "step", "seq", "no", "#"];
-
-/// The number in `10`, `0010`, `12.5` or `Op 10`.
-pub(super) fn step_number(text: &str) -> Option<f64> {
-    let lower = text.to_lowercase();
-    let digits = PREFIXES.iter().find_map(|prefix| lower.strip_prefix(prefix)).unwrap_or(&lower);
-    let digits = digits.trim_start_matches([' ', '-', '_', '.', '\'']).replace(',', ".");
-    digits
-        .starts_with(|c: char| c.is_ascii_digit())
-        .then(|| digits.parse().ok())?
-        .filter(|number: &f64| number.is_finite())
-}
 
 /// The rows in the order of the route, and the step of each. `product` is given if there are several.
 pub(super) fn route<'a>(
@@ -30,7 +17,7 @@ pub(super) fn route<'a>(
     product: Option<&str>,
     notes: &mut Notes,
 ) -> (Vec<&'a Record>, Vec<StepEntry>) {
-    let groups = order(&mut rows, notes);
+    let groups = order::sort(&mut rows, notes);
     let mut route = Route { steps: rows.iter().map(|row| row.step()).collect(), rows, groups };
     route.name_steps(product);
     for group in 0..route.groups.len() {
@@ -43,58 +30,6 @@ pub(super) fn route<'a>(
     (route.rows, route.steps)
 }
 
-fn label(row: &Record) -> Option<&str> {
-    row.text(Column::Sequence).or(row.text(Column::Step))
-}
-
-fn number(row: &Record) -> Option<f64> {
-    step_number(label(row)?)
-}
-
-/// Sorts the rows by their numbers, and returns the runs that share one.
-fn order(rows: &mut Vec<&Record>, notes: &mut Notes) -> Vec<Range<usize>> {
-    let one_by_one = (0..rows.len()).map(|at| at..at + 1).collect();
-    let numbered: Vec<_> = rows.iter().filter_map(|row| Some((*row, number(row)?))).collect();
-    let descent = numbered.windows(2).find(|pair| pair[0].1 > pair[1].1).map(|pair| pair[1].0.at);
-    if let Some(odd) = rows.iter().find(|row| number(row).is_none()) {
-        let repeats = numbered.windows(2).any(|pair| pair[0].1 == pair[1].1);
-        let is_gap = label(odd).is_none() && !numbered.is_empty();
-        if descent.is_some() || repeats || is_gap {
-            notes.assume(odd.at, "this row has no step number, so the route follows the rows, each a step of its own");
-        }
-        return one_by_one;
-    }
-    let mut sorted = numbered;
-    match descent.filter(|_| rows.iter().any(|row| row.has(Column::Next) || row.has(Column::First))) {
-        Some(at) => notes.assume(at, "the step numbers go down here; with `next` or `first`, the route follows the rows, not the numbers"),
-        None => sorted.sort_by(|a, b| a.1.total_cmp(&b.1)),
-    }
-    let mut groups = Vec::<Range<usize>>::new();
-    for group in sorted.chunk_by(|a, b| a.1 == b.1) {
-        let has_other_decimals =
-            |row: &Record| label(row) != label(group[0].0) && group[0].1.fract() != 0.0;
-        // 1.1 and 1.10 are the numbers of an outline.
-        if group.iter().any(|(row, _)| has_other_decimals(row)) {
-            return one_by_one;
-        }
-        let is_twice =
-            |&at: &usize| group[..at].iter().any(|(row, _)| row.station() == group[at].0.station());
-        if let Some((row, number)) = (1..group.len()).find(is_twice).map(|at| group[at]) {
-            notes.doubt(
-                row.at,
-                &format!("step {number} is listed twice at `{}`", row.station()),
-                "the route follows the rows",
-                "if the rows are of different products or machines, name their column with --column",
-            );
-            return one_by_one;
-        }
-        let start = groups.last().map_or(0, |last| last.end);
-        groups.push(start..start + group.len());
-    }
-    *rows = sorted.into_iter().map(|(row, _)| row).collect();
-    groups
-}
-
 struct Route<'a> {
     rows: Vec<&'a Record>,
     steps: Vec<StepEntry>,
@@ -104,8 +39,11 @@ struct Route<'a> {
 
 impl Route<'_> {
     fn name_steps(&mut self, product: Option<&str>) {
-        let plain = |text: &str| match text.strip_suffix(".0").or(text.strip_suffix(",0")) {
-            Some(whole) if whole.parse::<u64>().is_ok() => whole.to_owned(),
+        // A spreadsheet may write 10 as 10.0 or 1.0E+01.
+        let plain = |text: &str| match rough_number(&super::number::plain(text)) {
+            Some(number) if number.fract() == 0.0 && text.parse::<u64>().is_err() => {
+                number.to_string()
+            }
             _ => text.to_owned(),
         };
         let in_words = |text: &str| {
@@ -135,11 +73,9 @@ impl Route<'_> {
                     }
                     (number, name, _) => name.or(number),
                 };
-                // On a card, a bare number would not say whose step it is.
-                let is_bare = row.has(Column::Sequence)
-                    && !row.has(Column::Step)
-                    && !row.has(Column::Description);
-                let owner = product.filter(|_| is_bare).map(|product| format!(" of {product}"));
+                // On a card, a number would not say whose step it is.
+                let is_numbered = row.has(Column::Sequence) && !row.has(Column::Step);
+                let owner = product.filter(|_| is_numbered).map(|product| format!(" of {product}"));
                 let machine = (group.len() > 1).then(|| format!(" on {}", row.station()));
                 let more: String = owner.into_iter().chain(machine).collect();
                 self.steps[at].name =
@@ -160,16 +96,19 @@ impl Route<'_> {
         let found = |test: &&dyn Fn(&Record) -> bool| -> Vec<_> {
             (0..self.rows.len()).filter(|&at| test(self.rows[at])).collect()
         };
-        let found = tests[..if is_keyword { 1 } else { 3 }]
-            .iter()
-            .map(found)
-            .find(|found| !found.is_empty());
-        // What is not one step is left to the validation, which says why.
+        let tests = &tests[..if is_keyword { 1 } else { 3 }];
+        tests.iter().map(found).find(|found| !found.is_empty()).unwrap_or_default()
+    }
+
+    /// The same for a name on the row `at`, which must not fit several steps.
+    fn target(&self, text: &str, at: usize, notes: &mut Notes) -> Vec<usize> {
+        let mut found = self.find(text);
+        if !self.groups.iter().any(|group| found.iter().all(|row| group.contains(row))) {
+            let message = format!("the row leads to `{text}`, but several steps have that name");
+            notes.fault(self.rows[at].at, message);
+            found.truncate(1);
+        }
         found
-            .filter(|found| {
-                self.groups.iter().any(|group| found.iter().all(|at| group.contains(at)))
-            })
-            .unwrap_or_default()
     }
 
     fn name_of(&mut self, at: usize) -> String {
@@ -177,7 +116,8 @@ impl Route<'_> {
     }
 
     /// The name of the one step that chance leads to.
-    fn first_of(&mut self, found: &[usize], at: usize, notes: &mut Notes) -> Option<String> {
+    fn by_chance(&mut self, text: &str, at: usize, notes: &mut Notes) -> Option<String> {
+        let found = self.target(text, at, notes);
         let chosen = if found.contains(&at) { at } else { *found.first()? };
         let name = self.name_of(chosen);
         if found.len() > 1 && chosen != at {
@@ -199,7 +139,8 @@ impl Route<'_> {
             (given, row.text(Column::Next), group + 1 < self.groups.len())
         {
             let message = format!(
-                "`{dash}` under `next` is ambiguous; leave the cell empty for the next row, or write `end`"
+                "`{dash}` under `next` is ambiguous; leave the cell empty for the next row, or \
+                 write `end`"
             );
             notes.fault(row.at, message);
         }
@@ -212,12 +153,12 @@ impl Route<'_> {
         };
         let mut next = Vec::new();
         for entry in given.split('|').map(str::trim) {
-            let found = self.find(entry);
+            let found = self.target(entry, at, notes);
             match split_share(entry) {
                 _ if !found.is_empty() => {
                     next.extend(found.into_iter().map(|next| self.name_of(next)))
                 }
-                Some((target, share)) => match self.first_of(&self.find(target), at, notes) {
+                Some((target, share)) => match self.by_chance(target, at, notes) {
                     Some(name) if name != target => next.push(with_share(&name, share)),
                     _ => next.push(entry.into()),
                 },
@@ -228,13 +169,13 @@ impl Route<'_> {
         self.steps[at].next = Some(next);
     }
 
-    /// Sets `yield` and `rework_to`, from whichever of the shares that pass, are scrapped and are reworked
-    /// the row gives.
+    /// Sets `yield` and `rework_to`, from whichever of the shares that pass, are scrapped and are
+    /// reworked the row gives.
     fn share_out(&mut self, at: usize, group: usize, notes: &mut Notes) {
         let row = self.rows[at];
         let target = row.text(Column::ReworkTo);
         self.steps[at].rework_to =
-            target.map(|text| self.first_of(&self.find(text), at, notes).unwrap_or(text.into()));
+            target.map(|text| self.by_chance(text, at, notes).unwrap_or(text.into()));
         let [passed, scrap, rework] =
             [Column::Yield, Column::Scrap, Column::Rework].map(|column| row.number(column));
         if (scrap, rework) == (None, None)
@@ -256,8 +197,8 @@ impl Route<'_> {
             _ => (-1.0, 0.0),
         };
         if scrap < 0.0 || rework < 0.0 || scrap + rework >= 1.0 {
-            let message = "the shares that pass, are scrapped and are reworked must add up to 100%, and some must \
-                           pass; write a percentage with its sign, as in 2%";
+            let message = "the shares that pass, are scrapped and are reworked must add up to \
+                           100%, and some must pass; write a percentage with its sign, as in 2%";
             self.steps[at].rework_to = None;
             return notes.fault(row.at, message);
         }

@@ -4,8 +4,8 @@ use parsched_text::Row;
 
 use super::amount::rough_number;
 use super::column::Column;
-use super::layout::Part;
 use super::notes::{Notes, short};
+use super::part::Part;
 
 pub(super) fn check(part: &Part<'_>, notes: &mut Notes) {
     let is_ragged = part.rows.iter().any(|row| row.cells.len() != part.rows[0].cells.len());

@@ -40,6 +40,7 @@ fn the_numbers_make_the_route() {
         ("Op / C,1,100 / A,1,5 / B,1,20", "A*>B B>C C>."),
         ("step / B,1,OP20 / A,1,Op 10 / C,1,op-30", "A*>B B>C C>."),
         ("Seq / B,1,0020 / C,1,20.5 / A,1,10.0", "A*>B B>C C>."),
+        ("Op / B,1,2.0E+01 / A,1,１０", "A*>B B>."),
         ("Op / A,1,1.1 / B,1,1.9 / C,1,1.10", "A*>B B>C C>."),
         ("Op / A,1,10 / C,1,20 / B,1,10 / D,1,30 / E,1,30", "A*>C B*>C C>DE D>. E>."),
         ("Part,Op / A,1,P,10 / A,1,Q,20 / B,1,P,20 / B,1,Q,10", "A*>B B>. B*>A A>."),
@@ -104,10 +105,7 @@ fn what_the_numbers_leave_open_is_said() {
         assert_says(&caveats(&read.warnings, Bearing::Assumed), said);
     }
     for (rows, said) in [
-        (
-            "Colour,Op / A,1,red,10 / B,1,red,20 / A,1,blue,10",
-            "line 4: step 10 is listed twice at `A`",
-        ),
+        ("Op / A,1,10 / B,1,20 / A,1,10", "line 4: step 10 is listed twice at `A`"),
         (
             "Yield,Scrap % / A,1,95%,10",
             "line 2: the shares that pass, are scrapped and are reworked",

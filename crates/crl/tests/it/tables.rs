@@ -73,6 +73,10 @@ fn what_is_left_out_is_named_in_a_warning() {
 fn a_doubtful_reading_is_named_in_a_warning() {
     for (text, start) in [
         ("station;slots;time\nA;1;1,250", "line 2: `1,250` under `time` is read as 1.25, not as"),
+        (
+            "station,slots,time\nA,1,\"1,250\"\nB,1,0.5",
+            "line 2: `1,250` under `time` is read as 1250, not",
+        ),
         ("station,slots,time\nA,2,1\nB,3,4\nYhteensä,5,5", "line 4: this row is read as a step"),
         ("station,slots,time\nA,2,1\n#B,3,4", "line 3: this row starts with `#` but is read"),
         ("station,slots,time,scv\nA,2,1,5,", "line 2: the row has more cells than the header"),

@@ -18,6 +18,7 @@ fn reading(title: &str, name: &str) -> Result<Option<String>, String> {
         "yield" | "rework_to" => &[("yield", ["", "90%", ""]), ("rework_to", ["", "10", ""])],
         "min_batch" => &[("batch", ["", "3", ""]), ("min_batch", ["", "2", ""])],
         "scrap" | "rework" | "cv" => &[(name, ["", "2%", ""])],
+        "batch" => &[(name, ["1", "4", "1"])],
         "next" => &[(name, ["20", "", ""])],
         "step" => &[(name, ["cut", "mill", "cut"])],
         "distribution" => &[(name, ["constant", "", ""])],
@@ -72,7 +73,7 @@ fn titles_are_known_by_their_words() {
         ),
         (
             "servers",
-            "Qty machines|No. of machines|# Machines|# of machines|Machines|Machine count|Machine Qty|\
+            "Qty machines|No. of M/Cs|No. of machines|# Machines|# of machines|Machines|Machine count|Machine Qty|\
              num_machines|Number of Machines|Parallel machines|Parallel|Number of stations|Resource quantity|\
              Tool count|Machines available|Anzahl Maschinen",
         ),
@@ -150,11 +151,12 @@ fn a_column_that_may_change_the_answer_is_named_as_left_out() {
         ("Operators|No. of operators|Crew size|Labor time (s)", "1 2 1", "people"),
         ("Operator|Fixture", "X Y X", "`needs`"),
         ("Lot size|Transfer batch|Base quantity", "50 50 10", "lots"),
+        ("Batch size|Batch", "50 50 10", "a lot, made piece by piece"),
         ("Move time (min)|Distance (m)", "1 2 1", "transport"),
         ("Alt machine|Alternate work center", "B A -", "other machines"),
         ("Buffer after|Output buffer", "1 2 1", "behind a station"),
         ("Takt time (s)|Lead time (days)", "60 60 60", "not modelled"),
-        ("Capacity|Variance|Zeta|Qty|Week", "1 2 1", "--column"),
+        ("Capacity|Variance|Zeta|Week", "1 2 1", "--column"),
         ("Duration", "1 2 1", "`Cycle Time (s)` gives `time`"),
         ("UPH", "180 120 90", "beside `Cycle Time (s)`"),
         ("Margin %", "10 10 10", ""),
@@ -249,6 +251,25 @@ fn a_header_may_take_two_rows() {
 }
 
 #[test]
+fn the_rows_tell_whether_an_unknown_column_names_products() {
+    let numbered = read("Colour,Op,Machine,Time / red,10,A,1 / ,20,B,1 / blue,10,C,1 / ,20,B,1");
+    assert_eq!(numbered.line.products().len(), 2);
+    assert_says(&caveats(&numbered.warnings, Bearing::Assumed), "`Colour` is taken for `product`");
+    for rows in [
+        "Colour,Machine,Time / red,A,1 / red,B,1 / blue,A,1 / blue,B,1",
+        "Colour,Op,Machine,Time / red,10,A,1 / red,20,B,1 / blue,20,C,1",
+    ] {
+        let read = read(rows);
+        assert_eq!(read.line.products().len(), 1);
+        assert_says(&caveats(&read.warnings, Bearing::LeftOut), "--column 'Colour=product'");
+    }
+    assert_says(
+        &try_read("Machine,EstSetHours / A,1", &[]).unwrap_err(),
+        "no column `rate` or `time`",
+    );
+}
+
+#[test]
 fn processes_are_stations_where_nothing_else_is() {
     let read = read("Process,C/T (s) / Stamp,1 / Weld,39");
     assert_eq!(read.line.stations().len(), 2);
@@ -281,6 +302,20 @@ fn names_that_nearly_match_are_pointed_out() {
     ] {
         assert!(!said(one, other), "{one}");
     }
+}
+
+#[test]
+fn a_name_that_is_only_typed_otherwise_is_the_same() {
+    let read =
+        read("Part,Machine,Time / gear,ROBOT,1 / Gear,Robot,1 / Gear.,Robot,1 / Gear,Ｒobot.,1");
+    assert_same(
+        &read.line,
+        &table("product,station,time\nGear,Robot,1\n,Robot,1\n,Robot,1\n,Robot,1"),
+    );
+    assert_says(
+        &caveats(&read.warnings, Bearing::Assumed),
+        "line 2: `ROBOT` is taken for the station `Robot`",
+    );
 }
 
 /// What version 1 of the format passed over, and is no fault of its result.

@@ -79,6 +79,23 @@ fn every_other_column_is_converted_to_it() {
 }
 
 #[test]
+fn a_line_with_a_unit_and_a_demand_is_stored_whole() {
+    let line = crate::fixture("../v5/line");
+    assert_eq!(line.to_ron(), crate::fixture_text("../v5/line.ron"));
+    assert_eq!(Line::from_ron(&line.to_ron()).unwrap().0, line);
+    for (old, new, cause) in [
+        ("\"min\"", "fortnight", "the unit of time \"fortnight\" is none of"),
+        ("time: 2400.0", "time: 0", "the demand_period must be a positive number"),
+        ("arrivals", "value", "`demand_period` is for a line with `arrivals`"),
+    ] {
+        assert_says(
+            &Line::from_ron(&line.to_ron().replace(old, new)).unwrap_err().to_string(),
+            cause,
+        );
+    }
+}
+
+#[test]
 fn a_missing_unit_is_assumed_aloud_or_refused() {
     for (rows, said) in [
         ("Time (s),MTBF,MTTR (s) / A,1,90,9", "under `MTBF` are taken to go by the second"),

@@ -135,6 +135,7 @@ fn stored_policies_take_the_same_actions() {
         ("v3/policy", "v3/decide-policy"),
         ("v4/policy", "v4/decide-policy"),
         ("v4/levels-policy", "v4/decide-levels-policy"),
+        ("v5/policy", "v5/decide-policy"),
     ] {
         let table = fs::read_to_string(format!("{FIXTURES}{table}.tsv")).unwrap();
         let (states, pinned): (Vec<_>, Vec<_>) =

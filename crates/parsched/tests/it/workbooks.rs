@@ -90,7 +90,8 @@ fn what_is_left_out_or_assumed_stands_beside_the_headline_in_every_output() {
     let command = "-q optimize line.csv --report report.html --wip 3";
     let (text, result, report) = (desk.text(command), desk.json(command), desk.read("report.html"));
     let head = text.split_once("\nPolicy").unwrap().0;
-    let answer = report.split_once("</section>").unwrap().0;
+    let answer =
+        &report.split_once("</section>").unwrap().0.replace("<code>", "`").replace("</code>", "`");
     for (key, said) in [
         ("left_out", "Max wait (h)` is not used"),
         ("assumptions", "exponential"),

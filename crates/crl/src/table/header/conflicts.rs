@@ -1,13 +1,13 @@
 //! Columns that make sense only with others, or only without them.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use parsched_text::Row;
 
 use super::Header;
 use crate::table::amount::{is_placeholder, rough_number};
 use crate::table::column::Column::{self, *};
-use crate::table::route::step_number;
+use crate::table::order::step_number;
 use crate::table::titles::Claim;
 
 /// A description that is longer would crowd the cards.
@@ -17,22 +17,14 @@ impl Header<'_> {
     pub(super) fn settle_conflicts(&mut self, body: &[&Row]) {
         self.choose_between_time_and_rate(body);
         self.choose_step_columns(body);
-        self.doubt_products(body);
+        self.settle_products(body);
         // Beside a mean and without a distribution, these may mean anything.
         if (self.has(Time) || self.has(Rate)) && !self.has(Distribution) {
             for column in [Min, Max, Mode] {
                 self.set_aside(column, "without a column `distribution`", true);
             }
         }
-        let is_per_piece =
-            self.heading(Time).is_some_and(|time| time.title.unit.per_pieces.is_some());
-        if is_per_piece && self.is_inferred(Batch) {
-            self.set_aside(
-                Batch,
-                "since the time is for a piece, so that it is a lot and no batch",
-                true,
-            );
-        }
+        self.doubt_batches(body);
         let has_period = self.heading(Demand).is_some_and(|demand| {
             demand.time_unit().or(demand.time_units_of_cells().next()).is_some()
         });
@@ -100,16 +92,42 @@ impl Header<'_> {
         let numbered = |row| {
             [Sequence, Step].map(|column| self.cell(row, column)).into_iter().find_map(step_number)
         };
-        let names_steps = !self.is_of_version_1()
-            && !(self.has(Sequence) && self.has(Step))
+        let has_names = self.is_of_version_1() || (self.has(Sequence) && self.has(Step));
+        let names_steps = !has_names
             && self
                 .heading(Description)
                 .is_some_and(|texts| 2 * texts.distinct() > texts.cells.len().min(8))
             && !self.follows(Description, Product, body)
             && descriptions.iter().any(|&(row, _)| numbered(row).is_some())
-            && descriptions.iter().all(|(_, text)| text.chars().count() <= LONGEST_DESCRIPTION);
+            && descriptions.iter().all(|(_, text)| {
+                text.chars().count() <= LONGEST_DESCRIPTION && !text.contains(char::is_control)
+            });
         if !names_steps && self.is_inferred(Description) {
             self.set_aside(Description, "", false);
+        }
+    }
+
+    /// A `Batch size` is as often the lot that is ordered, whose pieces are made one by one.
+    fn doubt_batches(&mut self, body: &[&Row]) {
+        let Some(sizes) = self.heading(Batch) else { return };
+        let is_per_piece =
+            self.heading(Time).is_some_and(|time| time.title.unit.per_pieces.is_some());
+        let is_everywhere = self.heading(Station).is_none_or(|stations| {
+            let is_several =
+                |row: &Row| rough_number(self.cell(row, Batch)).is_some_and(|size| size > 1.0);
+            stations.distinct() > 1
+                && self.filled(body, Station).iter().all(|(row, _)| is_several(row))
+        });
+        if (is_per_piece || is_everywhere)
+            && sizes.rank() != Claim::GIVEN
+            && sizes.text != Batch.name()
+        {
+            let why = format!(
+                "since it looks like a lot, made piece by piece; if a machine does so many at \
+                 once, add --column '{}=batch'",
+                sizes.text
+            );
+            self.set_aside(Batch, why, true);
         }
     }
 
@@ -123,48 +141,5 @@ impl Header<'_> {
         self.has(leader)
             && named.len() >= self.filled(body, column).len()
             && named.into_iter().all(agrees)
-    }
-
-    /// `Item` may count the rows, `Part` name what each step fits, and `Material` be steel. Taking them
-    /// for products would cut one route into several.
-    fn doubt_products(&mut self, body: &[&Row]) {
-        let Some(heading) =
-            self.heading(Product).filter(|_| self.is_inferred(Product) && self.has(Station))
-        else {
-            return;
-        };
-        let named = self.filled(body, Product);
-        let is_shared = |column| {
-            let pairs: HashSet<_> =
-                named.iter().map(|&(row, product)| (self.cell(row, column), product)).collect();
-            let values: HashSet<_> = pairs.iter().map(|&(value, _)| value).collect();
-            self.has(column) && pairs.len() > values.len()
-        };
-        let numbers = if self.has(Sequence) { Sequence } else { Step };
-        let (products, restarts) = (heading.distinct(), is_shared(numbers));
-        if products < 2 || restarts {
-            return;
-        }
-        let counts_rows = (1..)
-            .zip(&heading.cells)
-            .all(|(count, cell)| rough_number(cell) == Some(f64::from(count)));
-        let is_one_to_a_row = products == self.filled(body, Station).len();
-        let runs = heading.cells.chunk_by(|a, b| a == b).count();
-        let is_doubtful = match heading.rank() >= Claim::WEAK {
-            true => {
-                self.is_of_version_1()
-                    || self.has(numbers)
-                    || runs > products
-                    || !is_shared(Station)
-            }
-            false => is_one_to_a_row && (counts_rows || self.has(numbers) || !is_shared(Station)),
-        };
-        if is_doubtful {
-            let why = format!(
-                "since the rows look like one route; if it names products, add --column '{}=product'",
-                heading.text
-            );
-            self.set_aside(Product, why, !counts_rows);
-        }
     }
 }

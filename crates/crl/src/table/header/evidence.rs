@@ -5,7 +5,7 @@ use crate::TimeUnit;
 use crate::table::amount::{self, is_unlimited};
 use crate::table::clock::unit_in;
 use crate::table::column::Column;
-use crate::table::route::step_number;
+use crate::table::order::step_number;
 use crate::table::titles::{self, Claim, unmodelled};
 
 /// What else the header claims.
@@ -14,6 +14,7 @@ struct Context {
     has_products: bool,
     has_steps: bool,
     has_times: bool,
+    has_slots: bool,
 }
 
 /// Why a claim fails.
@@ -37,6 +38,7 @@ pub(super) fn sift(
         has_products: any(&[Column::Product]),
         has_steps: any(&[Column::Step, Column::Sequence]),
         has_times: any(&[Column::Time]),
+        has_slots: any(&[Column::Slots]),
     };
     claims.retain(|&(claim, position)| {
         let heading = &mut headings[position];
@@ -95,7 +97,7 @@ fn objection(
         Rate => !context.has_stations && context.has_products,
         // A bare quantity counts what the table lists.
         Servers if is_weak => {
-            !context.has_stations || context.has_steps || context.has_times || context.has_products
+            !context.has_stations || context.has_steps || context.has_products || context.has_slots
         }
         Demand if is_weak => context.has_stations && title.unit.per < Some(TimeUnit::Day),
         Mix if is_weak => !context.has_products,
@@ -132,6 +134,7 @@ pub(super) fn nearly_fits(heading: &Heading<'_>, column: Column) -> bool {
     heading.fate == Fate::Unknown
         && unmodelled::behaviour(title).is_none()
         && title.claims().is_empty()
+        && (column != Column::Time || title.has("cycle|ct|run|process|op|machine"))
         && title
             .loose_claims()
             .iter()

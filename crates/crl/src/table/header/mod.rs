@@ -2,6 +2,7 @@
 
 mod conflicts;
 mod evidence;
+mod products;
 mod unused;
 
 use std::collections::HashSet;
@@ -116,7 +117,8 @@ impl<'a> Header<'a> {
             if is_tie && (!must_open || rank == Claim::GIVEN) && rank < Claim::WEAK {
                 let (one, other, name) = (&first.text, &other.text, column.name());
                 let message = format!(
-                    "columns `{one}` and `{other}` both give `{name}`; keep one, or add --column '{other}=ignore'"
+                    "columns `{one}` and `{other}` both give `{name}`; keep one, or add \
+                     --column '{other}=ignore'"
                 );
                 notes.fault(self.at, message);
             }
@@ -198,7 +200,8 @@ impl<'a> Header<'a> {
         blocks::is_of_version_1(|column| self.has(column) && !self.is_inferred(column))
     }
 
-    /// The columns that version 1 of the format passes over, unless they are plainly meant for a later one.
+    /// The columns that version 1 of the format passes over, unless they are plainly meant for
+    /// a later one.
     pub(super) fn beyond_version_1(&self) -> Vec<Column> {
         let is_beyond = |&(position, column): &(usize, Column)| {
             let heading = &self.headings[position];

@@ -7,8 +7,8 @@ use crate::table::column::Column;
 
 /// The rank from which a title is as often used for something else.
 pub(super) const WEAK: u8 = 7;
-/// Any title may have these.
-const ANYWHERE: &str = "mean|std";
+/// Any title of numbers may have these.
+const OF_NUMBERS: &str = "mean|std";
 
 /// A column, a rank and a pattern. A title must have one concept of each group in the pattern, may have
 /// those after the `?`, and has no other. Of two titles for one column, the lower rank is taken.
@@ -48,7 +48,7 @@ const RULES: &[(Column, u8, &str)] = {
         (Servers, 0, "count machine|station|resource|tool ? _several|parallel|available|work"),
         (Servers, 1, "_several machine|station|resource|tool ? parallel|available|_pieces|work"),
         (Servers, 2, "parallel ? count|capacity|machine|station|_pieces"),
-        (Servers, WEAK, "count|_pieces ? available"),
+        (Servers, WEAK, "count|_pieces ? available|parallel"),
         (Slots, 0, "slot ? _several|count|buffer|max|capacity|station|machine|_pieces"),
         (
             Buffer,
@@ -71,7 +71,7 @@ const RULES: &[(Column, u8, &str)] = {
         (Rate, WEAK, "_pieces|count _per ? machine"),
         (Sd, 0, "sd ? time|cycle|ct|run|process|op|machine|_each"),
         (Sd, 4, "_std_last ? time|cycle|ct|process"),
-        (Cv, 0, "cv ? _percent|time|cycle|ct|run|process"),
+        (Cv, 0, "cv ? variation|_percent|time|cycle|ct|run|process"),
         (Cv, 0, "coefficient variation ? cv|_percent|time|cycle|ct|run|process"),
         (Scv, 0, "scv ? time|cycle|ct|run|process"),
         (Scv, 0, "squared cv|variation ? coefficient|scv|time|cycle|process"),
@@ -121,7 +121,7 @@ const RULES: &[(Column, u8, &str)] = {
         (Demand, WEAK, "count|_pieces ? _per|order|work"),
         (Demand, WEAK, "rate|work _per ? _pieces"),
         (HoldingCost, 0, "holding cost ? unit|_per|_each|_money"),
-        (Unit, 0, "unit ? time|run|cycle|process|setup|demand|op"),
+        (Unit, 0, "unit ? id|time|run|cycle|process|setup|demand|op"),
         (Unit, 1, "_pieces ? time"),
         (Hours, 0, "time _per ? available|work|capacity|machine|station|size|count|id|selling"),
     ]
@@ -136,9 +136,11 @@ struct Rule {
 
 static PARSED: LazyLock<Vec<Rule>> = LazyLock::new(|| {
     let parse = |&(column, rank, pattern): &(Column, u8, &str)| {
-        let (needed, optional) = pattern.split_once(" ? ").unwrap_or((pattern, ANYWHERE));
-        let needed: Vec<_> = needed.split(' ').map(Concepts::named).collect();
-        let others = Concepts::named(optional).with(Concepts::named(ANYWHERE));
+        let (needed, optional) = pattern.split_once(" ? ").unzip();
+        let needed: Vec<_> = needed.unwrap_or(pattern).split(' ').map(Concepts::named).collect();
+        let optional = optional.into_iter().chain(column.is_numeric().then_some(OF_NUMBERS));
+        let others =
+            optional.fold(Concepts::default(), |all, names| all.with(Concepts::named(names)));
         let allowed = needed.iter().fold(others, |all, &group| all.with(group));
         Rule { column, rank, needed, allowed }
     };

@@ -3,7 +3,7 @@
 use super::Title;
 
 /// The starts of words, and what a title with one of them is about. The first that fits is taken.
-const BEHAVIOURS: [(&str, &str); 15] = [
+const BEHAVIOURS: [(&str, &str); 14] = [
     (
         "predecess preced prereq depend previous prev vorganger",
         "predecessors, and a job here follows one route",
@@ -37,10 +37,6 @@ const BEHAVIOURS: [(&str, &str); 15] = [
     ),
     ("alt$ alternat backup", "other machines; give each a row with the same step number"),
     ("cure curing cool dry delay teardown clean warm", "a further time, which is not modelled"),
-    (
-        "after output outbound outfeed downstream",
-        "room behind a station; a `buffer` stands in front of one",
-    ),
     ("wip kanban conwip", "a limit on jobs; use `slots`, `buffer` or --wip"),
     ("takt lead sampl outsourc subcontract interarrival", "timing that is not modelled"),
 ];
@@ -59,6 +55,9 @@ fn has_any(title: &Title, starts: &str) -> bool {
 
 /// To go after "it looks like".
 pub(in crate::table) fn behaviour(title: &Title) -> Option<&'static str> {
+    if title.has("buffer") && has_any(title, "after out downstream") {
+        return Some("room behind a station; a `buffer` stands in front of one");
+    }
     let is_money = title.unit.is_money || has_any(title, "cost wage");
     let found = BEHAVIOURS.iter().find(|(starts, _)| !is_money && has_any(title, starts));
     found.map(|&(_, about)| about)

@@ -9,15 +9,16 @@ use super::words::Word;
 /// Each concept, and the other words for it. Plurals in -s need not be listed.
 const CONCEPTS: &[&str] = &[
     // Things.
-    "station workstation ws stn center centre ctr wc wkctr workplace toolgroup toolset arbeitsplatz poste estacion",
-    "machine mach mc server maschine maschinen maquina",
+    "station workstation ws stn center centre ctr wc wkctr workplace \
+     toolgroup toolset arbeitsplatz poste estacion",
+    "machine mach mc mcs server maschine maschinen maquina",
     "resource res equipment equip eqp eqpt asset device processor anlage ressource",
     "tool",
     "area cell department dept location",
     "product prod produkt producto produit",
     "part sku article pn artikel teil sach pieza",
     "item",
-    "model variant material job style",
+    "model variant material job style component",
     "op opn opr oper operation step stage task activity vorgang arbeitsgang schritt operacion etape",
     "route routing rtg",
     "seq sequence folge secuencia",
@@ -32,7 +33,7 @@ const CONCEPTS: &[&str] = &[
     "description desc descr text bezeichnung",
     "group grp type class",
     "count qty quantity amount n nb anzahl menge cantidad",
-    "size place space length spot room",
+    "size place space length spot room platz platze",
     "capacity cap limit kapazitat",
     "parallel identical installed concurrent",
     "available avail open",
@@ -56,12 +57,13 @@ const CONCEPTS: &[&str] = &[
     "failure breakdown",
     "repair",
     // Spreads.
-    "mean average avg nominal typical expected planned plan estimated est actual observed measured ideal target",
+    "mean average avg nominal typical expected planned plan estimated est \
+     actual observed measured ideal target",
     "std standard",
     "sd dev deviation stdev stddev sigma σ standardabweichung",
     "cv cov",
     "coefficient coeff coef",
-    "variation var",
+    "variation var variability",
     "scv cv2 c2",
     "squared sq",
     "distribution dist distr",
@@ -96,7 +98,7 @@ const CONCEPTS: &[&str] = &[
     "selling sale gross net list",
     "holding carrying",
     "cost",
-    "unit uom period einheit measure",
+    "unit uom period einheit measure meas",
     // These come from the unit, or from the order of the words.
     "_per",
     "_pieces",
@@ -141,10 +143,12 @@ impl Concepts {
 
 /// With whether the word is a plural.
 fn look_up(word: &str) -> Option<(Concepts, bool)> {
-    let singular =
-        word.strip_suffix('s').filter(|singular| singular.len() > 3 || *singular == "op");
+    let singular = word.strip_suffix('s').filter(|singular| singular.len() > 3);
     let plural = || Some((*BY_WORD.get(singular?)?, true));
-    BY_WORD.get(word).map(|&concept| (concept, word == "maschinen")).or_else(plural)
+    BY_WORD
+        .get(word)
+        .map(|&concept| (concept, ["mcs", "maschinen"].contains(&word)))
+        .or_else(plural)
 }
 
 pub(super) fn is_known(word: &str) -> bool {
@@ -170,7 +174,9 @@ pub(super) fn concepts(words: &[Word], unit: &Unit) -> Concepts {
         let meant = match word.text.as_str() {
             // `No. of machines` counts them, and `Machine no.` names one.
             "no" | "nr" | "num" | "number"
-                if later.iter().any(|(_, (of, _))| of.intersects(countable)) =>
+                if later
+                    .iter()
+                    .any(|(next, (of, _))| of.intersects(countable) || next.text == "of") =>
             {
                 Concepts::named("count")
             }

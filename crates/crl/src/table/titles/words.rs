@@ -8,7 +8,7 @@ use super::{unit, vocabulary};
 /// No title is longer; a long note need not be read to its end.
 const MAX_CHARS: usize = 100;
 /// Abbreviations with a stroke that does not mean "per", as in `C/T`.
-const STROKED: [&str; 6] = ["ct", "co", "wc", "mc", "pn", "pt"];
+const STROKED: [&str; 7] = ["ct", "co", "wc", "mc", "mcs", "pn", "pt"];
 
 #[derive(Clone)]
 pub(super) struct Word {
