@@ -1,6 +1,8 @@
 //! Units of time, and the period of a demand.
 
+use std::collections::HashMap;
 use std::fmt;
+use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
@@ -60,10 +62,13 @@ pub struct DemandPeriod {
 impl TimeUnit {
     /// The unit with this spelling, in lower case.
     pub(crate) fn spelt(word: &str) -> Option<Self> {
-        let found = SPELLINGS.iter().find(|(_, symbol, name, others)| {
-            word == *symbol || word == *name || others.split(' ').any(|other| other == word)
+        static BY_WORD: LazyLock<HashMap<&str, TimeUnit>> = LazyLock::new(|| {
+            let spellings = SPELLINGS.into_iter().flat_map(|(unit, symbol, name, others)| {
+                others.split(' ').chain([symbol, name]).map(move |word| (word, unit))
+            });
+            spellings.collect()
         });
-        found.map(|&(unit, ..)| unit)
+        BY_WORD.get(word).copied()
     }
 
     /// "second", "hour".

@@ -1,7 +1,10 @@
 //! Steps, stations and products in tables of their own.
 
-use parsched_crl::{Table, TableOptions};
+use parsched_crl::{Line, Table, TableOptions};
 use parsched_text::{Bearing, Cell, Fault, Row, Sheet};
+use rand::seq::{IndexedMutRandom, IndexedRandom};
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::{assert_same, assert_says, caveats, read};
 
@@ -154,4 +157,33 @@ fn a_sheet_past_its_limit_is_refused_only_if_it_is_needed() {
         read(vec![cut(ROUTES)]).unwrap_err().to_string(),
         "sheet `Routes`, row 3001: too many rows"
     );
+}
+
+#[test]
+fn mangled_sheets_give_a_line_or_faults() {
+    const PIECES: &str = "~~0~1~-1~10~20~1e99~0.5~50%~2 min~1:30~$4~-~P~Q~Saw~Mill~end~Total~#REF!~10|20~\
+                          20 5%|end 95%~Op~Part~Machine~Time~Next~Scrap %~Rework %~Rework to~Yield~Unit~\
+                          Demand/week~Hours/week~Setup~From~To~Batch~Needs~Description~min~Min~Max~Qty";
+    let pieces: Vec<_> = PIECES.split('~').collect();
+    let routes = "R: Part,Op,Machine,Time (min),Yield,Rework to / P,10,Saw,2 / P,20,Mill,3,0.9,10 / \
+                  P,20,Saw,3 / Q,10,Mill,4";
+    let (random, mut accepted) = (&mut Xoshiro256PlusPlus::seed_from_u64(0), 0);
+    for _ in 0..2000 {
+        let mut sheets = [routes, MACHINES, ORDERS].map(sheet);
+        for _ in 0..random.random_range(1..=6) {
+            let rows = &mut sheets.choose_mut(random).unwrap().rows;
+            let cells = &mut rows.choose_mut(random).unwrap().cells;
+            let column = random.random_range(0..=cells.len());
+            cells.resize(cells.len().max(column + 1), Cell::default());
+            cells[column] = Cell::text(*pieces.choose(random).unwrap());
+        }
+        match Table::from_sheets(sheets.into(), &TableOptions::default()) {
+            Ok(table) => {
+                assert_eq!(Line::from_ron(&table.line.to_ron()).unwrap().0, table.line);
+                accepted += 1;
+            }
+            Err(faults) => assert!(faults.iter().next().is_some()),
+        }
+    }
+    assert!(accepted > 200, "{accepted}");
 }

@@ -4,12 +4,21 @@ use super::vocabulary::is_filler;
 use super::words::{self, Word};
 use crate::TimeUnit;
 
-const PIECES: &str = "pc pcs piece pieces ea each units parts jobs cycles stk stuck pzs";
+const PIECES: &[&str] = &[
+    "pc", "pcs", "piece", "pieces", "ea", "each", "units", "parts", "jobs", "cycles", "stk",
+    "stuck", "pzs",
+];
 /// These count pieces only beside "per": alone, they are a title of their own.
-const ONE_PIECE: &str = "part job unit item items board boards wafer wafers";
-const MONEY: &str = "money usd eur gbp chf cny jpy inr cad aud dollars euro euros";
+const ONE_PIECE: &[&str] =
+    &["part", "job", "unit", "item", "items", "board", "boards", "wafer", "wafers"];
+const MONEY: &[&str] = &[
+    "money", "usd", "eur", "gbp", "chf", "cny", "jpy", "inr", "cad", "aud", "dollars", "euro",
+    "euros",
+];
 /// Units of other things than time, money and pieces.
-const FOREIGN: &str = "kg g lb lbs t tons mm cm km ft l kw kwh rpm c f";
+const FOREIGN: &[&str] = &[
+    "kg", "g", "lb", "lbs", "t", "tons", "mm", "cm", "km", "ft", "l", "kw", "kwh", "rpm", "c", "f",
+];
 const RATES: [(&str, TimeUnit); 7] = [
     ("hourly", TimeUnit::Hour),
     ("daily", TimeUnit::Day),
@@ -19,7 +28,7 @@ const RATES: [(&str, TimeUnit); 7] = [
     ("annually", TimeUnit::Year),
     ("yearly", TimeUnit::Year),
 ];
-const PIECES_AN_HOUR: &str = "uph pph jph";
+const PIECES_AN_HOUR: &[&str] = &["uph", "pph", "jph"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(in crate::table) struct Unit {
@@ -38,14 +47,10 @@ pub(in crate::table) struct Unit {
     pub clock: Option<TimeUnit>,
 }
 
-fn among(list: &str, word: &str) -> bool {
-    list.split(' ').any(|listed| listed == word)
-}
-
 pub(super) fn is_known(word: &str) -> bool {
     TimeUnit::spelt(word).is_some()
         || word == "per"
-        || [PIECES, MONEY, PIECES_AN_HOUR].iter().any(|list| among(list, word))
+        || [PIECES, MONEY, PIECES_AN_HOUR].iter().any(|list| list.contains(&word))
         || RATES.iter().any(|&(rate, _)| rate == word)
 }
 
@@ -89,19 +94,19 @@ impl Unit {
                 (_, Some(1.0)) if is_above || unit.of.is_some() => {}
                 (_, Some(pieces)) if is_below && pieces > 0.0 => unit.per_pieces = Some(pieces),
                 _ if text == "k" && is_below => unit.per_pieces = Some(1000.0),
-                _ if among(PIECES, text) || (among(ONE_PIECE, text) && is_beside_per) => {
+                _ if PIECES.contains(&text) || (ONE_PIECE.contains(&text) && is_beside_per) => {
                     match is_below || ["ea", "each"].contains(&text) {
                         true => unit.per_pieces = unit.per_pieces.or(Some(1.0)),
                         false => unit.is_pieces = true,
                     }
                 }
                 _ if text == "percent" || text == "pct" => unit.is_percent = true,
-                _ if among(MONEY, text) => unit.is_money = true,
-                _ if among(PIECES_AN_HOUR, text) => {
+                _ if MONEY.contains(&text) => unit.is_money = true,
+                _ if PIECES_AN_HOUR.contains(&text) => {
                     (unit.is_pieces, unit.per) = (true, Some(TimeUnit::Hour))
                 }
                 _ if ["hh", "mm", "ss"].contains(&text) && is_clock_field(&all, at) => {}
-                _ if among(FOREIGN, text) && (word.is_in_brackets || is_below) => {
+                _ if FOREIGN.contains(&text) && (word.is_in_brackets || is_below) => {
                     unit.is_foreign = true
                 }
                 _ => match RATES.iter().find(|&&(rate, _)| rate == text) {
