@@ -28,8 +28,8 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
         rest.run.events =
             rest.run.events.zip(part.run.events).map(|(left, used)| (left - used).max(1));
         match as_given(&scaled(model, parts), &part) {
-            // With so few events, growing queues may look like a run that is too short.
-            Ok(optimized) if optimized.inconclusive && is_limited && by_rule > 0 => Ok(false),
+            // A part of the demand that only seems to be met is no answer.
+            Ok(optimized) if optimized.inconclusive && parts < PARTS && by_rule > 0 => Ok(false),
             Ok(optimized) => {
                 rest.start = Some(optimized.plan.clone());
                 found = Some(optimized);
@@ -47,7 +47,7 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
         None => loop {
             match as_given(&scaled(model, met), &rest) {
                 // At the limit, a longer run may see the queues grow after all.
-                Err(EngineError::NoStablePolicy(_)) if met > 1 => met -= 1,
+                Err(EngineError::NoStablePolicy(_)) if met > 1 => met = by_rule.clamp(1, met - 1),
                 result => break result?,
             }
         },

@@ -126,8 +126,11 @@ pub fn simulate(
         analysis.events = analysis.events.saturating_sub(spent);
     }
 
-    let mut pool =
-        Pool::new(&compiled, &figures, rule.clone(), only_path, options, analysis.events);
+    let mut run = options.clone();
+    if line.line().has_arrivals() && !options.is_paired {
+        run.control = options.control.for_share_of_time(1.0 - stability::SHARE);
+    }
+    let mut pool = Pool::new(&compiled, &figures, rule.clone(), only_path, &run, analysis.events);
     let output = parsched_analysis::estimate(&mut pool, &analysis)?;
     let means: Vec<_> = output.means.iter().map(|mean| mean.value).collect();
     let mut measures = measures::measures(line, &compiled, &figures, &means);
@@ -139,17 +142,18 @@ pub fn simulate(
         lower: if may_be_negative { lower } else { lower.max(0.0) },
         upper,
     });
-    if line.line().has_arrivals() {
-        stability::check(&compiled, rule, &output, &measures, options)?;
-    }
+    let stopped = run.control.check().err();
+    let is_tested = !line.line().has_arrivals()
+        || stability::check(&compiled, rule, &output, &measures, options)?;
     let growing = doubt::growing_places(&compiled, &figures, &output);
     Ok(Simulated {
         measures,
         cycle_times: pool.cycle_times.cycle_times(line.line().products().len(), false),
         period: None,
         events: spent + output.events,
-        stopped: options.control.check().err(),
-        doubt: doubt::doubt(&compiled, &figures, &output, &growing),
+        stopped,
+        doubt: doubt::doubt(&compiled, &figures, &output, &growing)
+            .or((!is_tested).then_some(Doubt::TooShort)),
         growing,
     })
 }

@@ -4,6 +4,8 @@
 //! proportion to time, and under any other at most as its root. And a policy may seem sound for long, yet
 //! never recover from a large backlog; so it is given one, as in the test by fluid limits (Dai, 1995).
 
+use std::time::{Duration, Instant};
+
 use parsched_analysis::Output;
 use parsched_policy::Measures;
 
@@ -28,14 +30,19 @@ const PATIENCE: f64 = 15.0;
 /// Up to this many products, each also gets a backlog of its own.
 const FEW_PRODUCTS: usize = 3;
 
-/// `output` and `measures` are those of a simulation under `rule`.
+/// The share of a simulation's time that is kept for the backlog, and the least time that it gets.
+pub(super) const SHARE: f64 = 0.1;
+const LEAST_TIME: Duration = Duration::from_millis(200);
+
+/// `output` and `measures` are those of a simulation under `rule`. Returns whether the tests could be
+/// finished.
 pub(super) fn check(
     compiled: &CompiledLine,
     mut rule: CompiledRule,
     output: &Output,
     measures: &Measures,
     options: &Options,
-) -> Result<(), FloorError> {
+) -> Result<bool, FloorError> {
     let (line, rates) = (&compiled.line, &measures.firing_rates);
     let jobs = output.means[Figures::JOBS].value;
     let rate_of = |firing: usize| rates[compiled.firings[firing].transition.index()];
@@ -51,8 +58,10 @@ pub(super) fn check(
     }
     // Such a run only steers a search.
     if options.is_paired {
-        return Ok(());
+        return Ok(true);
     }
+    let deadline = options.control.deadline().map(|end| end.max(Instant::now() + LEAST_TIME));
+    let control = options.control.clone().until(deadline);
 
     let (products, spare) =
         (compiled.arrivals.len(), 1.0 - line.line().load().map_or(0.0, |load| load.share));
@@ -67,12 +76,15 @@ pub(super) fn check(
             }
         }
         let most = (f64::from(floor.present) / 10.0).max(2.0 * jobs + 10.0);
-        while f64::from(floor.present) > most && options.control.check().is_ok() {
+        while f64::from(floor.present) > most {
+            if control.check().is_err() {
+                return Ok(false);
+            }
             floor.run(compiled, &mut rule, &mut (), POLL / 8)?;
             if floor.time() > PATIENCE * backlog / arrival_rate / spare {
                 return Err(FloorError::piled_up(compiled, &floor.state));
             }
         }
     }
-    Ok(())
+    Ok(true)
 }
