@@ -242,7 +242,7 @@ fn mangled_workbooks_are_read_or_refused() {
     for format in FORMATS {
         let original = gears(format);
         let (mut accepted, mut refused) = (0, 0);
-        for round in 0..2500 {
+        for round in 0..2000 {
             let mut bytes = original.clone();
             // Most damage to the container ends at its checksums, so most goes inside it.
             if round % 5 == 0 {

@@ -88,7 +88,7 @@ fn fifo_is_simulated_beside_exact_figures_unless_nothing_conflicts() {
     assert!(result.cycle_times.is_some());
 
     let serial = model("station,buffer,time\nA,0,6\nB,2,4\nC,3,6\n");
-    let result = optimize(&serial, &OptimizeOptions::default()).unwrap();
+    let result = optimize(&serial, &options).unwrap();
     assert_eq!(baseline(&result, "fifo").method, Method::Exact);
     let fifo = evaluate(&serial, &Candidate::Fifo, &Options::default()).unwrap();
     assert_eq!(fifo.method, Method::Exact);

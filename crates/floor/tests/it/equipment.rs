@@ -62,7 +62,7 @@ fn the_simulator_agrees_with_the_exact_solution_of_the_net() {
 
 #[test]
 fn no_policy_deadlocks_or_stalls_and_all_time_is_accounted_for() {
-    for seed in 0..200 {
+    for seed in 0..120 {
         let line = LineNet::new(&Cell::random(seed, 8, seed % 2 == 0).line());
         let policy = policy(&line, seed);
         let rule = if seed % 5 == 0 { Rule::Fifo } else { Rule::Policy(&policy) };

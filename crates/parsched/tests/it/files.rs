@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::Desk;
 
-const OPTIMIZE: &str = "optimize @lines/example.csv";
+const OPTIMIZE: &str = "optimize @lines/example.csv --events 1e5";
 
 #[test]
 fn an_open_stream_is_written_through_and_never_replaced() {

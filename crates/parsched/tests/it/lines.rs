@@ -107,7 +107,7 @@ fn a_cap_is_chosen_where_it_pays_and_is_kept_in_the_file() {
 #[test]
 fn a_cell_beats_every_baseline_and_a_starved_product_is_named() {
     let desk = Desk::new();
-    let found = desk.json("optimize @lines/uzam.csv --rules 2 --wip none");
+    let found = desk.json("optimize @lines/uzam.csv --rules 2 --wip none --events 1e6");
     let baselines = found["baselines"].as_object().unwrap();
     assert_eq!(baselines.keys().collect::<Vec<_>>(), ["uniform", "fbfs", "lbfs", "fifo"]);
     assert!(baselines.values().all(|baseline| value(baseline) <= value(&found["reward"])));

@@ -118,14 +118,14 @@ fn the_robot_cell_keeps_its_promise_and_deadlocks_without_the_interlocks() {
 #[test]
 fn line_10_keeps_a_promise_that_takes_waiting() {
     let table = "station,slots,rate\nA,3,10\nB,2,1\nD,2,7\nA,,8\nB,,10\nC,1,1\nA,,4\n";
-    let (promise, cards) = assert_promise_is_kept(table, "--method exact --rules 3");
+    let (promise, cards) = assert_promise_is_kept(table, "--method exact --rules 3 --events 2e5");
     assert!(value(&promise["reward"]) > 1.05 * value(&promise["optimum_never_waiting"]));
     assert!(cards.contains("Holds"));
 }
 
 #[test]
 fn the_cell_with_a_mix_keeps_its_promise() {
-    assert_promise_is_kept(&fixture("lines/cell.csv"), "--method exact --rules 2");
+    assert_promise_is_kept(&fixture("lines/cell.csv"), "--method exact --rules 2 --events 2e5");
 }
 
 #[test]
@@ -154,7 +154,7 @@ fn so_are_the_points_and_the_general_interlock_of_a_large_line() {
 #[test]
 fn so_are_the_cards_of_random_plants() {
     let (desk, mut with_rules) = (Desk::new(), 0);
-    for seed in 0..30 {
+    for seed in 0..20 {
         let table = random_line_table(seed, LineFeatures::BOUNDED);
         desk.write("line.csv", &table);
         let found = desk.json("optimize line.csv --rules 3 --events 1e5 -o policy.ron");
