@@ -154,7 +154,7 @@ fn so_are_the_points_and_the_general_interlock_of_a_large_line() {
 #[test]
 fn so_are_the_cards_of_random_plants() {
     let (desk, mut with_rules) = (Desk::new(), 0);
-    for seed in 0..20 {
+    for seed in 0..30 {
         let table = random_line_table(seed, LineFeatures::BOUNDED);
         desk.write("line.csv", &table);
         let found = desk.json("optimize line.csv --rules 3 --events 1e5 -o policy.ron");
