@@ -39,10 +39,15 @@ pub(super) fn join(
 /// `ROBOT` and `Robot.` among the steps are the `Robot` of most rows. Version 1 of the format refuses the
 /// one, and keeps the other apart.
 fn unify_spellings(records: &mut [Record], column: Column, notes: &mut Notes) {
-    let is_ours = |record: &Record| record.is_among_steps && !notes.is_of_version_1;
+    let mut columns = records.iter().flat_map(|record| record.values.keys());
+    if notes.is_of_version_1 && columns.all(|column| column.is_of_version_1()) {
+        return;
+    }
     let mut counts = IndexMap::<String, usize>::new();
-    for name in
-        records.iter().filter(|record| is_ours(record)).filter_map(|record| record.text(column))
+    for name in records
+        .iter()
+        .filter(|record| record.is_among_steps)
+        .filter_map(|record| record.text(column))
     {
         *counts.entry(name.into()).or_default() += 1;
     }

@@ -306,6 +306,7 @@ fn names_that_nearly_match_are_pointed_out() {
 
 #[test]
 fn a_name_that_is_only_typed_otherwise_is_the_same() {
+    assert_eq!(read("station,slots,time,cv / Saw,1,1,0 / SAW.,1,1").line.stations().len(), 1);
     let read =
         read("Part,Machine,Time / gear,ROBOT,1 / Gear,Robot,1 / Gear.,Robot,1 / Gear,Ｒobot.,1");
     assert_same(
