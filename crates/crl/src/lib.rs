@@ -42,4 +42,4 @@ pub use line_net::{
     StepNodes, Transfer,
 };
 pub use supervisor::{ForeignSupervisor, Inequality, StateCounts, Supervisor};
-pub use table::{ColumnReading, Table, TableOptions};
+pub use table::{Change, ColumnReading, Room, Table, TableOptions};

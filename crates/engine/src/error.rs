@@ -46,6 +46,9 @@ pub enum EngineError {
     /// The cap on jobs is too low for a least batch, or has no jobs to hold back.
     #[error("{0}")]
     CapTooLow(parsched_text::Fault),
+    /// The places that were to be shared make no valid line, even if they are shared evenly.
+    #[error("with the places shared evenly, the line is faulty: {0}")]
+    NoAllotment(parsched_text::Faults),
     /// The optimum was asked of a line that the exact method cannot solve, for this reason.
     #[error("the optimal policy is known only to the exact method, and {0}")]
     NoOptimum(String),

@@ -19,8 +19,10 @@
 //! ```
 
 mod cards;
+mod carry;
 mod controller;
 mod demand;
+mod design;
 mod error;
 mod evaluate;
 mod evaluated;
@@ -45,6 +47,7 @@ pub use cards::{
     Restriction, SectionBody,
 };
 pub use controller::{Controller, Decision};
+pub use design::{Allotment, Allotments, Design, Merit, allot, optimize_design};
 pub use error::EngineError;
 pub use evaluate::{evaluate, timeline};
 pub use evaluated::{Candidate, Evaluated};

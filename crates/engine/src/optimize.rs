@@ -71,10 +71,11 @@ pub(crate) fn search(model: &Model, options: &OptimizeOptions) -> Result<Optimiz
     by_method(
         &options.run,
         |first| {
-            if model.open_line().is_some() {
-                return open::optimize(model, options, first);
-            }
             let (mut exact, mut first) = (options.clone(), first.clone());
+            exact.start.take_if(|_| options.run.is_design);
+            if model.open_line().is_some() {
+                return open::optimize(model, &exact, &first);
+            }
             if model.line().is_some() {
                 exact.run.control = exact.run.control.for_share_of_time(1.0 - beside_exact::SHARE);
                 let deadline = first.control.deadline().min(exact.run.control.deadline());

@@ -1,7 +1,7 @@
 //! What the caller may ask for.
 
 use parsched_net::Control;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::{EngineError, Model, Plan};
 
@@ -9,7 +9,7 @@ use crate::{EngineError, Model, Plan};
 const ESTIMATE_MARGIN: f64 = 3.0;
 
 /// How figures are found.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {
@@ -64,6 +64,11 @@ pub struct Options {
     /// The part of that fixed amount which one stage of a longer job may use; all by default. If
     /// it is set, it holds whatever `method` and `max_states` are.
     pub(crate) share_of_work: Option<f64>,
+    /// The part of the default events that a simulation may use.
+    pub(crate) share_of_events: Option<f64>,
+    /// Whether it is one of many designs. It then goes without the percentiles and, beside exact figures,
+    /// without FIFO; and only a simulated search takes its start.
+    pub(crate) is_design: bool,
 }
 
 /// What to search for.

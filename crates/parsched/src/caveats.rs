@@ -19,6 +19,8 @@ pub struct Caveats {
     pub left_out: Vec<String>,
     /// What the model guesses, where the input is silent or unclear.
     pub assumptions: Vec<String>,
+    /// The cells of a line that were given other values than the input has.
+    pub changes: Vec<String>,
 }
 
 impl Caveats {
@@ -33,6 +35,7 @@ impl Caveats {
         Self {
             left_out: of_input(Bearing::LeftOut).collect(),
             assumptions: of_input(Bearing::Assumed).chain(Self::of_behaviour(model)).collect(),
+            changes: model.changes().to_vec(),
         }
     }
 
@@ -48,8 +51,17 @@ impl Caveats {
             || model.line().and_then(times::spread_note).is_some_and(|note| note == warning)
     }
 
+    /// The warnings of `model`, without the caveats that are not among these.
+    pub(crate) fn warnings_that_hold(&self, model: &Model) -> impl Iterator<Item = String> {
+        let holds = |remark: &&Fault| {
+            remark.bearing.is_none() || self.left_out.iter().chain(&self.assumptions).any(|own| *own == sentence(remark))
+        };
+        model.remarks().iter().filter(holds).map(|remark| located(model.name(), remark))
+    }
+
     pub(crate) fn labelled(&self) -> Vec<(String, Vec<String>)> {
         vec![
+            ("Changed".into(), self.changes.clone()),
             ("Left out".into(), self.left_out.clone()),
             ("Assumed".into(), self.assumptions.clone()),
         ]

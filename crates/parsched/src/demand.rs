@@ -3,10 +3,10 @@
 use parsched_crl::{Line, TimeUnit};
 use parsched_engine::Optimized;
 use parsched_report::number::short;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// A demand, and how much of it the policy meets.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Demand {
     /// The period that it is stated for.

@@ -1,7 +1,7 @@
 //! Deadlock-free, near-optimal and readable scheduling policies for cells, lines and GSPNs.
 //!
 //! This crate is all that the `parsched` command does, without files, a terminal or signals. A
-//! program needs no other crate, and can turn off the default feature `cli`.
+//! program needs no other crate, and can turn off the default feature `cli`, which is the command itself.
 //!
 //! ```
 //! use parsched::{Controller, Jobs, LoadOptions, Options, ReportOptions, State};
@@ -30,6 +30,8 @@
 //! |---|---|---|
 //! | `optimize` | [`optimize()`] | [`Optimization`] |
 //! | `evaluate` | [`evaluate()`] | [`Evaluation`] |
+//! | `sweep` | [`sweep()`], [`Sweeper`] | [`Sweep`] |
+//! | `size` | [`size()`] | [`Sizing`] |
 //! | `check` | [`check()`] | [`Check`] |
 //! | `states` | [`states()`], [`draw_states`] | [`States`] |
 //! | `explain` | [`conflicts()`] | [`Conflicts`] |
@@ -48,6 +50,8 @@
 mod cards;
 mod caveats;
 mod check;
+#[cfg(feature = "cli")]
+mod command;
 mod conflicts;
 mod controller;
 mod convert;
@@ -68,7 +72,9 @@ mod options;
 mod page;
 mod pictures;
 mod policy;
+mod size;
 mod states;
+mod sweep;
 mod template;
 mod times;
 mod units;
@@ -77,6 +83,8 @@ mod words;
 pub use cards::{Description, cards};
 pub use caveats::Caveats;
 pub use check::{Check, SupervisorCheck, SupervisorCounts, check};
+#[cfg(feature = "cli")]
+pub use command::run_command;
 pub use conflicts::{Conflict, Conflicts, conflicts};
 pub use controller::{
     Action, ActionKind, After, Controller, Crew, Decision, Doing, EquipmentState, Interrupt, Job,
@@ -94,14 +102,14 @@ pub use figures::{
 pub use indexmap::IndexMap;
 pub use json::to_json;
 pub use line_check::{LineCheck, OutcomeCheck, Places, ProductCheck, StationCheck, StepCheck};
-pub use load::{LoadOptions, load};
+pub use load::{LoadOptions, load, load_sheets};
 pub use model::Model;
 pub use optimize::{CapPoint, Optimization, ReportOptions, TradeOff, optimize};
 pub use options::Options;
 pub use parsched_crl::{
-    Bottleneck, Breakdowns, ColumnReading, DemandPeriod, Equipment, Line, LineBuilder, LineFile,
-    Load, Product, ProductSpec, Resource, Robot, Spot, Station, StationSpec, Step, StepSpec, Time,
-    TimeUnit,
+    Bottleneck, Breakdowns, Change, ColumnReading, DemandPeriod, Equipment, Line, LineBuilder,
+    LineFile, Load, Product, ProductSpec, Resource, Robot, Room, Spot, Station, StationSpec, Step,
+    StepSpec, Table, Time, TimeUnit,
 };
 pub use parsched_engine::{
     Card, CardException, CardSection, Cards, LevelPoints, Method, Numbered, PointsColumn,
@@ -111,9 +119,11 @@ pub use parsched_engine::{
 pub use parsched_net as net;
 pub use parsched_net::{Control, Progress, Stop};
 pub use parsched_policy::{Estimate, Paragraph};
-pub use parsched_text::{Bearing, Fault, Faults, MAX_FILE_BYTES};
+pub use parsched_text::{Bearing, Cell, Fault, Faults, MAX_FILE_BYTES, Row, Sheet};
 pub use pictures::draw_states;
 pub use policy::{Policy, load_policy};
+pub use size::{Allotment, Sizing, size};
 pub use states::{States, SwitchCounts, states};
+pub use sweep::{Design, Record, Sweep, Sweeper, Task, Vary, sweep};
 pub use template::{Template, template};
 pub use times::Distribution;

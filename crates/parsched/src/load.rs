@@ -1,17 +1,23 @@
 //! From a file's bytes to a model.
 
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
 use parsched_crl::{Line, Table, TableOptions};
 use parsched_formats::ReadOptions;
 use parsched_net::syntax::parse_reward;
 use parsched_net::{Net, Timing, Transition, TransitionId};
-use parsched_text::{Fault, Faults, RonNode};
+use parsched_text::{Fault, Faults, RonNode, Sheet};
 
 use crate::error::Error;
 use crate::file::{File, extension};
 use crate::model::Model;
 
-/// How to read a model. The encoding is for text, `columns` and `sheets` are for tables, and the
-/// rest for nets.
+/// Names, each with a value.
+pub(crate) type Cells = Vec<(String, String)>;
+
+/// How to read a model. The encoding is for text, and `columns` and `sheets` are for tables. `set` and
+/// `cells` are for any model, and the rest for nets.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct LoadOptions {
@@ -24,8 +30,12 @@ pub struct LoadOptions {
     pub sheets: Vec<String>,
     /// Which net to read from a file that holds several.
     pub page: Option<String>,
-    /// Values for constants and templates.
+    /// Values for a net's constants and templates, or for cells of a line.
     pub set: Vec<(String, f64)>,
+    /// The same as text, which a line's cells need for a unit or a word: `("Turn.time", "90 s")` or
+    /// `("Mill.buffer", "unlimited")`. A cell is named by its station, step or product, and its column.
+    /// Of two values for one name, the later holds.
+    pub cells: Vec<(String, String)>,
     /// Untimed transitions that the policy chooses, besides those that the file marks. Each entry
     /// is a name, names between commas, or `all`.
     pub decide: Vec<String>,
@@ -39,8 +49,101 @@ pub struct LoadOptions {
 /// `.xml`, `.pnpro`, `.tapn`), by the ending of `name`. There may be up to
 /// [`MAX_FILE_BYTES`](crate::MAX_FILE_BYTES).
 pub fn load(name: &str, bytes: &[u8], options: &LoadOptions) -> Result<Model, Error> {
-    let (model, warnings) = File::read(name, bytes, |file| {
-        match extension(name).as_str() {
+    // A file past the limit is refused by its first byte too many.
+    let bytes = &bytes[..bytes.len().min(parsched_text::MAX_FILE_BYTES + 1)];
+    Origin { content: Content::File(bytes.into()), options: options.clone() }.read(name)
+}
+
+/// Reads a line from cells that a program holds, as if they were a workbook called `name`.
+pub fn load_sheets(name: &str, sheets: Vec<Sheet>, options: &LoadOptions) -> Result<Model, Error> {
+    let is_too_large = |sheet: &Sheet| {
+        sheet.rows.len() > Sheet::MAX_ROWS
+            || sheet.rows.iter().any(|row| row.cells.len() > Sheet::MAX_COLUMNS)
+    };
+    if sheets.iter().any(is_too_large) {
+        let (rows, columns) = (Sheet::MAX_ROWS, Sheet::MAX_COLUMNS);
+        return Err(Error::about(
+            name,
+            format!("a sheet is over the limit of {rows} rows and {columns} columns"),
+        ));
+    }
+    Origin { content: Content::Sheets(sheets.into()), options: options.clone() }.read(name)
+}
+
+/// What a model was read from. A change to a cell is made while reading, so that it has the units of its
+/// column, and its faults have a place.
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    content: Content,
+    options: LoadOptions,
+}
+
+#[derive(Clone, Debug)]
+enum Content {
+    File(Arc<[u8]>),
+    Sheets(Arc<[Sheet]>),
+}
+
+impl Origin {
+    pub(crate) fn read_with(&self, name: &str, cells: &[(String, String)]) -> Result<Model, Error> {
+        let mut changed = self.clone();
+        let is_kept = |name: &String| cells.iter().all(|(other, _)| other != name);
+        changed.options.set.retain(|(name, _)| is_kept(name));
+        changed.options.cells.retain(|(name, _)| is_kept(name));
+        changed.options.cells.extend_from_slice(cells);
+        changed.read(name)
+    }
+
+    pub(crate) fn hash_content(&self, hasher: &mut impl Hasher) {
+        format!("{:?}", self.options).hash(hasher);
+        match &self.content {
+            Content::File(bytes) => bytes.hash(hasher),
+            Content::Sheets(sheets) => format!("{sheets:?}").hash(hasher),
+        }
+    }
+
+    fn read(self, name: &str) -> Result<Model, Error> {
+        let options = &self.options;
+        let (model, warnings) = match &self.content {
+            Content::File(bytes) => File::read(name, bytes, |file| read_file(file, options))?,
+            Content::Sheets(sheets) => File::read(name, &[], |file| {
+                line_model(
+                    file,
+                    Table::from_sheets(sheets.to_vec(), &options.for_table()?),
+                    options,
+                )
+            })?,
+        };
+        Ok(model.with_warnings(&warnings).with_origin(self))
+    }
+}
+
+impl LoadOptions {
+    fn for_table(&self) -> Result<TableOptions, Error> {
+        let mut reading = TableOptions::default();
+        (reading.columns, reading.sheets) = (self.columns.clone(), self.sheets.clone());
+        reading.cells = self.all_cells();
+        reading.check().map_err(Error::usage)?;
+        Ok(reading)
+    }
+
+    fn all_cells(&self) -> Cells {
+        let numbers = self.set.iter().map(|(name, number)| (name.clone(), number.to_string()));
+        numbers.chain(self.cells.iter().cloned()).collect()
+    }
+
+    fn constants(&self) -> Result<Vec<(String, f64)>, Error> {
+        let number = |(name, text): &(String, String)| {
+            let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+            let refusal = || Error::usage(format!("--set {name}: `{text}` is not a number"));
+            Ok((name.clone(), number.ok_or_else(refusal)?))
+        };
+        self.set.iter().cloned().map(Ok).chain(self.cells.iter().map(number)).collect()
+    }
+}
+
+fn read_file(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error> {
+    match extension(file.name).as_str() {
         "csv" | "tsv" | "txt" | "xlsx" | "xlsm" | "xls" | "ods" => read_table(file, options),
         "xlsb" | "numbers" => Err(file.error("save the workbook as .xlsx, and give that file")),
         _ if !(options.columns.is_empty() && options.sheets.is_empty()) => {
@@ -53,15 +156,11 @@ pub fn load(name: &str, bytes: &[u8], options: &LoadOptions) -> Result<Model, Er
             "the name of a model must end in .xlsx, .xls, .ods, .csv, .ron, .pnml, .xml, .pnpro or .tapn",
         )),
     }
-    })?;
-    Ok(model.with_warnings(&warnings))
 }
 
 /// By its content, since ERP systems export text under the name of a workbook.
 fn read_table(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error> {
-    let mut reading = TableOptions::default();
-    (reading.columns, reading.sheets) = (options.columns.clone(), options.sheets.clone());
-    reading.check().map_err(Error::usage)?;
+    let reading = options.for_table()?;
     let table = if parsched_workbook::is_workbook(file.bytes) {
         let sheets = parsched_workbook::read(file.bytes).map_err(|why| file.refusal(why.into()))?;
         Table::from_sheets(sheets, &reading)
@@ -80,8 +179,7 @@ fn read_table(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error
             }
         }
     };
-    let table = table.map_err(|faults| file.refusal(faults))?;
-    Ok(line_model(file, Ok((table.line, table.warnings)), options)?.with_columns(table.columns))
+    line_model(file, table, options)
 }
 
 fn read_ron(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error> {
@@ -90,13 +188,22 @@ fn read_ron(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error> 
         "Policy" => Err(file.error("this is a policy, not a line or a net")),
         "Net" if options.page.is_some() => Err(Error::usage("a RON net has no pages for --page")),
         "Net" => {
-            let net = parsched_net::file::from_ron(&text, &options.set);
+            let net = parsched_net::file::from_ron(&text, &options.constants()?);
             let model = net_model(file, &net.map_err(|faults| file.refusal(faults))?, options)?;
             let transitions = model.net().map_or(&[][..], Net::transitions);
             file.warn(Vec::from_iter(never_drawn(transitions)).as_slice());
             Ok(model)
         }
-        _ => line_model(file, Line::from_ron(&text), options),
+        _ => {
+            let (line, warnings) = Line::from_ron(&text).map_err(|faults| file.refusal(faults))?;
+            let cells = options.all_cells();
+            let mut table = line.with_cells(&cells);
+            // Only the text has the places of its warnings.
+            if let Some(table) = table.as_mut().ok().filter(|_| cells.is_empty()) {
+                table.warnings = warnings;
+            }
+            line_model(file, table, options)
+        }
     }
 }
 
@@ -127,7 +234,7 @@ fn read_xml(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error> 
         return Err(Error::usage("an XML file declares its own --encoding"));
     }
     let mut reading = ReadOptions::default();
-    (reading.page, reading.set) = (options.page.clone(), options.set.clone());
+    (reading.page, reading.set) = (options.page.clone(), options.constants()?);
     let read = parsched_formats::read(file.bytes, &reading).map_err(|why| file.refusal(why))?;
     file.warn(&read.warnings);
     net_model(file, &read.net, options)
@@ -135,19 +242,22 @@ fn read_xml(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error> 
 
 fn line_model(
     file: &mut File<'_>,
-    read: Result<(Line, Vec<Fault>), Faults>,
+    read: Result<Table, Faults>,
     options: &LoadOptions,
 ) -> Result<Model, Error> {
-    let (line, warnings) = read.map_err(|faults| file.refusal(faults))?;
-    file.warn(&warnings);
-    let LoadOptions { encoding, columns, sheets, .. } = options.clone();
-    if *options != (LoadOptions { encoding, columns, sheets, ..LoadOptions::default() }) {
+    let table = read.map_err(|faults| file.refusal(faults))?;
+    file.warn(&table.warnings);
+    if options.page.is_some()
+        || !options.decide.is_empty()
+        || options.reward.is_some()
+        || options.minimize
+    {
         return Err(Error::usage(
-            "--page, --set, --decide, --reward and --minimize are for nets; to use them on a \
-             line, first `convert` it with --net",
+            "--page, --decide, --reward and --minimize are for nets; to use them on a line, first \
+             `convert` it with --net",
         ));
     }
-    Ok(Model::from_line(file.name, line))
+    Ok(Model::from_table(file.name, table))
 }
 
 fn net_model(file: &File<'_>, net: &Net, options: &LoadOptions) -> Result<Model, Error> {

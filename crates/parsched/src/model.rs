@@ -1,14 +1,16 @@
 //! A line or a net, as the user gave it.
 
+use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
-use parsched_crl::{ColumnReading, Cut, Line, LineNet};
+use parsched_crl::{ColumnReading, Cut, Line, LineNet, Table};
 use parsched_engine::EngineError;
-use parsched_net::Net;
+use parsched_net::{self as net, Net};
 use parsched_text::Fault;
 
 use crate::error::{Error, ErrorKind, located};
 use crate::file::in_words;
+use crate::load::Origin;
 use crate::options::Options;
 use crate::times;
 
@@ -39,6 +41,9 @@ pub struct Model {
     /// The same, each with its place and its bearing.
     remarks: Vec<Fault>,
     columns: Vec<ColumnReading>,
+    changes: Vec<String>,
+    /// What it was read from, unless it was built in code.
+    origin: Option<Origin>,
 }
 
 #[derive(Clone, Debug)]
@@ -63,7 +68,8 @@ impl Model {
     }
 
     fn new(name: String, source: Source) -> Self {
-        Self { name, source, warnings: Vec::new(), remarks: Vec::new(), columns: Vec::new() }
+        let (warnings, remarks, columns, changes, origin) = Default::default();
+        Self { name, source, warnings, remarks, columns, changes, origin }
     }
 
     /// The name that it was given.
@@ -91,6 +97,59 @@ impl Model {
         &self.columns
     }
 
+    /// The same model with other values in some [cells](crate::LoadOptions::cells). A net must have been
+    /// read from a file, since only that has constants.
+    pub fn with_cells(&self, cells: &[(String, String)]) -> Result<Self, Error> {
+        match (&self.origin, self.line()) {
+            _ if cells.is_empty() => Ok(self.clone()),
+            (Some(origin), _) => origin.read_with(&self.name, cells),
+            (None, Some(line)) => {
+                let table =
+                    line.with_cells(cells).map_err(|why| Error::in_file(&self.name, why))?;
+                let warnings = table.warnings.clone();
+                let mut model = Self::from_table(&self.name, table).with_warnings(&warnings);
+                model.changes.splice(..0, self.changes.iter().cloned());
+                Ok(model)
+            }
+            (None, None) => {
+                Err(Error::about(&self.name, "a net that was built in code has no constants"))
+            }
+        }
+    }
+
+    pub(crate) fn changes(&self) -> &[String] {
+        &self.changes
+    }
+
+    /// Whether its reward is a cost.
+    pub(crate) fn minimizes(&self) -> bool {
+        self.line().is_some_and(Line::has_arrivals)
+            || self.net().and_then(Net::reward).is_some_and(|reward| reward.minimize)
+    }
+
+    /// Whether the two behave alike, however they were written.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        let Some((ours, theirs)) = self.line().zip(other.line()) else {
+            return self.net().map(net::file::to_ron) == other.net().map(net::file::to_ron);
+        };
+        (ours.stations(), ours.steps(), ours.products(), ours.resources(), ours.turns())
+            == (
+                theirs.stations(),
+                theirs.steps(),
+                theirs.products(),
+                theirs.resources(),
+                theirs.turns(),
+            )
+    }
+
+    /// Hashes all that [`with_cells`](Self::with_cells) depends on.
+    pub(crate) fn hash_source(&self, hasher: &mut impl Hasher) {
+        match &self.origin {
+            Some(origin) => origin.hash_content(hasher),
+            None => self.line().map(Line::to_ron).hash(hasher),
+        }
+    }
+
     pub(crate) fn remarks(&self) -> &[Fault] {
         &self.remarks
     }
@@ -99,8 +158,12 @@ impl Model {
         Self { warnings: in_words(&self.name, remarks), remarks: remarks.to_vec(), ..self }
     }
 
-    pub(crate) fn with_columns(self, columns: Vec<ColumnReading>) -> Self {
-        Self { columns, ..self }
+    pub(crate) fn from_table(name: &str, table: Table) -> Self {
+        Self { columns: table.columns, changes: table.changes, ..Self::from_line(name, table.line) }
+    }
+
+    pub(crate) fn with_origin(self, origin: Origin) -> Self {
+        Self { origin: Some(origin), ..self }
     }
 
     /// What the engine works on: the net, or the line under its supervisor and `cap`.

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use parsched_engine::{Method, Wait, Wip};
+use parsched_engine::{Method, OptimizeOptions, Wait, Wip};
 use parsched_net::{Control, MAX_TOKENS};
 
 use crate::error::Error;
@@ -12,7 +12,7 @@ use crate::policy::Policy;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// For `optimize` and `evaluate`. `None` is exact while the model fits, and else simulates.
+    /// For `optimize`, `evaluate`, `sweep` and `size`. `None` is exact while the model fits, and else simulates.
     pub method: Option<Method>,
     /// The cap on jobs in a line. With [`Wip::Auto`], `optimize` chooses it, `evaluate` takes that
     /// of a saved policy, and otherwise there is none.
@@ -20,13 +20,15 @@ pub struct Options {
     /// For `optimize`, and `evaluate` of the optimum: whether a policy may wait although it could
     /// act. `None` allows it when a line is optimised, and nowhere else.
     pub wait: Option<Wait>,
-    /// For `optimize`: the most rules, holds among them.
+    /// For `optimize`, `sweep` and `size`: the most rules, holds among them.
     pub rules: usize,
     /// For `optimize`: a policy to go on from.
     pub from: Option<Policy>,
     /// For `states`, `explain` and `convert`: the most jobs that have arrived and not left. Further arrivals
     /// are turned away, so that the markings have an end.
     pub cut: Option<u32>,
+    /// For `size`: the stations whose room stays as it is.
+    pub keep: Vec<String>,
     /// For `check`: whether to count a line's reachable, safe and admitted states.
     pub count: bool,
     /// For `convert`: whether a `.ron` file gets a line's net in place of the line.
@@ -49,9 +51,10 @@ impl Default for Options {
             method: None,
             wip: Wip::Auto,
             wait: None,
-            rules: parsched_engine::OptimizeOptions::default().rules,
+            rules: OptimizeOptions::default().rules,
             from: None,
             cut: None,
+            keep: Vec::new(),
             count: false,
             net: false,
             seed: 1,
@@ -91,6 +94,13 @@ impl Options {
         run.max_states = self.max_states;
         run.control = self.control.clone().until(deadline);
         Ok(run)
+    }
+
+    /// The same for a search, which has no policy to start from.
+    pub(crate) fn start_search(&self) -> Result<OptimizeOptions, Error> {
+        let mut search = OptimizeOptions::default();
+        (search.run, search.rules, search.wip) = (self.start(self.method)?, self.rules, self.wip);
+        Ok(search)
     }
 
     /// The cap on jobs, if the caller has set one.

@@ -4,6 +4,7 @@ use parsched_crl::{Line, TimeUnit};
 use parsched_engine::Model;
 use parsched_policy::Estimate;
 
+#[derive(Clone, Debug)]
 pub(crate) struct Units {
     pub words: parsched_report::Units,
     /// What a rate and the reward are multiplied by.
@@ -17,7 +18,7 @@ pub(crate) fn in_an_hour(line: &Line) -> Option<f64> {
 }
 
 impl Units {
-    fn unknown() -> Self {
+    pub(crate) fn unknown() -> Self {
         Self { words: Default::default(), of_rates: 1.0, of_rewards: 1.0 }
     }
 

@@ -19,10 +19,16 @@ pub(crate) const DIGITS: i32 = 5;
 
 /// The reward expression; `None` if it is a line's plain throughput.
 pub(crate) fn objective(model: &Model) -> Option<String> {
-    let Some(line) = model.line() else {
-        return model.net().reward().map(|reward| print_reward(model.net(), reward));
-    };
-    let line = line.line();
+    model
+        .line()
+        .map_or_else(|| objective_of_net(model.net()), |line| objective_of_line(line.line()))
+}
+
+pub(crate) fn objective_of_net(net: &Net) -> Option<String> {
+    net.reward().map(|reward| print_reward(net, reward))
+}
+
+pub(crate) fn objective_of_line(line: &Line) -> Option<String> {
     let is_weighted = line.products().iter().any(|product| product.value != 1.0);
     let counts_jobs = line.products().iter().all(|product| product.holding_cost == 1.0);
     Some(
@@ -69,10 +75,27 @@ impl Evidence {
 
 /// The label and the text of the first line of a result.
 pub(crate) fn headline(model: &Model, evidence: Evidence, reward: Estimate) -> [String; 2] {
-    let units = Units::of_model(model);
+    let figure = figure(&Units::of_model(model), evidence, reward);
+    let minimizes = model.net().reward().is_some_and(|reward| reward.minimize);
+    let objective = objective(model);
+    let label = quantity(objective.is_some(), minimizes).into();
+    [label, objective.map_or(figure.clone(), |objective| format!("{figure}: {objective}"))]
+}
+
+/// What a reward is called.
+pub(crate) fn quantity(has_objective: bool, minimizes: bool) -> &'static str {
+    match (has_objective, minimizes) {
+        (false, _) => "Throughput",
+        (true, true) => "Cost",
+        (true, false) => "Reward",
+    }
+}
+
+/// A reward, with its unit and what its ends are worth.
+pub(crate) fn figure(units: &Units, evidence: Evidence, reward: Estimate) -> String {
     let Shown { value, range, .. } = Shown::new(units.reward(reward));
     let value = with_unit(value, &units.words.reward);
-    let figure = match evidence {
+    match evidence {
         Evidence::Proven => format!("{value} (exact, proven {range})"),
         Evidence::Cut => format!("{value} (exact up to a cut, {range})"),
         Evidence::Interval => format!("{value} (simulated, 95% interval {range})"),
@@ -84,13 +107,15 @@ pub(crate) fn headline(model: &Model, evidence: Evidence, reward: Estimate) -> [
         Evidence::Inconclusive => {
             format!("{value} (simulated; this run is too short to tell, so {range} may miss)")
         }
-    };
-    let minimizes = model.net().reward().is_some_and(|reward| reward.minimize);
-    match objective(model) {
-        None => ["Throughput".into(), figure],
-        Some(objective) => {
-            [if minimizes { "Cost" } else { "Reward" }.into(), format!("{figure}: {objective}")]
-        }
+    }
+}
+
+/// A word as a POSIX shell needs it.
+pub(crate) fn for_shell(word: &str) -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./=,:+".contains(c);
+    match !word.is_empty() && word.chars().all(is_plain) {
+        true => word.to_owned(),
+        false => format!("'{}'", word.replace('\'', r"'\''")),
     }
 }
 

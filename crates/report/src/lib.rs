@@ -37,7 +37,8 @@ pub use data::policy::{Outline, Supervisor};
 pub use data::results::{
     Baseline, CapPoint, Checkpoint, Estimate, Method, Reduction, SizePoint, TradeOff,
 };
+pub use data::study::{Curve, DesignRow, DesignTable, Study};
 pub use data::timeline::{Activity, Bar, Timeline};
 pub use data::{Report, Units};
 pub use difference::Difference;
-pub use view::{render, render_cards};
+pub use view::{render, render_cards, render_study};

@@ -219,11 +219,11 @@ impl LineFile {
     }
 
     /// The steps of all products, in the order of [`Line::steps`](crate::Line::steps).
-    pub(super) fn steps(&self) -> impl Iterator<Item = &StepEntry> {
+    pub(crate) fn steps(&self) -> impl Iterator<Item = &StepEntry> {
         self.route.iter().chain(self.products.iter().flat_map(|product| &product.route))
     }
 
-    pub(super) fn steps_mut(&mut self) -> impl Iterator<Item = &mut StepEntry> {
+    pub(crate) fn steps_mut(&mut self) -> impl Iterator<Item = &mut StepEntry> {
         let of_products = self.products.iter_mut().flat_map(|product| &mut product.route);
         self.route.iter_mut().chain(of_products)
     }

@@ -22,7 +22,7 @@ mod setups;
 mod stations;
 mod time;
 mod time_unit;
-mod timing;
+pub(crate) mod timing;
 pub(crate) mod validate;
 mod workload;
 

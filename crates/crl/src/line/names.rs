@@ -122,7 +122,7 @@ pub(crate) fn hint<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> S
 }
 
 /// A name for each step that is unique in the line, and as close to the user's as that allows.
-pub(super) fn of_steps(products: &[ProductEntry]) -> Vec<String> {
+pub(crate) fn of_steps(products: &[ProductEntry]) -> Vec<String> {
     let mut candidates = Vec::new();
     for product in products {
         let owner =

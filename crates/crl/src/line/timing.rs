@@ -81,7 +81,7 @@ fn check_numbers(entry: &StepEntry, owner: Owner, findings: &mut Findings) {
     }
 }
 
-fn time_of(entry: &StepEntry) -> Result<Time, Refusal> {
+pub(crate) fn time_of(entry: &StepEntry) -> Result<Time, Refusal> {
     let family = entry.distribution.as_ref().map(|word| family(word.as_str())).transpose()?;
     let time = match family {
         Some(family @ (Family::Uniform | Family::Triangular)) => from_range(entry, family)?,
@@ -98,6 +98,20 @@ fn time_of(entry: &StepEntry) -> Result<Time, Refusal> {
         }
     }
     Ok(time)
+}
+
+/// Whether its distribution is given by a spread.
+pub(crate) fn takes_spread(entry: &StepEntry) -> bool {
+    matches!(family_of(entry), None | Some(Family::Gamma | Family::Lognormal))
+}
+
+/// Whether its distribution is given by a range.
+pub(crate) fn takes_range(entry: &StepEntry) -> bool {
+    matches!(family_of(entry), Some(Family::Uniform | Family::Triangular))
+}
+
+fn family_of(entry: &StepEntry) -> Option<Family> {
+    family(entry.distribution.as_ref()?.as_str()).ok()
 }
 
 fn family(word: &str) -> Result<Family, Refusal> {

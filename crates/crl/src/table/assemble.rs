@@ -23,7 +23,10 @@ impl Origins<'_> {
     pub(super) fn of(&self, FieldRef(owner, field): FieldRef) -> At {
         let records = match owner {
             Owner::Line => &self.products[0],
-            Owner::Station(station) => &self.stations[station],
+            // A change may have described a resource that no row does.
+            Owner::Station(station) => {
+                self.stations.get_index(station).map_or(&self.products[0], |(_, own)| own)
+            }
             Owner::Product(product) => &self.products[product],
             Owner::Changeover { station, position } => {
                 let mut records =

@@ -87,11 +87,7 @@ impl<'a> ColumnReader<'a> {
                 self.error_value(cell)
             }
             Content::Text => Ok(Value::Text(cell.into())),
-            Content::YesOrNo => match cell.to_lowercase().as_str() {
-                "yes" | "y" | "x" | "true" | "1" => Ok(Value::Flag(true)),
-                "no" | "n" | "false" | "0" => Ok(Value::Flag(false)),
-                _ => Err("must be yes, no or empty".into()),
-            },
+            Content::YesOrNo => flag(cell).map(Value::Flag),
             Content::Places if is_unlimited(cell) => Ok(Value::Unlimited),
             _ => self.quantity(row, notes),
         };
@@ -139,37 +135,11 @@ impl<'a> ColumnReader<'a> {
     fn quantity(&self, row: &Row, notes: &mut Notes) -> Result<Value, Cause> {
         let terms = self.numbers(row, notes)?;
         let (number, unit) = terms[0];
-        let (content, none) = (self.column.content(), Unit::default());
-        let (allowed, noun) = match content {
-            Content::Duration => (
-                Unit { of: unit.of, per_pieces: unit.per_pieces, ..none },
-                "of seconds, minutes or hours",
-            ),
-            Content::Frequency => (
-                Unit { per: unit.per, is_pieces: unit.is_pieces, ..none },
-                "of jobs in a unit of time",
-            ),
-            Content::Cost | Content::Money => {
-                let per = unit.per.filter(|_| content == Content::Cost);
-                (
-                    Unit {
-                        per,
-                        is_money: unit.is_money,
-                        per_pieces: unit.per_pieces.and(Some(1.0)),
-                        ..none
-                    },
-                    "in money",
-                )
-            }
-            Content::Share => (Unit { is_percent: unit.is_percent, ..none }, "or a percentage"),
-            _ => (Unit { is_pieces: unit.is_pieces, ..none }, "without a unit"),
-        };
-        if unit != allowed {
-            return Err(format!("is not a number {noun}"));
-        }
+        let content = self.column.content();
+        unit.check(content)?;
         let stated = Some(unit).filter(|unit| unit.time(true).is_some());
         Ok(Value::Number(match content {
-            Content::Count | Content::Places => self.whole(number)?,
+            Content::Count | Content::Places => whole(number, self.column)?,
             Content::Share => self.share(number, unit, row, notes),
             Content::Duration => self.duration(&terms, row, notes)?,
             _ if self.column == Column::Demand && number < 0.0 => {
@@ -185,17 +155,6 @@ impl<'a> ColumnReader<'a> {
             }
             _ => number,
         }))
-    }
-
-    fn whole(&self, number: f64) -> Result<f64, Cause> {
-        match number {
-            _ if f64::from(number as u32) == number => Ok(number),
-            _ if number > f64::from(u32::MAX) => Err("is too large".into()),
-            _ => Err(format!(
-                "must be a whole number, at least {}",
-                u32::from(self.column != Column::Buffer)
-            )),
-        }
     }
 
     /// Under `Yield (%)`, 98 and 0.98 are both common.
@@ -274,6 +233,59 @@ impl<'a> ColumnReader<'a> {
         );
         notes.assume(header.at, message);
         Ok(self.clock.factor(unit))
+    }
+}
+
+impl Unit {
+    /// Refuses a unit that such cells cannot have.
+    pub(super) fn check(self, content: Content) -> Result<(), Cause> {
+        let (unit, none) = (self, Unit::default());
+        let (allowed, noun) = match content {
+            Content::Duration => (
+                Unit { of: unit.of, per_pieces: unit.per_pieces, ..none },
+                "of seconds, minutes or hours",
+            ),
+            Content::Frequency => (
+                Unit { per: unit.per, is_pieces: unit.is_pieces, ..none },
+                "of jobs in a unit of time",
+            ),
+            Content::Cost | Content::Money => {
+                let per = unit.per.filter(|_| content == Content::Cost);
+                (
+                    Unit {
+                        per,
+                        is_money: unit.is_money,
+                        per_pieces: unit.per_pieces.and(Some(1.0)),
+                        ..none
+                    },
+                    "in money",
+                )
+            }
+            Content::Share => (Unit { is_percent: unit.is_percent, ..none }, "or a percentage"),
+            _ => (Unit { is_pieces: unit.is_pieces, ..none }, "without a unit"),
+        };
+        if unit != allowed {
+            return Err(format!("is not a number {noun}"));
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn flag(cell: &str) -> Result<bool, Cause> {
+    match cell.to_lowercase().as_str() {
+        "yes" | "y" | "x" | "true" | "1" => Ok(true),
+        "no" | "n" | "false" | "0" => Ok(false),
+        _ => Err("must be yes, no or empty".into()),
+    }
+}
+
+pub(super) fn whole(number: f64, column: Column) -> Result<f64, Cause> {
+    match number {
+        _ if f64::from(number as u32) == number => Ok(number),
+        _ if number > f64::from(u32::MAX) => Err("is too large".into()),
+        _ => {
+            Err(format!("must be a whole number, at least {}", u32::from(column != Column::Buffer)))
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a column can mean.
 
 /// In the order of [`COLUMNS`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Column {
     Station,
     Slots,

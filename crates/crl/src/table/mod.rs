@@ -8,6 +8,7 @@ mod amount;
 mod assemble;
 mod blocks;
 mod cells;
+mod changes;
 mod clock;
 mod column;
 mod delimited;
@@ -26,6 +27,7 @@ mod shape;
 mod sift;
 mod titles;
 
+pub use changes::{Change, Room};
 use clock::Clock;
 use layout::Layout;
 use notes::Notes;
@@ -47,6 +49,8 @@ pub struct Table {
     pub warnings: Vec<Fault>,
     /// Every column of the tables that were used.
     pub columns: Vec<ColumnReading>,
+    /// A sentence on each cell that was given [another value](TableOptions::cells).
+    pub changes: Vec<String>,
 }
 
 /// How one column was read.
@@ -112,13 +116,17 @@ fn read(sources: &[Source], options: &TableOptions) -> Result<Table, Faults> {
     let layout = layout::read(sources, options, &mut notes)?;
     notes.is_of_version_1 = matches!(sources, [Source { delimiter: Some(_), .. }])
         && layout.parts[0].header.is_of_version_1();
-    interpret(&layout, notes.clone())
-        .or_else(|faults| as_version_1(&layout, &notes, &faults).ok_or(faults))
+    interpret(&layout, notes.clone(), &options.cells).or_else(|faults| {
+        // A fault that a change has caused must not cost the table a column.
+        let is_own = options.cells.is_empty() || interpret(&layout, notes.clone(), &[]).is_err();
+        let older = is_own.then(|| as_version_1(&layout, &notes, &faults)).flatten();
+        older.map_or(Err(faults), |layout| interpret(&layout, notes, &options.cells))
+    })
 }
 
 /// A table of the format's first version must open although a column that it passed over is faulty. That
 /// column is left out, or else all such are.
-fn as_version_1(layout: &Layout<'_>, notes: &Notes, faults: &Faults) -> Option<Table> {
+fn as_version_1<'a>(layout: &Layout<'a>, notes: &Notes, faults: &Faults) -> Option<Layout<'a>> {
     let beyond = layout.parts[0].header.beyond_version_1();
     let cause = faults.iter().next().filter(|_| notes.is_of_version_1 && !beyond.is_empty())?;
     let without = |columns: &[column::Column]| {
@@ -126,13 +134,17 @@ fn as_version_1(layout: &Layout<'_>, notes: &Notes, faults: &Faults) -> Option<T
         for &column in columns {
             layout.parts[0].header.set_aside(column, format!("because of a fault ({cause})"), true);
         }
-        interpret(&layout, notes.clone()).ok()
+        interpret(&layout, notes.clone(), &[]).is_ok().then_some(layout)
     };
     let without_any = without(&beyond)?;
     beyond.chunks(1).chain(beyond.windows(2)).find_map(without).or(Some(without_any))
 }
 
-fn interpret(layout: &Layout<'_>, mut notes: Notes) -> Result<Table, Faults> {
+fn interpret(
+    layout: &Layout<'_>,
+    mut notes: Notes,
+    cells: &[(String, String)],
+) -> Result<Table, Faults> {
     for part in &layout.parts {
         part.header.report(&mut notes);
     }
@@ -148,6 +160,9 @@ fn interpret(layout: &Layout<'_>, mut notes: Notes) -> Result<Table, Faults> {
     }
     let (mut file, origins) = assemble::assemble(&records, &mut notes);
     (file.time_unit, file.demand_period) = (clock.unit, demand_period);
+    let columns: Vec<_> = layout.parts.iter().flat_map(readings).collect();
+    let context = changes::Context { columns: &columns, clock: Some(&clock) };
+    let changes = changes::apply(&mut file, cells, context)?;
     let validated = |file| validate(file, &|field, fault| notes.place(origins.of(field), fault));
     let mut outcome = validated(file);
     if let Some(file) =
@@ -160,9 +175,8 @@ fn interpret(layout: &Layout<'_>, mut notes: Notes) -> Result<Table, Faults> {
     match outcome {
         Ok((line, warnings)) => {
             notes.stop_if_faulty()?;
-            let columns = layout.parts.iter().flat_map(readings).collect();
             notes.warnings.extend(warnings);
-            Ok(Table { line, warnings: notes.into_warnings(), columns })
+            Ok(Table { line, warnings: notes.into_warnings(), columns, changes })
         }
         Err(faults) => {
             notes.faults.extend(faults);

@@ -18,6 +18,9 @@ pub struct TableOptions {
     pub columns: Vec<(String, String)>,
     /// The sheets to read, each in place of the others of its kind: steps, stations or products.
     pub sheets: Vec<String>,
+    /// Other values for some cells, as in [`Line::with_cells`](crate::Line::with_cells). A number
+    /// without a unit has that of its column.
+    pub cells: Vec<(String, String)>,
 }
 
 impl TableOptions {

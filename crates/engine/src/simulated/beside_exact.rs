@@ -31,7 +31,7 @@ pub(crate) fn add_fifo(
     options: &OptimizeOptions,
     optimized: &mut Optimized,
 ) -> Result<(), EngineError> {
-    if model.line().is_none() {
+    if model.line().is_none() || options.run.is_design {
         return Ok(());
     }
     // Where there is nothing to choose, every rule is the same rule.
@@ -92,7 +92,8 @@ pub(crate) fn open_baselines(
 pub(crate) fn cycle_times(model: &Model, plan: &Plan, options: &Options) -> Option<CycleTimes> {
     let line = model.line()?.with_cap(plan.wip);
     // Such a policy may read the phases, which the line simulator does not have.
-    if !plan.policy.markings.is_empty() || options.control.check() == Err(Stop::Cancelled) {
+    let reads_phases = !plan.policy.markings.is_empty();
+    if reads_phases || options.is_design || options.control.check() == Err(Stop::Cancelled) {
         return None;
     }
     let mut run = options.for_simulation();

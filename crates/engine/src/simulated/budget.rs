@@ -31,7 +31,8 @@ pub(crate) struct Budget {
 impl Budget {
     pub(crate) fn new(simulator: &Simulator<'_>, options: &Options) -> Self {
         let is_elastic = options.events.is_none() && options.control.deadline().is_none();
-        let events = if is_elastic { Some(simulator.search_events()) } else { options.events };
+        let default = || options.share_of_events.unwrap_or(1.0) * simulator.search_events() as f64;
+        let events = if is_elastic { Some(default() as u64) } else { options.events };
         Self { events, control: options.control.clone(), is_elastic, spent: Arc::default() }
     }
 

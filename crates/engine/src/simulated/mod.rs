@@ -21,11 +21,13 @@ pub(crate) use budget::{Budget, for_a_moment};
 pub(crate) use evaluate::{evaluate, evaluated};
 pub(crate) use evaluator::UNSTABLE;
 use evaluator::{Measured, SimulationEvaluator};
+pub(crate) use line::race::{Comparer, Entrant};
 use parsched_crl::Dispatch;
 use parsched_net::Stop;
 use parsched_policy::{Policy, Space};
 use selection::Selected;
 pub(crate) use simulator::{RunOptions, Simulator, rule_of};
+pub(crate) use terms::terms;
 pub(crate) use uniform::{survey, uniform};
 
 use crate::rules::{Rule, with_best_cap};

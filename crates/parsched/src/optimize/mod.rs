@@ -9,8 +9,7 @@ use std::fmt;
 
 use indexmap::IndexMap;
 use parsched_engine::{
-    Candidate, Cards, EngineError, Method, OptimizeOptions, Optimized, PolicyFile, Size, SizePoint,
-    Wait,
+    Candidate, Cards, EngineError, Method, Optimized, PolicyFile, Size, SizePoint, Wait,
 };
 use parsched_net::{Control, Net, Stop};
 use parsched_policy::Estimate;
@@ -159,10 +158,7 @@ pub struct ReportOptions {
 /// Searches for a short policy with the best long-run reward. If it is stopped once it has a
 /// policy, it returns the best one so far.
 pub fn optimize(model: &Model, options: &Options) -> Result<Optimization, Error> {
-    let mut search = OptimizeOptions::default();
-    search.run = options.start(options.method)?;
-    search.rules = options.rules;
-    search.wip = options.wip;
+    let mut search = options.start_search()?;
     search.start = options.from.as_ref().map(|policy| policy.file().plan().clone());
     let supervised = match &options.from {
         Some(policy) => policy.fit(model, &search.run)?,

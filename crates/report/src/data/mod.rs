@@ -6,6 +6,7 @@ pub(crate) mod line;
 pub(crate) mod net;
 pub(crate) mod policy;
 pub(crate) mod results;
+pub(crate) mod study;
 pub(crate) mod timeline;
 
 use card::Cards;

@@ -13,11 +13,13 @@ mod route_chart;
 mod route_graph;
 mod scale;
 mod search;
+mod study;
 mod tables;
 
 use askama::Template;
 pub use cards::render_cards;
 use parsched_draw::Diagram;
+pub use study::render_study;
 
 use crate::number::{self, MISSING};
 use crate::{Method, Report};

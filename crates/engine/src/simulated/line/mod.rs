@@ -8,7 +8,7 @@ mod exceptions;
 mod neighbours;
 mod order;
 mod points;
-mod race;
+pub(super) mod race;
 mod sizes;
 pub(super) mod twin;
 

@@ -25,7 +25,7 @@ const ROUNDING: f64 = 1e-9;
 const MARGIN: f64 = 0.85;
 
 /// Simulates the plans of one line side by side.
-pub(super) struct Comparer<'a> {
+pub(crate) struct Comparer<'a> {
     pub model: &'a Model,
     pub line: &'a LineNet,
     /// The events that happen while a job passes through the line: about as long as it remembers.
@@ -34,11 +34,25 @@ pub(super) struct Comparer<'a> {
     pub events: u64,
     seed: u64,
     /// Events a second in the last long runs, to fit the next to their deadline.
-    speed: f64,
+    pub speed: f64,
+}
+
+/// A plan on a line, which may be another than the comparer's.
+pub(crate) struct Entrant<'a> {
+    line: &'a LineNet,
+    plan: &'a Plan,
+    /// Those on its cards, where they are to be paid for.
+    numbers: f64,
+}
+
+impl<'a> Entrant<'a> {
+    pub(crate) fn new(line: &'a LineNet, plan: &'a Plan) -> Self {
+        Self { line, plan, numbers: 0.0 }
+    }
 }
 
 /// How one plan did in a race.
-pub(super) struct Standing {
+pub(crate) struct Standing {
     /// Its position among those entered.
     pub entrant: usize,
     /// What it gains over the first of them.
@@ -46,7 +60,7 @@ pub(super) struct Standing {
 }
 
 /// What a race showed.
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     /// The position of the plan to go on with: 0 unless another has proved better.
     pub winner: usize,
     /// The winner's reward, and whether that is the exact one of a periodic run.
@@ -57,7 +71,7 @@ pub(super) struct Outcome {
 }
 
 impl<'a> Comparer<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         model: &'a Model,
         line: &'a LineNet,
         passage: u64,
@@ -67,7 +81,7 @@ impl<'a> Comparer<'a> {
         Self { model, line, passage, events: 0, seed, speed }
     }
 
-    pub(super) fn fresh_seed(&mut self) -> u64 {
+    pub(crate) fn fresh_seed(&mut self) -> u64 {
         self.seed = self.seed.wrapping_add(SEED_STEP);
         self.seed
     }
@@ -107,6 +121,18 @@ impl<'a> Comparer<'a> {
         caution: f64,
         budget: &Budget,
     ) -> Result<Option<Outcome>, EngineError> {
+        let (model, line) = (self.model, self.line);
+        let entrant = |plan| Entrant { line, plan, numbers: plan.size(model).numbers as f64 };
+        self.race_entrants(&plans.iter().map(entrant).collect::<Vec<_>>(), caution, budget)
+    }
+
+    /// The same for plans on any lines with the same steps.
+    pub(crate) fn race_entrants(
+        &mut self,
+        plans: &[Entrant<'_>],
+        caution: f64,
+        budget: &Budget,
+    ) -> Result<Option<Outcome>, EngineError> {
         let heats = |plans: usize| u64::from((plans.max(3) - 2).ilog2() + 1);
         let (events, mut plans) = (self.events_in(budget), plans);
         while plans.len() > self.room_in(events / heats(plans.len())) {
@@ -116,9 +142,8 @@ impl<'a> Comparer<'a> {
             return Ok(None);
         }
         let each = events / heats(plans.len());
-        let Some(runs) = self.measure(plans, each, budget)? else { return Ok(None) };
-        let numbers: Vec<_> =
-            plans.iter().map(|plan| plan.size(self.model).numbers as f64).collect();
+        let Some(runs) = self.measure_entrants(plans, each, budget)? else { return Ok(None) };
+        let numbers: Vec<_> = plans.iter().map(|entrant| entrant.numbers).collect();
         let mut field: Vec<_> = runs.into_iter().enumerate().collect();
         let mut losers = Vec::new();
         for heat in (0..heats(plans.len())).rev() {
@@ -164,10 +189,20 @@ impl<'a> Comparer<'a> {
         events: u64,
         budget: &Budget,
     ) -> Result<Option<Vec<Runs>>, EngineError> {
-        let (seed, line, control) = (self.fresh_seed(), self.line, &budget.control);
+        let entrants: Vec<_> = plans.iter().map(|plan| Entrant::new(self.line, plan)).collect();
+        self.measure_entrants(&entrants, events, budget)
+    }
+
+    fn measure_entrants(
+        &mut self,
+        plans: &[Entrant<'_>],
+        events: u64,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Runs>>, EngineError> {
+        let (seed, control) = (self.fresh_seed(), &budget.control);
         let length = events / (plans.len() * Runs::COUNT) as u64;
         let warm_up = (WARM_UP.0 * self.passage).max((WARM_UP.1 * length as f64) as u64);
-        let begin = |(plan, slot): &mut (&Plan, Option<Runs>)| {
+        let begin = |(Entrant { line, plan, .. }, slot): &mut (&Entrant<'_>, Option<Runs>)| {
             control.check()?;
             let runs = slot.insert(Runs::new(&line.with_cap(plan.wip), rule_of(plan), seed)?);
             let made = runs.warm_up(warm_up, control)?;

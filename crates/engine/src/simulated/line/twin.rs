@@ -1,10 +1,9 @@
 //! A line's twin with exponential times. Its net has the same conflicts, and far fewer markings.
 
 use parsched_crl::LineNet;
-use parsched_net::{Control, TransitionId};
-use parsched_policy::{Policy, Ranking};
+use parsched_net::Control;
 
-use crate::{OptimizeOptions, Plan, solved};
+use crate::{Model, OptimizeOptions, Plan, solved};
 
 /// A twin is solved up to this many markings, and with this share of the work that a line would get.
 /// More delays the search on the true times, which does as well on a larger line.
@@ -32,27 +31,8 @@ pub(super) fn best_plan(
     (options.run.method, options.run.max_states) = (None, Some(10 * SMALL_TWIN));
     options.run.control = control.clone();
     options.run.share_of_work = Some(SHARE_OF_WORK);
-    let plan = solved::optimize(&twin.with_cap(None).into(), &options, &options.run).ok()?.plan;
-    let found = plan.policy.sole_ranking().filter(|ranking| ranking.terms.is_empty())?;
-
-    // The two nets have the same decisions in the same order, and the same counts by name.
-    let decisions = |line: &LineNet| -> Vec<TransitionId> {
-        line.net().transition_ids().filter(|&id| line.net()[id].is_decision()).collect()
-    };
-    let (from, to, counts) = (decisions(&twin), decisions(line), line.counts());
-    let mut ranking = Ranking::new(vec![0.0; line.net().transitions().len()], Vec::new());
-    for (from, to) in from.iter().zip(&to) {
-        ranking.points[to.index()] = found.points[from.index()];
-    }
-    ranking.exceptions.clone_from(&found.exceptions);
-    for exception in &mut ranking.exceptions {
-        for action in &mut exception.actions {
-            *action = to[from.binary_search(action).ok()?];
-        }
-        for condition in &mut exception.conditions {
-            let label = &condition.count.label;
-            condition.count = counts.iter().find(|count| count.label == *label)?.clone();
-        }
-    }
-    Some(Plan::new(Policy::ranked(ranking), plan.wip))
+    let twin = Model::from(twin.with_cap(None));
+    let plan = solved::optimize(&twin, &options, &options.run).ok()?.plan;
+    plan.policy.sole_ranking().filter(|ranking| ranking.terms.is_empty())?;
+    plan.carried(&twin, &line.clone().into())
 }

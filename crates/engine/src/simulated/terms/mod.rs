@@ -10,7 +10,7 @@ use parsched_policy::Term;
 use crate::Model;
 
 /// Terms that count something, no two of them the same.
-pub(super) fn terms(model: &Model) -> Vec<Term> {
+pub(crate) fn terms(model: &Model) -> Vec<Term> {
     let offered = match model.line() {
         Some(line) if line.line().has_arrivals() => levels::terms(line),
         Some(line) => line::terms(line),

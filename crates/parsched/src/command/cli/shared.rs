@@ -3,8 +3,11 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::command::terminal::Terminal;
+use crate::load::Cells;
+use crate::{LoadOptions, Method, Options, Wait, Wip};
+use clap::builder::RangedU64ValueParser;
 use clap::{ArgAction, Args, ValueEnum};
-use parsched::{LoadOptions, Method, Options, Wait, Wip};
 
 /// Longer than any run, and short enough to add to the clock.
 const MAX_SECONDS: f64 = 1e9;
@@ -45,6 +48,9 @@ pub(crate) struct ModelArguments {
     /// The encoding of a .csv or .ron file, such as windows-1251 [default: detected]
     #[arg(long, value_name = "NAME")]
     pub(crate) encoding: Option<String>,
+    /// Another value for a cell of a line, as in 'Mill.buffer=2' or 'Turn.time=90 s', or for a net's constant, as in N=3; repeat for more
+    #[arg(long, value_name = "NAME.COLUMN=VALUE", value_parser = cells)]
+    pub(crate) set: Vec<Cells>,
     /// What a column means, such as 'Takt=time (s)' or 'Shift=ignore'; repeat for more
     #[arg(long, value_name = "TITLE=NAME", value_parser = meaning, allow_hyphen_values = true, help_heading = "Tables")]
     pub(crate) column: Vec<(String, String)>,
@@ -54,9 +60,6 @@ pub(crate) struct ModelArguments {
     /// Which net to read from a file that holds several
     #[arg(long, value_name = "NAME", help_heading = "Nets")]
     pub(crate) page: Option<String>,
-    /// Values for constants and templates
-    #[arg(long, value_name = "N=3", value_delimiter = ',', value_parser = binding, help_heading = "Nets")]
-    pub(crate) set: Vec<(String, f64)>,
     /// The untimed transitions that the policy chooses, besides those of weight 0
     #[arg(long, value_name = "t1,t2|all", help_heading = "Nets")]
     pub(crate) decide: Vec<String>,
@@ -70,15 +73,43 @@ pub(crate) struct ModelArguments {
 
 impl ModelArguments {
     pub(crate) fn options(&self) -> LoadOptions {
-        let mut options = LoadOptions::default();
-        options.encoding = self.encoding.clone();
-        options.columns = self.column.clone();
-        options.sheets = self.sheet.clone();
-        options.page = self.page.clone();
-        options.set = self.set.clone();
-        options.decide = self.decide.clone();
-        options.reward = self.reward.clone();
-        options.minimize = self.minimize;
+        LoadOptions {
+            encoding: self.encoding.clone(),
+            columns: self.column.clone(),
+            sheets: self.sheet.clone(),
+            page: self.page.clone(),
+            set: Vec::new(),
+            cells: self.set.concat(),
+            decide: self.decide.clone(),
+            reward: self.reward.clone(),
+            minimize: self.minimize,
+        }
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct SearchArguments {
+    /// How to search
+    #[arg(long, value_enum, default_value_t)]
+    method: MethodName,
+    /// The most rules, holds among them
+    #[arg(long, value_name = "N", default_value_t = Options::default().rules, value_parser = RangedU64ValueParser::<usize>::new().range(..=Options::MAX_RULES as u64))]
+    rules: usize,
+    /// The cap on jobs in the line
+    #[arg(long, value_name = "auto|none|N", default_value = "auto", value_parser = wip)]
+    wip: Wip,
+    /// Whether a policy may wait although it could act [default: allowed for a line, never for a net]
+    #[arg(long, value_enum, value_name = "allowed|never", hide_possible_values = true)]
+    wait: Option<WaitName>,
+}
+
+impl SearchArguments {
+    pub(crate) fn options(&self, terminal: &Terminal) -> Options {
+        let mut options = terminal.interruptible_options();
+        options.method = self.method.method();
+        options.rules = self.rules;
+        options.wip = self.wip;
+        options.wait = self.wait.map(WaitName::wait);
         options
     }
 }
@@ -129,9 +160,17 @@ pub(crate) struct CapArgument {
     pub(crate) cut: Option<u32>,
 }
 
+fn wip(text: &str) -> Result<Wip, String> {
+    match cap(text) {
+        _ if text == "auto" => Ok(Wip::Auto),
+        Err(_) => Err("expected `auto`, `none`, or a number of jobs from 1 up".into()),
+        cap => cap,
+    }
+}
+
 pub(super) fn cap(text: &str) -> Result<Wip, String> {
     match text.parse() {
-        Ok(jobs @ 1..=parsched::net::MAX_TOKENS) => Ok(Wip::Cap(jobs)),
+        Ok(jobs @ 1..=crate::net::MAX_TOKENS) => Ok(Wip::Cap(jobs)),
         _ if text == "none" => Ok(Wip::None),
         _ => Err("a cap is `none`, or a number of jobs from 1 up".into()),
     }
@@ -156,8 +195,13 @@ fn meaning(text: &str) -> Result<(String, String), String> {
     Ok((title.trim().to_owned(), name.trim().to_owned()))
 }
 
-fn binding(text: &str) -> Result<(String, f64), String> {
-    let (name, value) = text.rsplit_once('=').ok_or("expected NAME=NUMBER")?;
-    let number = value.trim().parse::<f64>().ok().filter(|number| number.is_finite());
-    Ok((name.trim().to_owned(), number.ok_or_else(|| format!("`{value}` is not a number"))?))
+/// Several may stand between commas. Any other comma is part of a name or a value.
+fn cells(text: &str) -> Result<Cells, String> {
+    let is_list = text.split(',').all(|part| part.contains('='));
+    let cell = |part: &str| {
+        let (name, value) =
+            part.rsplit_once('=').ok_or("expected NAME=VALUE, as in Mill.buffer=2")?;
+        Ok((name.trim().to_owned(), value.trim().to_owned()))
+    };
+    if is_list { text.split(',').map(cell).collect() } else { Ok(vec![cell(text)?]) }
 }

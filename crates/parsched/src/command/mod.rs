@@ -1,4 +1,4 @@
-//! The `parsched` command: arguments, files, the terminal and signals. The library does the rest.
+//! The `parsched` command: arguments, files, the terminal and signals. The rest of the crate knows none of these.
 
 mod cli;
 mod commands;
@@ -6,18 +6,22 @@ mod failure;
 mod files;
 mod meter;
 mod signals;
+mod sweeps;
 mod terminal;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::Parser;
 use cli::{Cli, Command};
 use failure::Failure;
 use terminal::Terminal;
 
-fn main() -> ExitCode {
-    let cli = Cli::parse();
-    let terminal = Terminal::new(&cli.common);
+/// Runs the `parsched` command, and returns its exit status. The first argument is the program's name.
+///
+/// It is for a program's `main`: it takes over the signals and the global thread pool, and may exit.
+pub fn run_command(arguments: Vec<OsString>) -> u8 {
+    let cli = Cli::parse_from(&arguments);
+    let terminal = Terminal::new(&cli.common, cli::as_typed(&arguments));
     let result = run(&cli, &terminal);
     terminal.finish(result)
 }
@@ -30,6 +34,8 @@ fn run(cli: &Cli, terminal: &Terminal) -> Result<(), Failure> {
     match &cli.command {
         Command::Optimize(args) => commands::optimize(args, terminal),
         Command::Evaluate(args) => commands::evaluate(args, terminal),
+        Command::Sweep(args) => sweeps::sweep(args, terminal),
+        Command::Size(args) => sweeps::size(args, terminal),
         Command::Check(args) => commands::check(args, terminal),
         Command::States(args) => commands::states(args, terminal),
         Command::Explain(args) => commands::explain(args, terminal),

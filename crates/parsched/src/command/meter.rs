@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use parsched::Progress;
+use crate::Progress;
 
 /// The cells of the bar.
 const BAR: usize = 10;
@@ -61,7 +61,7 @@ impl Meter {
 mod tests {
     use std::sync::{Arc, Mutex};
 
-    use parsched::Control;
+    use crate::Control;
 
     use super::*;
 

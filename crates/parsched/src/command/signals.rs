@@ -9,7 +9,7 @@ use std::time::Duration;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use crate::failure::INTERRUPTED;
+use crate::command::failure::INTERRUPTED;
 
 /// `timeout` and a closing terminal send their signal twice. Within this time it counts once.
 const REPEAT: Duration = Duration::from_millis(250);

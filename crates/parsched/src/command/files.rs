@@ -4,10 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use parsched::MAX_FILE_BYTES;
+use crate::MAX_FILE_BYTES;
 use tempfile::NamedTempFile;
 
-use crate::failure::Failure;
+use crate::command::failure::Failure;
 
 /// The longest chain of links that is followed, as in Linux.
 const MAX_LINKS: usize = 40;
@@ -50,6 +50,15 @@ impl<'a> Output<'a> {
             check_writable(file).map_err(|cause| unwritable(path, &cause))?;
         }
         Ok(Self { path, target })
+    }
+
+    pub(crate) fn path(&self) -> &'a Path {
+        self.path
+    }
+
+    /// Whether each writing replaces the last.
+    pub(crate) fn is_file(&self) -> bool {
+        matches!(self.target, Target::Plain(_))
     }
 
     pub(crate) fn write(&self, content: &impl AsRef<[u8]>) -> Result<(), Failure> {

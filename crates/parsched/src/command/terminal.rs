@@ -4,19 +4,18 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
-use std::process::ExitCode;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use parsched::{Caveats, Control, Options, Progress};
+use crate::{Caveats, Control, Options, Progress};
 use parsched_text::one_line;
 use serde::Serialize;
 use tracing::Level;
 
-use crate::cli::shared::Common;
-use crate::failure::Failure;
-use crate::meter::Meter;
-use crate::signals::Signals;
+use crate::command::cli::shared::Common;
+use crate::command::failure::Failure;
+use crate::command::meter::Meter;
+use crate::command::signals::Signals;
 
 /// How often progress shows on a terminal, and in a log.
 const REDRAW: Duration = Duration::from_millis(150);
@@ -26,6 +25,7 @@ const PROGRESS_WIDTH: usize = 79;
 
 pub(crate) struct Terminal {
     common: Common,
+    command: String,
     deadline: Option<Instant>,
     signals: Signals,
     status: Arc<Mutex<StatusLine>>,
@@ -42,7 +42,7 @@ struct StatusLine {
 }
 
 impl Terminal {
-    pub(crate) fn new(common: &Common) -> Self {
+    pub(crate) fn new(common: &Common, command: String) -> Self {
         if common.verbose > 0 {
             let level = if common.verbose > 1 { Level::TRACE } else { Level::DEBUG };
             let log = tracing_subscriber::fmt().with_max_level(level).with_writer(io::stderr);
@@ -61,6 +61,7 @@ impl Terminal {
         let status = Arc::new(Mutex::new(status));
         Self {
             common: common.clone(),
+            command,
             deadline,
             signals: Signals::install(),
             status,
@@ -68,13 +69,20 @@ impl Terminal {
         }
     }
 
+    /// The command line, as one would type it again.
+    pub(crate) fn command(&self) -> &str {
+        &self.command
+    }
+
     /// The seed and the budgets of the command line. `--seconds` counts from the program's start.
     pub(crate) fn options(&self) -> Options {
-        let mut options = Options::default();
-        options.seed = self.common.seed;
-        options.events = self.common.events;
-        options.max_states = self.common.max_states.map(|n| n.try_into().unwrap_or(usize::MAX));
-        options.control = Control::default().until(self.deadline);
+        let mut options = Options {
+            seed: self.common.seed,
+            events: self.common.events,
+            max_states: self.common.max_states.map(|n| n.try_into().unwrap_or(usize::MAX)),
+            control: Control::default().until(self.deadline),
+            ..Options::default()
+        };
         if !self.common.quiet {
             let status = self.status.clone();
             options.control = options.control.observe(move |progress| {
@@ -103,7 +111,7 @@ impl Terminal {
         if !self.common.json {
             return Ok(());
         }
-        self.write(&(parsched::to_json(result) + "\n"))
+        self.write(&(crate::to_json(result) + "\n"))
     }
 
     pub(crate) fn write(&self, text: &str) -> Result<(), Failure> {
@@ -111,6 +119,12 @@ impl Terminal {
         let mut out = io::stdout().lock();
         let written = out.write_all(text.as_bytes()).and_then(|()| out.flush());
         written.map_err(|cause| Failure::of_stream("write the output", &cause))
+    }
+
+    pub(crate) fn note(&self, note: &str) {
+        if !self.common.quiet {
+            self.tell("", note);
+        }
     }
 
     /// Gives each warning once: those of a file come before the work, and again with its result.
@@ -128,12 +142,12 @@ impl Terminal {
         self.warn(warnings);
     }
 
-    pub(crate) fn finish(&self, result: Result<(), Failure>) -> ExitCode {
+    pub(crate) fn finish(&self, result: Result<(), Failure>) -> u8 {
         self.wipe();
         let failure = match result {
             Err(failure) => failure,
             Ok(()) if self.signals.was_received() => Failure::Interrupted,
-            Ok(()) => return ExitCode::SUCCESS,
+            Ok(()) => return 0,
         };
         match &failure {
             Failure::Library(error) => {
@@ -146,7 +160,7 @@ impl Terminal {
             Failure::Interrupted => self.tell("", "interrupted"),
             Failure::ClosedPipe => {}
         }
-        failure.exit_code().into()
+        failure.exit_code()
     }
 
     fn tell(&self, prefix: &str, message: &str) {

@@ -3,14 +3,14 @@
 use std::io;
 use std::path::Path;
 
-use parsched::{ErrorKind, Stop};
+use crate::{ErrorKind, Stop};
 
 /// The exit status after a signal, as shells give it for Ctrl-C.
 pub(crate) const INTERRUPTED: u8 = 130;
 
 #[derive(Debug)]
 pub(crate) enum Failure {
-    Library(parsched::Error),
+    Library(crate::Error),
     /// A file or a stream cannot be used.
     Input(String),
     Interrupted,
@@ -40,8 +40,8 @@ impl Failure {
     }
 }
 
-impl From<parsched::Error> for Failure {
-    fn from(error: parsched::Error) -> Self {
+impl From<crate::Error> for Failure {
+    fn from(error: crate::Error) -> Self {
         match error.kind() {
             ErrorKind::Stopped(Stop::Cancelled) => Self::Interrupted,
             _ => Self::Library(error),

@@ -4,13 +4,13 @@ use std::io;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use parsched::{Candidate, Controller, Model, Policy, ReportOptions, Wip};
+use crate::{Candidate, Controller, Model, Policy, ReportOptions, Wip};
 
-use crate::cli::shared::{ModelArguments, WaitName};
-use crate::cli::{self, arguments};
-use crate::failure::Failure;
-use crate::files::{self, Output};
-use crate::terminal::Terminal;
+use crate::command::cli::arguments;
+use crate::command::cli::shared::{ModelArguments, WaitName};
+use crate::command::failure::Failure;
+use crate::command::files::{self, Output};
+use crate::command::terminal::Terminal;
 
 /// What the report may take to count markings after a search that used all the time allowed.
 const REPORT_TIME: Duration = Duration::from_millis(500);
@@ -23,20 +23,17 @@ pub(crate) fn optimize(args: &arguments::Optimize, terminal: &Terminal) -> Resul
         [Some(path), args.output.as_deref(), args.from.as_deref()].into_iter().flatten().collect();
     let report_output = args.report.as_deref().map(|to| Output::new(to, &kept)).transpose()?;
 
-    let mut options = terminal.interruptible_options();
-    options.method = args.method.method();
-    options.rules = args.rules;
-    options.wip = args.wip;
-    options.wait = args.wait.map(WaitName::wait);
+    let mut options = args.search.options(terminal);
     options.from = from;
-    let result = parsched::optimize(&model, &options)?;
+    let result = crate::optimize(&model, &options)?;
 
     let mut saved = policy_output.map_or(Ok(()), |output| output.write(&result.policy.to_ron()));
     if let Some(output) = report_output {
-        let mut page = ReportOptions::default();
-        page.command = cli::as_typed();
         let deadline = options.control.deadline().map(|end| end.max(Instant::now() + REPORT_TIME));
-        page.control = options.control.until(deadline);
+        let page = ReportOptions {
+            command: terminal.command().to_owned(),
+            control: options.control.until(deadline),
+        };
         saved = saved.and(output.write(&result.report(&page)));
     }
     terminal.warn_beside(&result.warnings, &result.caveats);
@@ -59,7 +56,7 @@ pub(crate) fn evaluate(args: &arguments::Evaluate, terminal: &Terminal) -> Resul
     options.method = args.method.method();
     options.wip = args.wip.unwrap_or(Wip::Auto);
     options.wait = args.wait.map(WaitName::wait);
-    let result = parsched::evaluate(&model, &candidate, &options)?;
+    let result = crate::evaluate(&model, &candidate, &options)?;
     terminal.warn_beside(&result.warnings, &result.caveats);
     terminal.answer(&result)
 }
@@ -67,7 +64,7 @@ pub(crate) fn evaluate(args: &arguments::Evaluate, terminal: &Terminal) -> Resul
 pub(crate) fn check(args: &arguments::Check, terminal: &Terminal) -> Result<(), Failure> {
     let mut options = terminal.options();
     options.count = args.count;
-    let result = parsched::check(&read_model(&args.model, terminal)?, &options)?;
+    let result = crate::check(&read_model(&args.model, terminal)?, &options)?;
     terminal.warn_beside(&result.warnings, &result.caveats);
     terminal.answer(&result)
 }
@@ -77,10 +74,10 @@ pub(crate) fn states(args: &arguments::States, terminal: &Terminal) -> Result<()
     let mut options = terminal.options();
     (options.wip, options.cut) = (args.cap.wip, args.cap.cut);
     if let Some(path) = &args.picture {
-        let picture = parsched::draw_states(&model, &name(path), args.refined, &options)?;
+        let picture = crate::draw_states(&model, &name(path), args.refined, &options)?;
         Output::new(path, &[&args.model.model])?.write(&picture)?;
     }
-    let result = parsched::states(&model, &options)?;
+    let result = crate::states(&model, &options)?;
     terminal.warn(&result.warnings);
     terminal.answer(&result)
 }
@@ -90,11 +87,11 @@ pub(crate) fn explain(args: &arguments::Explain, terminal: &Terminal) -> Result<
     let mut options = terminal.options();
     (options.wip, options.cut) = (args.cap.wip, args.cap.cut);
     let Some(marking) = &args.marking else {
-        let result = parsched::conflicts(&model, &options)?;
+        let result = crate::conflicts(&model, &options)?;
         terminal.warn(&result.warnings);
         return terminal.answer(&result);
     };
-    let result = parsched::explain(&model, marking, &options)?;
+    let result = crate::explain(&model, marking, &options)?;
     terminal.warn(&result.warnings);
     if let Some(path) = &args.picture {
         let picture = result.draw(&name(path), &options)?;
@@ -104,7 +101,7 @@ pub(crate) fn explain(args: &arguments::Explain, terminal: &Terminal) -> Result<
 }
 
 pub(crate) fn cards(args: &arguments::Cards, terminal: &Terminal) -> Result<(), Failure> {
-    let result = parsched::cards(&read_policy(&args.policy, terminal)?);
+    let result = crate::cards(&read_policy(&args.policy, terminal)?);
     if let Some(path) = &args.output {
         let page = result.to_html()?;
         Output::new(path, &[&args.policy])?.write(&page)?;
@@ -126,14 +123,14 @@ pub(crate) fn convert(args: &arguments::Convert, terminal: &Terminal) -> Result<
     let mut options = terminal.options();
     (options.wip, options.cut) = (args.cap.wip, args.cap.cut);
     options.net = args.net;
-    let result = parsched::convert(&model, &name(&args.output), &options)?;
+    let result = crate::convert(&model, &name(&args.output), &options)?;
     output.write(&result.text)?;
     terminal.warn(&result.warnings);
     terminal.answer_json(&result)
 }
 
 pub(crate) fn template(args: &arguments::Template, terminal: &Terminal) -> Result<(), Failure> {
-    let result = parsched::template(&name(&args.output))?;
+    let result = crate::template(&name(&args.output))?;
     // It may be the one that was filled in.
     if args.output.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
         return Err(Failure::about(
@@ -146,15 +143,19 @@ pub(crate) fn template(args: &arguments::Template, terminal: &Terminal) -> Resul
 }
 
 fn read_model(args: &ModelArguments, terminal: &Terminal) -> Result<Model, Failure> {
-    let options = args.options();
-    let model =
-        read(&args.model, terminal, move |name, bytes| parsched::load(name, bytes, &options))?;
+    let model = load_model(args, terminal)?;
     terminal.warn(model.warnings());
     Ok(model)
 }
 
+/// Without its warnings, for a command whose designs may lift some.
+pub(super) fn load_model(args: &ModelArguments, terminal: &Terminal) -> Result<Model, Failure> {
+    let options = args.options();
+    read(&args.model, terminal, move |name, bytes| crate::load(name, bytes, &options))
+}
+
 fn read_policy(path: &Path, terminal: &Terminal) -> Result<Policy, Failure> {
-    let policy = read(path, terminal, parsched::load_policy)?;
+    let policy = read(path, terminal, crate::load_policy)?;
     terminal.warn(policy.warnings());
     Ok(policy)
 }
@@ -163,7 +164,7 @@ fn read_policy(path: &Path, terminal: &Terminal) -> Result<Policy, Failure> {
 fn read<T: Send + 'static>(
     path: &Path,
     terminal: &Terminal,
-    load: impl FnOnce(&str, &[u8]) -> Result<T, parsched::Error> + Send + 'static,
+    load: impl FnOnce(&str, &[u8]) -> Result<T, crate::Error> + Send + 'static,
 ) -> Result<T, Failure> {
     let file = path.to_owned();
     let job = move || Ok(load(&name(&file), &files::read(&file)?)?);
@@ -172,6 +173,6 @@ fn read<T: Send + 'static>(
     })
 }
 
-fn name(path: &Path) -> String {
+pub(super) fn name(path: &Path) -> String {
     path.display().to_string()
 }

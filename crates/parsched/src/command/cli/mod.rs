@@ -12,6 +12,7 @@ const EXAMPLES: &str = "Examples:
   parsched check line.xlsx
   parsched optimize line.csv -o policy.ron --report report.html
   parsched evaluate line.csv --policy fifo
+  parsched sweep line.xlsx --vary 'Mill.buffer=0..6'
   parsched optimize net.pnpro --decide all --reward 'X(ship) - 0.1*#queue'
 
 Exit status: 0 on success, 1 on bad input or a limit, 2 on wrong usage, 130 after a signal.";
@@ -32,6 +33,10 @@ pub(crate) enum Command {
     Optimize(arguments::Optimize),
     /// Measure one policy in the long run
     Evaluate(arguments::Evaluate),
+    /// What if: try changes to a model, each with its own best policy
+    Sweep(arguments::Sweep),
+    /// Find where a number of buffer places earns the most
+    Size(arguments::Size),
     /// Validate a model; show how it was understood, its sizes and its deadlock supervisor
     Check(arguments::Check),
     /// Count markings, switches and variables, before and after refinement
@@ -57,17 +62,9 @@ pub(crate) fn completions(shell: Shell) -> String {
     String::from_utf8_lossy(&script).into_owned()
 }
 
-/// The command line of this process, as one would type it again.
-pub(crate) fn as_typed() -> String {
-    let words = std::env::args_os().skip(1).map(|word| quoted(&word.to_string_lossy()));
+/// The command line, as one would type it again.
+pub(crate) fn as_typed(arguments: &[std::ffi::OsString]) -> String {
+    let words =
+        arguments.iter().skip(1).map(|word| crate::words::for_shell(&word.to_string_lossy()));
     std::iter::once("parsched".to_owned()).chain(words).collect::<Vec<_>>().join(" ")
-}
-
-/// A word as a POSIX shell needs it.
-fn quoted(word: &str) -> String {
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./=,:+".contains(c);
-    match !word.is_empty() && word.chars().all(is_plain) {
-        true => word.to_owned(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    }
 }

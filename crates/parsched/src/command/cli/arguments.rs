@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::Wip;
 use clap::Args;
-use clap::builder::RangedU64ValueParser;
-use parsched::{Options, Wip};
 
-use super::shared::{CapArgument, MethodName, ModelArguments, WaitName, cap};
+use super::shared::{CapArgument, MethodName, ModelArguments, SearchArguments, WaitName, cap};
 
 const OPTIMIZE_EXAMPLES: &str = "Examples:
   parsched optimize line.csv -o policy.ron --report report.html
@@ -22,18 +21,8 @@ pub(crate) struct Optimize {
     /// Save the policy, for `cards`, `decide`, `evaluate --policy` and `--from`
     #[arg(short, long, value_name = "POLICY.ron")]
     pub(crate) output: Option<PathBuf>,
-    /// How to search
-    #[arg(long, value_enum, default_value_t)]
-    pub(crate) method: MethodName,
-    /// The most rules, holds among them
-    #[arg(long, value_name = "N", default_value_t = Options::default().rules, value_parser = RangedU64ValueParser::<usize>::new().range(..=Options::MAX_RULES as u64))]
-    pub(crate) rules: usize,
-    /// The cap on jobs in the line
-    #[arg(long, value_name = "auto|none|N", default_value = "auto", value_parser = wip)]
-    pub(crate) wip: Wip,
-    /// Whether a policy may wait although it could act [default: allowed for a line, never for a net]
-    #[arg(long, value_enum, value_name = "allowed|never", hide_possible_values = true)]
-    pub(crate) wait: Option<WaitName>,
+    #[command(flatten)]
+    pub(crate) search: SearchArguments,
     /// Write a self-contained page with the policy, its cards to print, and its evidence
     #[arg(long, value_name = "FILE.html")]
     pub(crate) report: Option<PathBuf>,
@@ -68,6 +57,60 @@ pub(crate) struct Evaluate {
     pub(crate) wait: Option<WaitName>,
     #[command(flatten)]
     pub(crate) model: ModelArguments,
+}
+
+const SWEEP_EXAMPLES: &str = "--events is for each design, and --seconds for all together. If the sweep is stopped or killed, the
+same command goes on where it was, provided that it has -o.
+
+Examples:
+  parsched sweep cell.xlsx                             # the usual single changes, ranked
+  parsched sweep cell.xlsx --vary 'Mill.buffer=0..6' --vary 'Lathe.servers=2,3' -o results.csv
+  parsched sweep cell.xlsx --vary 'Turn.time=120..150:10 s' --report sweep.html
+  parsched sweep net.pnpro --vary N=1..5 --reward 'X(ship)'";
+
+#[derive(Args)]
+#[command(after_help = SWEEP_EXAMPLES)]
+pub(crate) struct Sweep {
+    /// A cell as in --set, with values and ranges between commas; repeat to try every combination
+    #[arg(long, value_name = "NAME.COLUMN=0..6,9")]
+    pub(crate) vary: Vec<String>,
+    #[command(flatten)]
+    pub(crate) outputs: Outputs,
+    #[command(flatten)]
+    pub(crate) search: SearchArguments,
+    #[command(flatten)]
+    pub(crate) model: ModelArguments,
+}
+
+const SIZE_EXAMPLES: &str = "Examples:
+  parsched size line.csv --total 18
+  parsched size line.csv --total 40 --keep Oven --report sizes.html -o curve.csv";
+
+#[derive(Args)]
+#[command(after_help = SIZE_EXAMPLES)]
+pub(crate) struct Size {
+    /// The buffer places to share among the stations, in place of those that they have
+    #[arg(long, value_name = "N")]
+    pub(crate) total: u32,
+    /// A station whose room stays as it is, and does not count; repeat for more
+    #[arg(long, value_name = "STATION")]
+    pub(crate) keep: Vec<String>,
+    #[command(flatten)]
+    pub(crate) outputs: Outputs,
+    #[command(flatten)]
+    pub(crate) search: SearchArguments,
+    #[command(flatten)]
+    pub(crate) model: ModelArguments,
+}
+
+#[derive(Args)]
+pub(crate) struct Outputs {
+    /// Write the designs as a table: .csv, .xlsx or .json
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+    /// Write a self-contained page with the gains and their plots
+    #[arg(long, value_name = "FILE.html")]
+    pub(crate) report: Option<PathBuf>,
 }
 
 const CHECK_EXAMPLES: &str = "Examples:
@@ -191,12 +234,4 @@ pub(crate) struct Template {
     /// The file to write, which must not exist yet
     #[arg(value_name = "FILE.xlsx|FILE.csv")]
     pub(crate) output: PathBuf,
-}
-
-fn wip(text: &str) -> Result<Wip, String> {
-    match cap(text) {
-        _ if text == "auto" => Ok(Wip::Auto),
-        Err(_) => Err("expected `auto`, `none`, or a number of jobs from 1 up".into()),
-        cap => cap,
-    }
 }

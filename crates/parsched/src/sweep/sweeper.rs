@@ -1,0 +1,218 @@
+//! Which designs are done, and which can be searched next.
+
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::time::Instant;
+
+use parsched_net::Stop;
+
+use super::design::Design;
+use super::task::{Outcome, Record, Solved, Task, VERSION};
+use super::vary::Vary;
+use crate::error::Error;
+use crate::load::Cells;
+use crate::model::Model;
+use crate::options::Options;
+
+/// The design that all are compared with is searched twice: afresh, and then from its own policy, as the
+/// others are. Otherwise they would seem to gain what only their further search has found.
+const FIRST: usize = 0;
+pub(crate) const BASE: usize = 1;
+/// The position of the first of the others.
+pub(crate) const OTHERS: usize = 2;
+
+/// A sweep under way, for a caller that saves each design as it ends, or has other machines search them.
+///
+/// Either [`run`](Self::run) it, or hand out what is [`ready`](Self::ready) and [`record`](Self::record)
+/// what comes back, until nothing is ready or outstanding. Without a limit on time, the result does not
+/// depend on where or in what order the designs ran.
+#[derive(Debug)]
+pub struct Sweeper {
+    pub(crate) model: Model,
+    pub(crate) options: Options,
+    pub(super) varied: Vec<Vary>,
+    entries: Vec<Entry>,
+    by_key: HashMap<String, Vec<usize>>,
+}
+
+/// A design to search.
+#[derive(Clone, Debug)]
+pub(crate) struct Planned {
+    pub title: String,
+    pub cells: Cells,
+    /// The position among the others of the one whose policy it starts from, which itself has none. By
+    /// default that is the base.
+    pub anchor: Option<usize>,
+}
+
+#[derive(Debug)]
+struct Entry {
+    title: String,
+    cells: Cells,
+    neighbour: Option<usize>,
+    keeps_policy: bool,
+    /// It stands for all that the outcome depends on.
+    key: String,
+    is_out: bool,
+    outcome: Option<Outcome>,
+}
+
+impl Sweeper {
+    pub(crate) fn of(
+        model: &Model,
+        options: &Options,
+        base: Planned,
+        others: Vec<Planned>,
+    ) -> Result<Self, Error> {
+        let mut options = options.clone();
+        options.control = options.start_search()?.run.control;
+        options.seconds = None;
+        let planned = [base.clone(), base].into_iter().chain(others).enumerate();
+        let entry = |(at, Planned { title, cells, anchor })| {
+            let neighbour = (at != FIRST).then_some(anchor.map_or(FIRST, |anchor| OTHERS + anchor));
+            let (keeps_policy, key, is_out, outcome) = Default::default();
+            Entry { title, cells, neighbour, keeps_policy, key, is_out, outcome }
+        };
+        let mut entries: Vec<_> = planned.map(entry).collect();
+        for at in 0..entries.len() {
+            if let Some(neighbour) = entries[at].neighbour {
+                entries[neighbour].keeps_policy = true;
+            }
+        }
+
+        let mut common = DefaultHasher::new();
+        model.hash_source(&mut common);
+        let Options { method, wip, wait, rules, seed, events, max_states, .. } = options;
+        let is_timed = options.control.deadline().is_some();
+        let flags = format!("{:?}", (method, wip, wait, rules, seed, events, max_states, is_timed));
+        (VERSION, flags, &entries[FIRST].cells).hash(&mut common);
+        let mut by_key = HashMap::<_, Vec<_>>::new();
+        for at in 0..entries.len() {
+            let (entry, mut hasher) = (&entries[at], common.clone());
+            let neighbour = entry.neighbour.map(|neighbour| &entries[neighbour].cells);
+            (at.min(OTHERS), &entry.cells, neighbour, entry.keeps_policy).hash(&mut hasher);
+            entries[at].key = format!("{:016x}", hasher.finish());
+            by_key.entry(entries[at].key.clone()).or_default().push(at);
+        }
+        Ok(Self { model: model.clone(), options, varied: Vec::new(), entries, by_key })
+    }
+
+    /// The searches that have ended, and all of them. Two are of the model as it is.
+    pub fn progress(&self) -> (usize, usize) {
+        (self.entries.iter().filter(|entry| entry.outcome.is_some()).count(), self.entries.len())
+    }
+
+    /// Whether every design has its figures, so that there is nothing to resume.
+    pub fn is_complete(&self) -> bool {
+        self.entries
+            .iter()
+            .all(|entry| matches!(entry.outcome, Some(Outcome::Solved(_) | Outcome::AsBase)))
+    }
+
+    /// The tasks that can run now; each is given once. Any time allowed is shared as if `workers` of them
+    /// ran at once.
+    pub fn ready(&mut self, workers: usize) -> Vec<Task> {
+        let is_settled = match &self.entries[FIRST].outcome {
+            Some(Outcome::Solved(first)) => !first.is_searched,
+            first => first.is_some(),
+        };
+        if is_settled {
+            self.entries[BASE].outcome = Some(Outcome::AsBase);
+        }
+        let is_ready = |entry: &Entry| {
+            let may_start = entry.neighbour.is_none_or(|at| self.entries[at].outcome.is_some());
+            may_start && !entry.is_out && entry.outcome.is_none()
+        };
+        let ready: Vec<_> =
+            (0..self.entries.len()).filter(|&at| is_ready(&self.entries[at])).collect();
+        let (done, all) = self.progress();
+        let share = workers.clamp(1, ready.len().max(1)) as f64 / (all - done).max(1) as f64;
+        let left = self
+            .options
+            .control
+            .deadline()
+            .map(|end| end.saturating_duration_since(Instant::now()));
+        let task = |at: usize| {
+            self.entries[at].is_out = true;
+            let entry = &self.entries[at];
+            let policy = |at: usize| match &self.entries[at].outcome {
+                Some(Outcome::Solved(solved)) => solved.policy.clone(),
+                _ => None,
+            };
+            Task {
+                version: VERSION.into(),
+                key: entry.key.clone(),
+                cells: entry.cells.clone(),
+                base: (at >= OTHERS).then(|| self.entries[FIRST].cells.clone()),
+                neighbour: entry.neighbour.and_then(|at| policy(at).or_else(|| policy(FIRST))),
+                keeps_policy: entry.keeps_policy,
+                seconds: left.map(|left| left.mul_f64(share)),
+            }
+        };
+        ready.into_iter().map(task).collect()
+    }
+
+    /// Takes in what became of a task. Returns false if it is none of this sweep's.
+    pub fn record(&mut self, record: &Record) -> bool {
+        let Some(positions) = self.by_key.get(&record.key) else { return false };
+        for &at in positions {
+            self.entries[at].outcome = Some(record.outcome.clone());
+        }
+        true
+    }
+
+    /// Takes in the [lines](Record::to_line) that an earlier run has saved, and returns those that it can use.
+    /// It passes over those of another model or other options, and one that a kill has cut short.
+    pub fn resume(&mut self, saved: &[u8]) -> String {
+        let records =
+            saved.split(|&byte| byte == b'\n').filter_map(|line| serde_json::from_slice(line).ok());
+        let usable = records.filter(|record: &Record| !record.is_failure() && self.record(record));
+        usable.map(|record| record.to_line()).collect()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Why some designs have not been searched, if they have not.
+    pub(crate) fn stopped(&self) -> Option<Stop> {
+        let is_open = self.entries.iter().any(|entry| entry.outcome.is_none());
+        self.options.control.check().err().filter(|&stop| stop == Stop::Cancelled && is_open)
+    }
+
+    /// The design at `at`, with its gain over that at `base`; `None` until it has ended.
+    pub(crate) fn design(&self, at: usize, base: usize) -> Option<Design> {
+        let design = match self.solved(at)? {
+            Err(cause) => Design::failed(cause),
+            Ok(ours) => {
+                let can_compare = |theirs: &&Solved| {
+                    let (ours, theirs) = (&ours.design, &theirs.design);
+                    ours.share_of_demand() == theirs.share_of_demand()
+                        && !ours.inconclusive
+                        && !theirs.inconclusive
+                };
+                let theirs = self.solved(base).and_then(Result::ok).filter(can_compare);
+                let gain_percent = theirs.and_then(|theirs| match std::ptr::eq(ours, theirs) {
+                    true => Some(parsched_policy::Estimate::between(0.0, 0.0)),
+                    false => ours.merit.gain_over(&theirs.merit),
+                });
+                Design { gain_percent, ..ours.design.clone() }
+            }
+        };
+        Some(design.named(&self.entries[at].title, &self.entries[at].cells))
+    }
+
+    pub(crate) fn cells(&self, at: usize) -> &Cells {
+        &self.entries[at].cells
+    }
+
+    fn solved(&self, at: usize) -> Option<Result<&Solved, &str>> {
+        match (self.entries[at].outcome.as_ref(), at) {
+            (Some(Outcome::Solved(solved)), _) => Some(Ok(solved)),
+            (_, BASE) => self.solved(FIRST),
+            (Some(Outcome::Failed(cause)), _) => Some(Err(cause)),
+            (Some(Outcome::AsBase), OTHERS..) => self.solved(BASE),
+            _ => None,
+        }
+    }
+}
