@@ -64,7 +64,7 @@ pub struct Options {
     /// The part of that fixed amount which one stage of a longer job may use; all by default. If
     /// it is set, it holds whatever `method` and `max_states` are.
     pub(crate) share_of_work: Option<f64>,
-    /// The part of the default events that a simulation may use.
+    /// The part of the default events that a simulated search may use.
     pub(crate) share_of_events: Option<f64>,
     /// Whether it is one of many designs. It then goes without the percentiles and, beside exact figures,
     /// without FIFO; and only a simulated search takes its start.

@@ -54,7 +54,8 @@ impl Caveats {
     /// The warnings of `model`, without the caveats that are not among these.
     pub(crate) fn warnings_that_hold(&self, model: &Model) -> impl Iterator<Item = String> {
         let holds = |remark: &&Fault| {
-            remark.bearing.is_none() || self.left_out.iter().chain(&self.assumptions).any(|own| *own == sentence(remark))
+            remark.bearing.is_none()
+                || self.left_out.iter().chain(&self.assumptions).any(|own| *own == sentence(remark))
         };
         model.remarks().iter().filter(holds).map(|remark| located(model.name(), remark))
     }

@@ -131,24 +131,30 @@ pub fn evaluate(
 }
 
 impl Candidate {
+    const KNOWN: [Self; 11] = [
+        Self::Uniform,
+        Self::Fifo,
+        Self::Fbfs,
+        Self::Lbfs,
+        Self::Exhaustive,
+        Self::FullBatches,
+        Self::Backward,
+        Self::CMu,
+        Self::MaxWeight,
+        Self::MaxPressure,
+        Self::Optimal,
+    ];
+
     /// The known policy of that name, in any case: `uniform`, `fifo`, `fbfs`, `lbfs`, `exhaustive`,
     /// `full_batches`, `backward`, `c_mu`, `max_weight`, `max_pressure` or `optimal`. The `_` may be left out.
     pub fn named(name: &str) -> Option<Self> {
-        let known = [
-            Self::Uniform,
-            Self::Fifo,
-            Self::Fbfs,
-            Self::Lbfs,
-            Self::Exhaustive,
-            Self::FullBatches,
-            Self::Backward,
-            Self::CMu,
-            Self::MaxWeight,
-            Self::MaxPressure,
-            Self::Optimal,
-        ];
         let plain = |name: &str| name.replace(['_', '-'], "").to_ascii_lowercase();
-        known.into_iter().find(|candidate| plain(candidate.name()) == plain(name))
+        Self::KNOWN.into_iter().find(|candidate| plain(candidate.name()) == plain(name))
+    }
+
+    /// The names of the known policies.
+    pub fn names() -> impl Iterator<Item = String> {
+        Self::KNOWN.into_iter().map(|candidate| candidate.name().to_owned())
     }
 
     fn name(&self) -> &str {

@@ -46,8 +46,8 @@ pub(crate) fn evaluate(args: &arguments::Evaluate, terminal: &Terminal) -> Resul
     let candidate = match Candidate::named(&args.policy.to_string_lossy()) {
         Some(known) => known,
         None if args.policy.extension().is_none() && !args.policy.exists() => {
-            let cause = "there is no such file; the known policies are uniform, fifo, fbfs, lbfs, \
-             exhaustive, full_batches, backward, c_mu, max_weight, max_pressure and optimal";
+            let known = crate::words::listed(&Candidate::names().collect::<Vec<_>>(), "and");
+            let cause = format!("there is no such file; the known policies are {known}");
             return Err(Failure::about(&args.policy, cause));
         }
         None => Candidate::Saved(read_policy(&args.policy, terminal)?),

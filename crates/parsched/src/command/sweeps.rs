@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::cli::arguments;
-use super::commands::{name, load_model};
+use super::commands::{load_model, name};
 use super::failure::Failure;
 use super::files::Output;
 use super::terminal::Terminal;
@@ -15,7 +15,8 @@ pub(super) fn sweep(args: &arguments::Sweep, terminal: &Terminal) -> Result<(), 
     let vary = args.vary.iter().map(|text| Vary::parse(text)).collect::<Result<Vec<_>, _>>()?;
     let model = load_model(&args.model, terminal)?;
     let (table, report) = args.outputs.open(&args.model.model)?;
-    let mut sweeper = Sweeper::new(&model, &vary, &args.search.options(terminal))?;
+    let options = args.search.options(terminal);
+    let mut sweeper = Sweeper::new(&model, &vary, &options)?;
     let mut journal = None;
     if let Some(table) = &table {
         journal = table
@@ -28,7 +29,7 @@ pub(super) fn sweep(args: &arguments::Sweep, terminal: &Terminal) -> Result<(), 
         None => Ok(()),
     };
     // A file that cannot be written must not end the work, whose result is printed all the same.
-    sweeper.run(|sweeper, record| {
+    sweeper.run(&options.control, |sweeper, record| {
         if let Some(journal) = &mut journal
             && let Err(Failure::Input(cause)) = journal.append(record).and(save(sweeper))
         {

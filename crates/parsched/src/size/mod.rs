@@ -9,6 +9,7 @@ use parsched_crl::{Room, TimeUnit};
 use parsched_engine::{Allotments, Method};
 use parsched_net::Stop;
 use parsched_policy::Estimate;
+use parsched_text::Sheet;
 use serde::Serialize;
 
 use crate::caveats::Caveats;
@@ -119,7 +120,7 @@ pub fn size(model: &Model, total: u32, options: &Options) -> Result<Sizing, Erro
     rest.method = options.method.or((found.method == Method::Simulate).then_some(Method::Simulate));
     let others = all.iter().map(|places| planned(places)).collect();
     let mut sweeper = Sweeper::of(model, &rest, planned(&best.places), others)?;
-    sweeper.run(|_, _| {});
+    sweeper.run(&options.control, |_, _| {});
     let places = |at: usize| if at == BASE { &best.places } else { all[at - OTHERS] };
     Sizing::new(&sweeper, &found, &rooms, places, given.is_some())
 }
@@ -240,9 +241,14 @@ impl Sizing {
         })
     }
 
-    /// The content of a file with a row for each point of the curve. The ending of `name` gives the format:
-    /// `.csv`, `.xlsx` or `.json`.
+    /// The content of a file with its [table](Self::to_sheet) (`.csv`, `.xlsx`) or all of it (`.json`), by
+    /// the ending of `name`.
     pub fn to_table(&self, name: &str) -> Result<Vec<u8>, Error> {
+        table::write(name, self, self.to_sheet())
+    }
+
+    /// A row for each point of the curve, under a row of titles.
+    pub fn to_sheet(&self) -> Sheet {
         let stations = self.allotment.keys().map(|station| format!("{station}.places"));
         let titles = ["total".to_owned()].into_iter().chain(stations).chain(["proven".to_owned()]);
         let names = |point: &Allotment| {
@@ -251,13 +257,7 @@ impl Sizing {
             counts.chain([if point.proven { "yes" } else { "no" }.to_owned()]).collect()
         };
         let rows = self.curve.iter().map(|point| (names(point), &point.design));
-        table::write(
-            name,
-            self,
-            titles.collect(),
-            rows,
-            &self.frame.shared(&self.warnings, &self.caveats),
-        )
+        table::sheet(titles.collect(), rows, &self.frame.shared(&self.warnings, &self.caveats))
     }
 
     /// One HTML page, without scripts or network requests, with the allotment and the curve.

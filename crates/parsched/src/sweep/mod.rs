@@ -15,6 +15,7 @@ pub use design::Design;
 use parsched_crl::TimeUnit;
 use parsched_net::Stop;
 use parsched_report::number::counted;
+use parsched_text::Sheet;
 use serde::Serialize;
 pub use sweeper::Sweeper;
 use sweeper::{BASE, OTHERS, Planned};
@@ -66,7 +67,7 @@ pub struct Sweep {
 /// has an [`error`](Design::error), and the others go on. If it is cancelled, it returns those that have ended.
 pub fn sweep(model: &Model, vary: &[Vary], options: &Options) -> Result<Sweep, Error> {
     let mut sweeper = Sweeper::new(model, vary, options)?;
-    sweeper.run(|_, _| {});
+    sweeper.run(&options.control, |_, _| {});
     Ok(sweeper.result())
 }
 
@@ -143,9 +144,14 @@ fn combinations(vary: &[Vary]) -> Result<Vec<Planned>, Error> {
 }
 
 impl Sweep {
-    /// The content of a file with a row for each design. The ending of `name` gives the format: `.csv`, `.xlsx` or
-    /// `.json`.
+    /// The content of a file with its [table](Self::to_sheet) (`.csv`, `.xlsx`) or all of it (`.json`), by
+    /// the ending of `name`.
     pub fn to_table(&self, name: &str) -> Result<Vec<u8>, Error> {
+        table::write(name, self, self.to_sheet())
+    }
+
+    /// A row for each design, under a row of titles.
+    pub fn to_sheet(&self) -> Sheet {
         let titles = match self.varied.is_empty() {
             true => vec!["change".to_owned(), "set".to_owned()],
             false => self.varied.iter().map(|vary| vary.name.clone()).collect(),
@@ -155,7 +161,7 @@ impl Sweep {
             false => design.cells().map(|(_, value)| value).collect(),
         };
         let rows = self.designs.iter().map(|design| (names(design), design));
-        table::write(name, self, titles, rows, &self.frame.shared(&self.warnings, &self.caveats))
+        table::sheet(titles, rows, &self.frame.shared(&self.warnings, &self.caveats))
     }
 
     /// One HTML page, without scripts or network requests, with the gains and their plots.

@@ -3,6 +3,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, mpsc};
 
+use parsched_net::Control;
+
 use super::sweeper::Sweeper;
 use super::task::{Record, Task};
 
@@ -11,9 +13,11 @@ const STACK_BYTES: usize = 8 << 20;
 
 impl Sweeper {
     /// Searches all designs that are left, on as many threads as the current rayon pool has, and calls
-    /// `ended` after each. It returns early if it is cancelled.
-    pub fn run(&mut self, mut ended: impl FnMut(&Self, &Record)) {
-        let (threads, outer) = (rayon::current_num_threads(), self.options.control.clone());
+    /// `ended` after each. `control` replaces that of the options, but for its deadline. If it cancels,
+    /// the designs under way are dropped.
+    pub fn run(&mut self, control: &Control, mut ended: impl FnMut(&Self, &Record)) {
+        self.options.control = control.clone().until(self.options.control.deadline());
+        let (threads, outer) = (rayon::current_num_threads(), control.clone());
         let (done, all) = (Arc::new(AtomicUsize::new(0)), self.len());
         let counted = done.clone();
         let report = move || {

@@ -31,32 +31,32 @@ const TITLES: [&str; 17] = [
     "notes",
 ];
 
-/// Each row begins with the cells that name its design, under `titles`. JSON holds the `whole` result.
-pub(crate) fn write<'a>(
-    name: &str,
-    whole: &impl Serialize,
+/// Each row begins with the cells that name its design, under `titles`.
+pub(crate) fn sheet<'a>(
     titles: Vec<String>,
     rows: impl Iterator<Item = (Vec<String>, &'a Design)>,
     shared: &Shared,
-) -> Result<Vec<u8>, Error> {
-    let sheet = || {
-        let header = titles.into_iter().chain(TITLES.map(String::from)).map(Cell::text).collect();
-        let rows = rows.map(|(names, design)| {
-            names.into_iter().map(cell).chain(figures(design, shared)).collect()
-        });
-        let rows = (1..).zip([header].into_iter().chain(rows));
-        Sheet::new(
-            Some("Designs".into()),
-            rows.map(|(number, cells)| Row::new(number, cells)).collect(),
-        )
-    };
+) -> Sheet {
+    let header = titles.into_iter().chain(TITLES.map(String::from)).map(Cell::text).collect();
+    let rows = rows.map(|(names, design)| {
+        names.into_iter().map(cell).chain(figures(design, shared)).collect()
+    });
+    let rows = (1..).zip([header].into_iter().chain(rows));
+    Sheet::new(
+        Some("Designs".into()),
+        rows.map(|(number, cells)| Row::new(number, cells)).collect(),
+    )
+}
+
+/// JSON holds the `whole` result, and the other formats its `sheet`.
+pub(crate) fn write(name: &str, whole: &impl Serialize, sheet: Sheet) -> Result<Vec<u8>, Error> {
     check_name(name)?;
     match extension(name).as_str() {
         "json" => Ok((crate::to_json(whole) + "\n").into()),
         "xlsx" => {
-            parsched_workbook::to_xlsx(&[sheet()], &|_| None).map_err(|why| Error::about(name, why))
+            parsched_workbook::to_xlsx(&[sheet], &|_| None).map_err(|why| Error::about(name, why))
         }
-        _ => Ok(parsched_workbook::to_csv(&sheet()).into()),
+        _ => Ok(parsched_workbook::to_csv(&sheet).into()),
     }
 }
 

@@ -50,7 +50,7 @@ pub(super) struct Solved {
     pub design: Design,
     pub merit: Merit,
     pub policy: Option<String>,
-    /// Whether a further search could find a better policy by luck.
+    /// Whether a further search could find a better policy or cap by luck.
     pub is_searched: bool,
 }
 
@@ -106,7 +106,8 @@ impl Task {
         Ok(Outcome::Solved(Box::new(Solved {
             design: Design::new(&model, &supervised, &found.optimized),
             policy: self.keeps_policy.then(file).flatten().map(|file| file.to_ron_under(&[])),
-            is_searched: found.optimized.method == Method::Simulate && found.optimized.switches > 0,
+            is_searched: found.optimized.method == Method::Simulate
+                && (found.optimized.switches > 0 || found.optimized.plan.wip.is_some()),
             merit: found.merit,
         })))
     }
