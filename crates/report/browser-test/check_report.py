@@ -1,6 +1,6 @@
 """Checks a report in Chromium against the JSON of the run that wrote it.
 
-    parsched optimize MODEL --json --report REPORT.html > RESULT.json
+    parsched optimize|sweep|size MODEL --json --report REPORT.html > RESULT.json
     python check_report.py REPORT.html RESULT.json [--screenshots DIR]
 
 It drives the Chromium on PATH and downloads no browser. Exit status 1 means a fault.
@@ -101,26 +101,28 @@ def visit(
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
     faults.extend(figure_faults(page, result))
     faults.extend(f"{text} is split over two lines" for text in page.evaluate(WRAPPED_HEADLINES))
-    if result["line"] is not None:
+    if result.get("line") is not None:
         faults.extend(gantt_faults(page))
     overflow = page.evaluate("document.documentElement.scrollWidth - window.innerWidth")
     if overflow > 0:
         faults.append(f"the page is {overflow} px wider than the window")
-    if device == "desktop":
+    if device == "desktop" and "cards" in result:
         faults.extend(card_faults(page, result))
     page.close()
     return faults
 
 
 def figure_faults(page: Page, result: Result) -> Iterator[str]:
-    if page.locator(f"[data-method={result['method']}]").count() != 1:
+    is_study = "policy" not in result
+    if not is_study and page.locator(f"[data-method={result['method']}]").count() != 1:
         yield f"the page does not say that the method is {result['method']}"
     answer = squeezed(page.locator("#answer").inner_text())
     for sentence in result["left_out"] + result["assumptions"]:
         if squeezed(sentence.replace("`", "")) not in answer:
             yield f"the answer lacks {sentence!r}"
     minimize = page.locator("[data-goal=minimize]").count() > 0
-    for name, expected in expected_figures(result, -1 if minimize else 1).items():
+    figures = design_figures(result) if is_study else expected_figures(result, -1 if minimize else 1)
+    for name, expected in figures.items():
         found: list[Figure] = []
         for element in page.locator(f"[data-figure={name}]").all():
             attributes = (element.get_attribute(f"data-{key}") for key in ESTIMATE_KEYS)
@@ -233,6 +235,17 @@ def expected_figures(result: Result, sign: int) -> dict[str, list[Figure]]:
         "rules": [(result["rules"],)],
         "wip": [] if result["wip"] is None else [(result["wip"],)],
     }
+
+
+def design_figures(result: Result) -> dict[str, list[Figure]]:
+    designs = result["designs"] if "designs" in result else result["curve"] + result["runners_up"]
+
+    def column(key: str, scale: float) -> list[Figure]:
+        known = [design[key] for design in designs if design[key] is not None]
+        return [tuple(scale * estimate[end] for end in ESTIMATE_KEYS) for estimate in known]
+
+    scale = 1.0 if result["minimize"] else hourly(designs[0])
+    return {"design": column("reward", scale), "design-gain": column("gain_percent", 1.0)}
 
 
 def hourly(line: Result | None) -> float:

@@ -3,6 +3,7 @@
 mod budgets;
 mod cells;
 mod decisions;
+mod designs;
 mod floor;
 mod sheets;
 mod simulation;
@@ -65,6 +66,10 @@ enum Part {
     Minifab,
     /// Reading a sheet of 1,000 steps, and a default `optimize` of the example workbooks
     Sheets,
+    /// Buffer sizes with known answers, and those of a long line against all its neighbours
+    Sizes,
+    /// The time of sweeps, and how often the interval of a gain holds
+    Sweeps,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
@@ -102,6 +107,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             Part::Large => simulation::large(&product)?,
             Part::Cells => cells::known(&product)?,
             Part::Sheets => sheets::workbooks(&product)?,
+            Part::Sizes => designs::sizes(&product)?,
+            Part::Sweeps => designs::sweeps(&product)?,
             Part::Minifab => cells::minifab(&product)?,
         }
     }

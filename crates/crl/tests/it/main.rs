@@ -5,6 +5,7 @@ mod builder;
 mod cells;
 mod chance;
 mod chance_twin;
+mod changes;
 mod control;
 mod demand;
 mod equipment;

@@ -80,7 +80,7 @@ fn constant_times_get_a_periodic_policy_and_never_a_random_one() {
 #[test]
 fn fifo_is_simulated_beside_exact_figures_unless_nothing_conflicts() {
     let mut options = OptimizeOptions::default();
-    options.run.events = Some(2_000_000);
+    (options.run.events, options.rules) = (Some(2_000_000), 1);
     let result = optimize(&re_entrant("scv", "1"), &options).unwrap();
     let (fifo, conwip) = (baseline(&result, "fifo"), baseline(&result, "fifo_best_cap"));
     assert_eq!((result.method, fifo.method), (Method::Exact, Method::Simulate));

@@ -17,7 +17,9 @@ mod outputs;
 mod plants;
 #[cfg(unix)]
 mod signals;
+mod sizing;
 mod stored;
+mod sweeps;
 mod workbooks;
 
 use std::fs;

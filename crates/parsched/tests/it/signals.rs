@@ -12,8 +12,8 @@ const SEARCH: &str = "optimize @lines/line-07.csv --method simulate --wip none -
 /// The events after which it has found its first holds, and has most of its budget left.
 const UNDER_WAY: u64 = 15_000_000;
 
-/// Starts the search through `launcher`, and returns once its log shows progress.
-fn search(desk: &Desk, launcher: &str) -> (Child, BufReader<ChildStderr>) {
+/// Starts the search through `launcher`, and returns once its log shows more than `made` events.
+fn search(desk: &Desk, launcher: &str, made: u64) -> (Child, BufReader<ChildStderr>) {
     let plain = desk.command(&format!("{SEARCH} -o policy.ron --json -v"));
     let mut command = Command::new(launcher);
     command.arg(plain.get_program()).args(plain.get_args()).current_dir(&desk.0);
@@ -22,13 +22,13 @@ fn search(desk: &Desk, launcher: &str) -> (Child, BufReader<ChildStderr>) {
     let mut events = (&mut log).lines().filter_map(|line| {
         line.unwrap().split_once("round events=")?.1.split(' ').next()?.parse::<u64>().ok()
     });
-    assert!(events.any(|events| events > UNDER_WAY));
+    assert!(events.any(|events| events > made));
     (child, log)
 }
 
 fn saves_the_best_policy_so_far(signal: &str) {
     let desk = Desk::new();
-    let (child, log) = search(&desk, "env");
+    let (child, log) = search(&desk, "env", UNDER_WAY);
     // Twice, as `timeout` does.
     assert_eq!(desk.shell(&format!("kill -{signal} {0} {0}", child.id())), Some(0));
     std::io::read_to_string(log).unwrap();
@@ -65,7 +65,7 @@ fn so_does_a_hang_up_except_under_nohup() {
         u64::from_str_radix(mask.trim(), 16).unwrap() & 1 == 1
     };
     let desk = Desk::new();
-    let (mut child, _log) = search(&desk, "nohup");
+    let (mut child, _log) = search(&desk, "nohup", 0);
     let outlives_its_terminal = is_ignored_in(&child.id().to_string());
     child.kill().unwrap();
     child.wait().unwrap();
