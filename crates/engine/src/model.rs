@@ -275,8 +275,18 @@ impl Model {
         for arc in rates.filter(|(_, rate)| **rate > 0.0).flat_map(|(fired, _)| &fired.inputs) {
             is_left[arc.place.index()] = true;
         }
-        let steps = self.line().into_iter().flat_map(LineNet::steps);
-        let places = steps.flat_map(|step| step.waiting.into_iter().chain(step.finished()));
+        let Some(line) = self.line() else { return Vec::new() };
+        // To resume a service is no firing, so interrupted jobs seem never to leave their queue.
+        for (step, nodes) in line.line().steps().iter().zip(line.steps()) {
+            let is_served = nodes.in_service.iter().any(|place| is_left[place.index()]);
+            if let Some(queue) =
+                nodes.waiting.filter(|_| line.line().stations()[step.station].preempts)
+            {
+                is_left[queue.index()] |= is_served;
+            }
+        }
+        let places =
+            line.steps().iter().flat_map(|step| step.waiting.into_iter().chain(step.finished()));
         places.filter(|at| !is_left[at.index()] && measures.mean_tokens[at.index()] > 0.5).collect()
     }
 

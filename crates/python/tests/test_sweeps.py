@@ -63,7 +63,7 @@ def test_forked_processes_give_the_same_table(line, local):
 
 
 def test_a_lost_task_loses_only_its_design_until_the_next_run(line, local):
-    with Unreliable(26, MemoryError("no room")) as pool:
+    with Unreliable(25, MemoryError("no room")) as pool:
         result = parsched.sweep(line, VARY, executor=pool, output="table.json", **OPTIONS)
     lost = [design for design in result if design not in local.designs]
     assert [design.error for design in lost] == ["its task ended in MemoryError: no room"]
@@ -74,7 +74,7 @@ def test_a_lost_task_loses_only_its_design_until_the_next_run(line, local):
 
 def test_an_interrupted_sweep_goes_on_where_it_was(line, local):
     def interrupt(progress):
-        if progress.done >= 6:
+        if progress.done >= 5:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):

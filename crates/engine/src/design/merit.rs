@@ -1,20 +1,13 @@
 //! The gain of one design over another, by paired replications on common random numbers.
 
 use parsched_crl::LineNet;
-use parsched_floor::{FloorError, Runs, least_events};
-use parsched_net::Stop;
 use parsched_policy::Estimate;
 use parsched_sa::estimate_mean;
 use serde::{Deserialize, Serialize};
 
-use crate::simulated::rule_of;
-use crate::{EngineError, Method, Model, Optimized, Options};
+use super::replications::mean;
+use crate::Optimized;
 
-/// The default events of all replications: about a second's work. Queues are noisier, and get more.
-const EVENTS: (u64, u64) = (9_000_000, 27_000_000);
-/// They grow in so many stretches, between which a deadline can end them. The first two are the warm-up.
-const STRETCHES: u64 = 12;
-const WARM_UP: u64 = 2;
 /// The replications are dropped if their mean is this many half-widths from the design's own figure,
 /// whose run was tested for drift. They were then too short to forget their empty start.
 const AGREEMENT: f64 = 1.5;
@@ -30,29 +23,43 @@ pub struct Merit {
 }
 
 impl Merit {
-    pub(super) fn measure(
-        model: &Model,
-        optimized: &Optimized,
-        options: &Options,
-    ) -> Result<Self, EngineError> {
-        let reward = optimized.reward.scaled(model.net().reward_sign());
-        let is_noisy = optimized.method == Method::Simulate && optimized.period.is_none();
-        let mut merit = Self { reward, is_noisy, replications: Vec::new() };
-        let Some(line) = model.line().filter(|line| is_noisy && has_chance(line)) else {
-            return Ok(merit);
-        };
-        let replications = match replicate(&line.with_cap(optimized.plan.wip), optimized, options) {
-            Err(FloorError::Stopped(Stop::Cancelled)) => return Err(Stop::Cancelled.into()),
-            result => result.unwrap_or_default(),
-        };
-        if !replications.is_empty() {
-            let mean = estimate_mean(&replications);
+    pub(super) fn new(reward: Estimate, is_noisy: bool) -> Self {
+        Self { reward, is_noisy, replications: Vec::new() }
+    }
+
+    /// That of a simulated line, with its `replications` if they can be trusted.
+    pub(super) fn replicated(line: &LineNet, found: &Optimized, replications: &[f64]) -> Self {
+        let reward = found.reward.scaled(line.net().reward_sign());
+        let mut merit = Self::new(reward, found.period.is_none());
+        if merit.is_noisy && has_chance(line) && !replications.is_empty() {
+            let mean = estimate_mean(replications);
             let noise = (mean.upper - mean.value).hypot((reward.upper - reward.lower) / 2.0);
             if (mean.value - reward.value).abs() <= AGREEMENT * noise {
-                merit.replications = replications;
+                merit.replications = replications.to_vec();
             }
         }
-        Ok(merit)
+        merit
+    }
+
+    /// That which `replications` alone show, if there are any.
+    pub(super) fn of_runs(line: &LineNet, replications: Vec<f64>) -> Option<Self> {
+        let reward = (!replications.is_empty()).then(|| estimate_mean(&replications))?;
+        let is_noisy = has_chance(line);
+        Some(Self {
+            reward,
+            is_noisy,
+            replications: if is_noisy { replications } else { Vec::new() },
+        })
+    }
+
+    /// Makes it that of a better plan, whose replications are `to` where those of this one are `from`.
+    pub(super) fn raise(&mut self, from: &[f64], to: Vec<f64>) {
+        let rise = mean(&to).zip(mean(from)).map_or(0.0, |(to, from)| to - from);
+        let Estimate { value, lower, upper } = self.reward;
+        self.reward = Estimate { value: value + rise, lower: lower + rise, upper: upper + rise };
+        if !self.replications.is_empty() {
+            self.replications = to;
+        }
     }
 
     /// By how many percent it is better than `base`: with bounds if both have bounds, and otherwise with
@@ -97,29 +104,4 @@ fn has_chance(line: &LineNet) -> bool {
     line.has_arrivals()
         || line.stations().iter().any(|station| station.breakdowns.is_some())
         || line.steps().iter().any(|step| step.time.scv() > 0.0 || step.outcomes.len() > 1)
-}
-
-/// None if the budget does not last beyond a warm-up.
-fn replicate(
-    line: &LineNet,
-    optimized: &Optimized,
-    options: &Options,
-) -> Result<Vec<f64>, FloorError> {
-    let default = if line.line().has_arrivals() { EVENTS.1 } else { EVENTS.0 };
-    let length = options.events.unwrap_or(default) / Runs::COUNT as u64;
-    if length < least_events(line) {
-        return Ok(Vec::new());
-    }
-    // No search has met this seed, so no policy has been fitted to its luck.
-    let mut runs = Runs::new(line, rule_of(&optimized.plan), !options.seed)?;
-    runs.warm_up(WARM_UP * length / STRETCHES, &options.control)?;
-    let mut rewards = Vec::new();
-    for _ in WARM_UP..STRETCHES {
-        match runs.extend(length / STRETCHES, &options.control) {
-            Err(FloorError::Stopped(Stop::Deadline)) => break,
-            result => result?,
-        };
-        rewards = runs.rewards();
-    }
-    Ok(rewards)
 }

@@ -2,19 +2,26 @@
 
 mod allot;
 mod merit;
+mod replications;
 
 pub use allot::{Allotment, Allotments, allot};
 pub use merit::Merit;
+use parsched_crl::{Line, LineNet};
+use replications::{Replicator, default_events, mean};
 
 use crate::simulated::warnings;
 use crate::{
-    Candidate, EngineError, Model, OptimizeOptions, Optimized, Plan, PolicyFile, evaluate, optimize,
+    Candidate, EngineError, Method, Model, OptimizeOptions, Optimized, Options, Plan, PolicyFile,
+    Wip, evaluate, optimize,
 };
 
 /// The share of the default events for a design that starts from a neighbour's policy.
 const WITH_NEIGHBOUR: f64 = 0.25;
 /// The share of a caller's events or time that goes on the runs that designs are compared by.
-const COMPARISON: f64 = 0.3;
+const COMPARISON: f64 = 0.35;
+
+const UNCHECKED: &str = "The budget was too small to tell how much of the gain is the change's, and how much \
+                         the further search's. Allow more events or time.";
 
 /// One design under the best policy found for it.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,30 +31,110 @@ pub struct Design {
     pub optimized: Optimized,
     /// What to compare it with other designs by.
     pub merit: Merit,
+    /// That of the base under this design's policy, if a simulated search has found a new one. Where that
+    /// is better than the base's own, the difference is the search's luck, and no gain of the design.
+    pub merit_of_base: Option<Merit>,
+    /// Whether its cap trades a little reward for fewer jobs, and `merit` is without that loss.
+    pub has_lean_cap: bool,
 }
 
 /// As [`optimize()`], but a simulated search starts from the policy of a `neighbour`, which is a design
-/// with the same steps, and is then shorter. A net without decisions is evaluated.
+/// with the same steps, and is then shorter. A net without decisions is evaluated. `base` is the line
+/// that it will be compared with.
 ///
 /// Designs with the same seed meet the same random numbers, wherever and in whatever order they run.
 pub fn optimize_design(
     model: &Model,
     options: &OptimizeOptions,
     neighbour: Option<&PolicyFile>,
+    base: Option<&Line>,
 ) -> Result<Design, EngineError> {
-    let (mut search, mut comparison) = (options.clone(), options.run.clone());
-    search.run.is_design = true;
+    let (mut search, mut rest) = (options.clone(), options.run.clone());
+    (search.run.is_design, rest.is_design) = (true, true);
     search.run.share_of_events = neighbour.map(|_| WITH_NEIGHBOUR);
     search.start = neighbour.and_then(|stored| stored.plan().carried(stored.model(), model));
     if model.line().is_some() {
-        comparison.events = options.run.events.map(|all| (COMPARISON * all as f64) as u64);
-        search.run.events = options.run.events.zip(comparison.events).map(|(all, part)| all - part);
+        rest.events = options.run.events.map(|all| (COMPARISON * all as f64) as u64);
+        search.run.events = options.run.events.zip(rest.events).map(|(all, part)| all - part);
         search.run.control = options.run.control.for_share_of_time(1.0 - COMPARISON);
     }
-    let mut optimized = match optimize(model, &search) {
+    let mut optimized = optimized(model, &search)?;
+    // A search from a found policy often finds more, and the neighbours of this design all make one.
+    let is_unbudgeted = options.run.events.is_none() && options.run.control.deadline().is_none();
+    if neighbour.is_none()
+        && is_unbudgeted
+        && optimized.method == Method::Simulate
+        && model.line().is_some()
+        && model.may_conflict()
+    {
+        return optimize_design(
+            model,
+            options,
+            Some(&PolicyFile::new(model, optimized.plan)?),
+            base,
+        );
+    }
+    let model = &model.with_share_of_arrivals(optimized.share_of_demand.unwrap_or(1.0));
+    // What a lean cap loses differs from design to design by as much as small changes gain.
+    let has_lean_cap = !model.is_bounded()
+        && options.wip == Wip::Auto
+        && model.line().is_some_and(|line| !line.line().has_holding_costs());
+    let sign = model.net().reward_sign();
+    let Some(line) = model.line().filter(|_| optimized.method == Method::Simulate) else {
+        let points = optimized.cap_curve.iter().filter(|point| point.method == Method::Exact);
+        let rewards = points.map(|point| point.reward).filter(|_| has_lean_cap);
+        let merits = rewards.chain([optimized.reward]).map(|reward| reward.scaled(sign));
+        let best = merits.max_by(|a, b| a.value.total_cmp(&b.value)).expect("it has a reward");
+        let merit = Merit::new(best, optimized.method == Method::Simulate);
+        return Ok(Design { optimized, merit, merit_of_base: None, has_lean_cap });
+    };
+
+    let parts = 1 + 2 * u64::from(model.may_conflict()) + u64::from(has_lean_cap);
+    let mut replicator = Replicator::new(rest, parts);
+    let mut rewards = replicator.rewards(line, &optimized.plan)?;
+    let mut is_new = model.may_conflict();
+    // A search can go astray, and a change would then seem to do harm.
+    if let Some(mut plan) = search.start.filter(|_| is_new) {
+        plan.wip = options.wip.fixed().or(plan.wip);
+        is_new = plan != optimized.plan;
+        let theirs = if is_new { replicator.rewards(line, &plan)? } else { Vec::new() };
+        if is_ahead(&theirs, &rewards)
+            && let Some(kept) = kept(model, plan, &optimized, &replicator.next_part())?
+        {
+            (optimized, rewards, is_new) = (kept, theirs, false);
+        }
+    }
+    let (mut merit, mut plan) =
+        (Merit::replicated(line, &optimized, &rewards), optimized.plan.clone());
+    if has_lean_cap {
+        let loose = Plan { wip: plan.wip.map(|cap| 2 * cap), ..plan.clone() };
+        let theirs = replicator.rewards(line, &loose)?;
+        if is_ahead(&theirs, &rewards) {
+            merit.raise(&rewards, theirs);
+            plan = loose;
+        }
+    }
+    let mut merit_of_base = None;
+    if let Some(base) = base.filter(|_| is_new) {
+        let base = Model::from(LineNet::synthesise(base, &options.run.control)?);
+        let base = base.with_share_of_arrivals(optimized.share_of_demand.unwrap_or(1.0));
+        if let Some((line, plan)) = base.line().zip(plan.carried(model, &base)) {
+            merit_of_base = Merit::of_runs(line, replicator.rewards(line, &plan)?);
+            optimized.warnings.extend(merit_of_base.is_none().then(|| UNCHECKED.to_owned()));
+        }
+    }
+    Ok(Design { optimized, merit, merit_of_base, has_lean_cap })
+}
+
+fn is_ahead(rewards: &[f64], others: &[f64]) -> bool {
+    mean(rewards).zip(mean(others)).is_some_and(|(ours, theirs)| ours > theirs)
+}
+
+fn optimized(model: &Model, options: &OptimizeOptions) -> Result<Optimized, EngineError> {
+    let mut optimized = match optimize(model, options) {
         Err(EngineError::NoDecisions) => {
             model.net().reward().ok_or(EngineError::NoReward)?;
-            let evaluated = evaluate(model, &Candidate::Uniform, &search.run)?;
+            let evaluated = evaluate(model, &Candidate::Uniform, &options.run)?;
             let (cuts, stopped) = (evaluated.cuts.clone(), evaluated.stopped);
             let plan = Plan::new(parsched_policy::Policy::uniform_for(model.net()), None);
             Optimized { cuts, stopped, ..Optimized::of(plan, evaluated) }
@@ -57,6 +144,40 @@ pub fn optimize_design(
     // No baseline is shown beside a design.
     let of_baselines = warnings::of_baselines(&optimized.baselines);
     optimized.warnings.retain(|warning| Some(warning) != of_baselines.as_ref());
-    let served = model.with_share_of_arrivals(optimized.share_of_demand.unwrap_or(1.0));
-    Ok(Design { merit: Merit::measure(&served, &optimized, &comparison)?, optimized })
+    Ok(optimized)
+}
+
+/// The neighbour's `plan` in place of what was `found`, with figures of its own; `None` if it has none.
+fn kept(
+    model: &Model,
+    plan: Plan,
+    found: &Optimized,
+    options: &Options,
+) -> Result<Option<Optimized>, EngineError> {
+    let (model, candidate) = (model.with_cap(plan.wip)?, plan.candidate());
+    let options = Options { method: Some(Method::Simulate), ..options.clone() };
+    // The default budget is for a figure that stands alone, and is only needed if less cannot tell.
+    let brief = Options {
+        events: options.events.or(Some(default_events(model.open_line().is_some()))),
+        ..options.clone()
+    };
+    let evaluated = match evaluate(&model, &candidate, &brief) {
+        Ok(short) if short.inconclusive && options.events.is_none() => {
+            evaluate(&model, &candidate, &options)
+        }
+        evaluated => evaluated,
+    };
+    let evaluated = match evaluated {
+        Err(error @ EngineError::Stopped(parsched_net::Stop::Cancelled)) => return Err(error),
+        Ok(evaluated) if evaluated.wip == plan.wip => evaluated,
+        _ => return Ok(None),
+    };
+    let Optimized { wait, switches, variables, share_of_demand, .. } = *found;
+    Ok(Some(Optimized {
+        wait,
+        switches,
+        variables,
+        share_of_demand,
+        ..Optimized::of(plan, evaluated)
+    }))
 }

@@ -99,6 +99,12 @@ pub(crate) fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optim
         let mut search = options.clone();
         let has_costs = model.line().is_some_and(|line| line.line().has_holding_costs());
         search.wip = Wip::Cap(leanest(&curves, if has_costs { 1.0 } else { SEARCH_AT }).1);
+        // A neighbour's policy is tuned to its own cap.
+        if let Some(cap) =
+            options.start.as_ref().filter(|_| options.run.is_design).and_then(|start| start.wip)
+        {
+            search.wip = Wip::Cap(cap);
+        }
         search.run = share_of(&options.run, &budget.take(SEARCH));
         search.run.share_of_work = search.run.share_of_work.and(Some(EXACT_SEARCH));
         // Where even the curves are too large to solve, the search would try in vain.

@@ -103,7 +103,7 @@ impl Journal {
                 name(&path)
             )),
             (done, all) => terminal.note(&format!(
-                "resuming from {}: {done} of {all} searches have ended",
+                "resuming from {}: {done} of {all} designs have ended",
                 name(&path)
             )),
         }

@@ -172,7 +172,11 @@ impl Sizing {
     ) -> Result<Self, Error> {
         let (model, frame) = (&sweeper.model, study::Frame::new(sweeper));
         let given = OTHERS + found.runners_up.len();
-        let finalists = || [BASE].into_iter().chain(OTHERS..given);
+        let total = |at: usize| places(at).iter().sum::<u32>();
+        let is_rival = has_given
+            && total(given) == total(BASE)
+            && (BASE..given).all(|at| places(at) != places(given));
+        let finalists = || (BASE..given).chain(is_rival.then_some(given));
         let first = sweeper.design(BASE, BASE);
         // Under a policy of its own, a runner-up of a simulated search may prove better.
         let is_better = |design: &Design| {
@@ -197,7 +201,7 @@ impl Sizing {
                 .zip(places(at).iter().copied())
                 .collect();
             Some(Allotment {
-                total: places(at).iter().sum(),
+                total: total(at),
                 allotment,
                 proven,
                 design: sweeper.design(at, winner)?,

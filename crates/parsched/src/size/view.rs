@@ -29,7 +29,7 @@ pub(super) fn study(sizing: &Sizing) -> Study {
         let places = counted(*total as usize, "place");
         study.summary.push([
             "Gain".into(),
-            format!("{gain} over the line as given, with {places} ({})", given.title),
+            format!("{gain} against the line as given, with {places} ({})", given.title),
         ]);
     }
     study.summary.push(["Its cards".into(), format!("parsched optimize … {}", flags(best))]);

@@ -1,7 +1,7 @@
 //! The figures of one design.
 
 use indexmap::IndexMap;
-use parsched_engine::{Method, Optimized};
+use parsched_engine::Method;
 use parsched_policy::Estimate;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -11,6 +11,9 @@ use crate::demand::Demand;
 use crate::figures::Figures;
 use crate::model::Model;
 use crate::words;
+
+const LEAN_CAP: &str = "Under unlimited buffers, a design has the lowest cap on jobs that loses next to \
+                        nothing. Its gain is without that loss.";
 
 /// One design, under its own supervisor and the best policy found for it. Rates and times are in the line's
 /// unit. A design that has failed has an `error`, and no figures.
@@ -64,12 +67,14 @@ impl Design {
     pub(super) fn new(
         model: &Model,
         supervised: &parsched_engine::Model,
-        found: &Optimized,
+        design: &parsched_engine::Design,
     ) -> Self {
+        let found = &design.optimized;
         let served = supervised.with_share_of_arrivals(found.share_of_demand.unwrap_or(1.0));
         let served = served.with_cap(found.plan.wip).expect("only a line's plan has a cap");
         let line = Figures::new(&served, &found.measures, None).line;
-        let Caveats { left_out, assumptions, .. } = Caveats::of(model);
+        let Caveats { left_out, mut assumptions, .. } = Caveats::of(model);
+        assumptions.extend(design.has_lean_cap.then(|| LEAN_CAP.to_owned()));
         let mut warnings = model.warnings_for(supervised, found.warnings.clone());
         warnings.retain(|warning| !Caveats::repeats(model, warning));
         Self {

@@ -22,7 +22,7 @@ impl Sweeper {
         let counted = done.clone();
         let report = move || {
             let done = counted.load(Ordering::Relaxed);
-            let detail = format_args!("{done} of {all} searches");
+            let detail = format_args!("{done} of {all} designs");
             outer.report_work("trying designs", done as u64, Some(all as u64), detail);
         };
         let (model, mut options, observer) =

@@ -5,6 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Instant;
 
 use parsched_net::Stop;
+use parsched_policy::Estimate;
 
 use super::design::Design;
 use super::task::{Outcome, Record, Solved, Task, VERSION};
@@ -14,12 +15,15 @@ use crate::load::Cells;
 use crate::model::Model;
 use crate::options::Options;
 
-/// The design that all are compared with is searched twice: afresh, and then from its own policy, as the
-/// others are. Otherwise they would seem to gain what only their further search has found.
-const FIRST: usize = 0;
-pub(crate) const BASE: usize = 1;
-/// The position of the first of the others.
-pub(crate) const OTHERS: usize = 2;
+/// The position of the design that all are compared with, and that of the first of the others.
+pub(crate) const BASE: usize = 0;
+pub(crate) const OTHERS: usize = 1;
+
+/// The least share of any time allowed that the base gets, since all the others start from its policy.
+const TIME_FOR_BASE: f64 = 0.2;
+
+const LUCKY_SEARCH: &str = "Its policy also does better without the change than the one found there. The gain is \
+                            over that, and is the change's alone. A longer search may raise the other figures.";
 
 /// A sweep under way, for a caller that saves each design as it ends, or has other machines search them.
 ///
@@ -67,9 +71,9 @@ impl Sweeper {
         let mut options = options.clone();
         options.control = options.start_search()?.run.control;
         options.seconds = None;
-        let planned = [base.clone(), base].into_iter().chain(others).enumerate();
+        let planned = [base].into_iter().chain(others).enumerate();
         let entry = |(at, Planned { title, cells, anchor })| {
-            let neighbour = (at != FIRST).then_some(anchor.map_or(FIRST, |anchor| OTHERS + anchor));
+            let neighbour = (at != BASE).then_some(anchor.map_or(BASE, |anchor| OTHERS + anchor));
             let (keeps_policy, key, is_out, outcome) = Default::default();
             Entry { title, cells, neighbour, keeps_policy, key, is_out, outcome }
         };
@@ -85,7 +89,7 @@ impl Sweeper {
         let Options { method, wip, wait, rules, seed, events, max_states, .. } = options;
         let is_timed = options.control.deadline().is_some();
         let flags = format!("{:?}", (method, wip, wait, rules, seed, events, max_states, is_timed));
-        (VERSION, flags, &entries[FIRST].cells).hash(&mut common);
+        (VERSION, flags, &entries[BASE].cells).hash(&mut common);
         let mut by_key = HashMap::<_, Vec<_>>::new();
         for at in 0..entries.len() {
             let (entry, mut hasher) = (&entries[at], common.clone());
@@ -97,7 +101,7 @@ impl Sweeper {
         Ok(Self { model: model.clone(), options, varied: Vec::new(), entries, by_key })
     }
 
-    /// The searches that have ended, and all of them. Two are of the model as it is.
+    /// The designs that have ended, and all of them, with the one that they are compared with.
     pub fn progress(&self) -> (usize, usize) {
         (self.entries.iter().filter(|entry| entry.outcome.is_some()).count(), self.entries.len())
     }
@@ -112,13 +116,6 @@ impl Sweeper {
     /// The tasks that can run now; each is given once. Any time allowed is shared as if `workers` of them
     /// ran at once.
     pub fn ready(&mut self, workers: usize) -> Vec<Task> {
-        let is_settled = match &self.entries[FIRST].outcome {
-            Some(Outcome::Solved(first)) => !first.is_searched,
-            first => first.is_some(),
-        };
-        if is_settled {
-            self.entries[BASE].outcome = Some(Outcome::AsBase);
-        }
         let is_ready = |entry: &Entry| {
             let may_start = entry.neighbour.is_none_or(|at| self.entries[at].outcome.is_some());
             may_start && !entry.is_out && entry.outcome.is_none()
@@ -143,10 +140,12 @@ impl Sweeper {
                 version: VERSION.into(),
                 key: entry.key.clone(),
                 cells: entry.cells.clone(),
-                base: (at >= OTHERS).then(|| self.entries[FIRST].cells.clone()),
-                neighbour: entry.neighbour.and_then(|at| policy(at).or_else(|| policy(FIRST))),
+                base: (at >= OTHERS).then(|| self.entries[BASE].cells.clone()),
+                neighbour: entry.neighbour.and_then(|at| policy(at).or_else(|| policy(BASE))),
                 keeps_policy: entry.keeps_policy,
-                seconds: left.map(|left| left.mul_f64(share)),
+                seconds: left.map(|left| {
+                    left.mul_f64(if at == BASE { share.max(TIME_FOR_BASE) } else { share })
+                }),
             }
         };
         ready.into_iter().map(task).collect()
@@ -184,20 +183,10 @@ impl Sweeper {
     pub(crate) fn design(&self, at: usize, base: usize) -> Option<Design> {
         let design = match self.solved(at)? {
             Err(cause) => Design::failed(cause),
-            Ok(ours) => {
-                let can_compare = |theirs: &&Solved| {
-                    let (ours, theirs) = (&ours.design, &theirs.design);
-                    ours.share_of_demand() == theirs.share_of_demand()
-                        && !ours.inconclusive
-                        && !theirs.inconclusive
-                };
-                let theirs = self.solved(base).and_then(Result::ok).filter(can_compare);
-                let gain_percent = theirs.and_then(|theirs| match std::ptr::eq(ours, theirs) {
-                    true => Some(parsched_policy::Estimate::between(0.0, 0.0)),
-                    false => ours.merit.gain_over(&theirs.merit),
-                });
-                Design { gain_percent, ..ours.design.clone() }
-            }
+            Ok(ours) => match self.solved(base) {
+                Some(Ok(theirs)) => compared(ours, theirs, base == BASE),
+                _ => ours.design.clone(),
+            },
         };
         Some(design.named(&self.entries[at].title, &self.entries[at].cells))
     }
@@ -207,12 +196,31 @@ impl Sweeper {
     }
 
     fn solved(&self, at: usize) -> Option<Result<&Solved, &str>> {
-        match (self.entries[at].outcome.as_ref(), at) {
-            (Some(Outcome::Solved(solved)), _) => Some(Ok(solved)),
-            (_, BASE) => self.solved(FIRST),
-            (Some(Outcome::Failed(cause)), _) => Some(Err(cause)),
-            (Some(Outcome::AsBase), OTHERS..) => self.solved(BASE),
-            _ => None,
+        match self.entries[at].outcome.as_ref()? {
+            Outcome::Solved(solved) => Some(Ok(solved)),
+            Outcome::Failed(cause) => Some(Err(cause)),
+            Outcome::AsBase => (at != BASE).then(|| self.solved(BASE))?,
         }
     }
+}
+
+/// Our design, with its gain over theirs if the two can be compared.
+fn compared(ours: &Solved, theirs: &Solved, is_base: bool) -> Design {
+    let mut design = ours.design.clone();
+    if design.inconclusive
+        || theirs.design.inconclusive
+        || design.share_of_demand() != theirs.design.share_of_demand()
+    {
+        return design;
+    } else if std::ptr::eq(ours, theirs) {
+        return Design { gain_percent: Some(Estimate::between(0.0, 0.0)), ..design };
+    }
+    let mut reference = &theirs.merit;
+    if let Some(under_our_policy) = ours.merit_of_base.as_ref().filter(|_| is_base)
+        && under_our_policy.gain_over(reference).is_some_and(|luck| luck.lower > 0.0)
+    {
+        reference = under_our_policy;
+        design.assumptions.push(LUCKY_SEARCH.into());
+    }
+    Design { gain_percent: ours.merit.gain_over(reference), ..design }
 }

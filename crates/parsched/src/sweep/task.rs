@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
-use parsched_engine::{Merit, Method, PolicyFile, optimize_design};
+use parsched_engine::{Merit, PolicyFile, optimize_design};
 use parsched_net::Stop;
 use serde::{Deserialize, Serialize};
 
@@ -49,9 +49,8 @@ pub(super) enum Outcome {
 pub(super) struct Solved {
     pub design: Design,
     pub merit: Merit,
+    pub merit_of_base: Option<Merit>,
     pub policy: Option<String>,
-    /// Whether a further search could find a better policy or cap by luck.
-    pub is_searched: bool,
 }
 
 impl Task {
@@ -87,27 +86,28 @@ impl Task {
         options.seconds = self.seconds;
         let search = options.start_search()?;
         let model = given.with_cells(&self.cells)?;
-        if self
-            .base
-            .as_ref()
-            .is_some_and(|base| given.with_cells(base).is_ok_and(|base| base.is_same(&model)))
-        {
+        let base = self.base.as_ref().and_then(|cells| given.with_cells(cells).ok());
+        if base.as_ref().is_some_and(|base| base.is_same(&model)) {
             return Ok(Outcome::AsBase);
         }
         let supervised = model.supervised(None, &search.run)?;
         let neighbour = self.neighbour.as_deref().and_then(|text| PolicyFile::from_ron(text).ok());
-        let found = optimize_design(&supervised, &search, neighbour.as_ref())
-            .map_err(|why| model.error(why))?;
+        let found = optimize_design(
+            &supervised,
+            &search,
+            neighbour.as_ref(),
+            base.as_ref().and_then(Model::line),
+        )
+        .map_err(|why| model.error(why))?;
         // A search that was cancelled has a result, but not the one that the design deserves.
         if search.run.control.check() == Err(Stop::Cancelled) {
             return Err(model.error(Stop::Cancelled));
         }
         let file = || PolicyFile::new(&supervised, found.optimized.plan.clone()).ok();
         Ok(Outcome::Solved(Box::new(Solved {
-            design: Design::new(&model, &supervised, &found.optimized),
+            design: Design::new(&model, &supervised, &found),
             policy: self.keeps_policy.then(file).flatten().map(|file| file.to_ron_under(&[])),
-            is_searched: found.optimized.method == Method::Simulate
-                && (found.optimized.switches > 0 || found.optimized.plan.wip.is_some()),
+            merit_of_base: found.merit_of_base,
             merit: found.merit,
         })))
     }

@@ -135,7 +135,7 @@ fn the_result_does_not_depend_on_the_order_of_the_work_or_on_resuming() {
     let cut = &saved.as_bytes()[..saved.len() - 20];
     let mut sweeper = Sweeper::new(&model, &vary, &options).unwrap();
     sweeper.resume(cut);
-    assert_eq!(sweeper.progress(), (6, 7));
+    assert_eq!(sweeper.progress(), (5, 6));
     sweeper.run(&options.control, |_, _| {});
     assert_eq!(parsched::to_json(&sweeper.result()), expected);
 
@@ -163,4 +163,23 @@ fn a_sweep_that_is_killed_goes_on_where_it_was() {
     desk.text(&line.replace("table", "whole").replace("--threads 1", "--threads 2"));
     assert_eq!(desk.read("table.csv"), desk.read("whole.csv"));
     assert_eq!(desk.files(), ["pair.csv", "table.csv", "whole.csv"]);
+}
+
+#[test]
+fn neither_the_choice_of_a_cap_nor_a_poor_search_counts_as_a_change() {
+    // With room for enough jobs, the slower station alone sets the pace.
+    let desk = Desk::new();
+    desk.write("line.csv", "station,time\nFast,1\nSlow,2\n");
+    for flags in ["", " --method simulate --events 2e6"] {
+        let result = desk.json(&format!("sweep line.csv --vary Fast.time=0.8,0.9,1.1{flags}"));
+        let gains: Vec<_> =
+            designs(&result).iter().map(|design| value(&design["gain_percent"])).collect();
+        assert!(gains.iter().all(|gain| gain.abs() < 0.02), "{gains:?}");
+    }
+
+    // So short a search often ends a tenth above or below its start.
+    let result = desk.json("sweep @sheets/paint.xlsx --vary Inspect.servers=2..4 --events 3e6");
+    let gains: Vec<_> =
+        designs(&result).iter().map(|design| value(&design["gain_percent"])).collect();
+    assert!(gains.iter().all(|gain| gain.abs() < 2.0), "{gains:?}");
 }

@@ -97,7 +97,7 @@ def _run_on(
                     future.add_done_callback(ended.put)
             if progress:
                 done, total = sweeper.progress()
-                progress("trying designs", f"{done} of {total} searches", done, total)
+                progress("trying designs", f"{done} of {total} designs", done, total)
             try:
                 future = ended.get(block=bool(tasks), timeout=POLL_SECONDS)
             except queue.Empty:

@@ -221,3 +221,15 @@ fn so_has_a_shop_that_fills_its_time_with_jobs_at_hand() {
     let promise = optimize_and_obey(&Shop { stations, products }, "--rules 1 --events 1e6");
     assert!(promise["line"]["products"]["P1"]["throughput"].as_f64().unwrap() > 0.1);
 }
+
+/// Loads go straight onto the server, so only interrupted jobs are ever in their step's queue.
+#[test]
+fn interrupted_jobs_are_not_taken_for_stranded() {
+    let table = "product,station,slots,servers,time,arrivals,holding_cost,preempt\n\
+                 slow,Mill,30,4,4,0.3,1,yes\nurgent,Saw,unlimited,1,0.1,2.4,9,\nurgent,Mill,,,1,,,\n";
+    let desk = Desk::new();
+    desk.write("line.csv", table);
+    let result = desk.json("evaluate line.csv --policy c_mu --method simulate --events 3e5");
+    assert!(result["mean_tokens"]["p0"].as_f64().unwrap() > 0.5);
+    assert!(!result["warnings"].to_string().contains("never get their turn"), "{result}");
+}
