@@ -42,7 +42,7 @@ impl Sweeper {
         Ok(Self { inner, threads: request.call.threads })
     }
 
-    /// Searches here. If there is a `table`, `save` gets each record's line and the table's content.
+    /// Searches here. If there is a `table`, `save` gets each record's line and any table that is due.
     fn run(
         &mut self,
         py: Python<'_>,
@@ -53,12 +53,10 @@ impl Sweeper {
         let (sweeper, mut failure) = (&mut self.inner, None);
         Call { threads: self.threads, progress }.run(py, |control| {
             sweeper.run(&control, |sweeper, record| {
-                let Some(Ok(content)) = table.map(|name| sweeper.result().to_table(name)) else {
-                    return;
-                };
-                failure = failure
-                    .take()
-                    .or(Python::attach(|py| save.call1(py, (line(record), content)).err()));
+                let Some(name) = table else { return };
+                let arguments = (line(record), due_table(sweeper, name));
+                let raised = Python::attach(|py| save.call1(py, arguments).err());
+                failure = failure.take().or(raised);
             });
             Ok(())
         })?;
@@ -89,6 +87,10 @@ impl Sweeper {
         self.inner.progress()
     }
 
+    fn due_table(&self, name: &str) -> Option<Vec<u8>> {
+        due_table(&self.inner, name)
+    }
+
     fn is_complete(&self) -> bool {
         self.inner.is_complete()
     }
@@ -96,6 +98,10 @@ impl Sweeper {
     fn result(&self, py: Python<'_>) -> Answer {
         py.detach(|| Answer::of_sweep(self.inner.result()))
     }
+}
+
+fn due_table(sweeper: &parsched::Sweeper, name: &str) -> Option<Vec<u8>> {
+    sweeper.is_table_due().then(|| sweeper.result().to_table(name).ok()).flatten()
 }
 
 fn line(record: &Record) -> String {

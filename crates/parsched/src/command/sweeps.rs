@@ -31,7 +31,9 @@ pub(super) fn sweep(args: &arguments::Sweep, terminal: &Terminal) -> Result<(), 
     // A file that cannot be written must not end the work, whose result is printed all the same.
     sweeper.run(&options.control, |sweeper, record| {
         if let Some(journal) = &mut journal
-            && let Err(Failure::Input(cause)) = journal.append(record).and(save(sweeper))
+            && let Err(Failure::Input(cause)) = journal
+                .append(record)
+                .and(if sweeper.is_table_due() { save(sweeper) } else { Ok(()) })
         {
             terminal.warn(&[cause]);
         }

@@ -113,6 +113,13 @@ impl Sweeper {
             .all(|entry| matches!(entry.outcome, Some(Outcome::Solved(_) | Outcome::AsBase)))
     }
 
+    /// Whether a table of the designs so far is worth writing anew: after each of the first 500, and then
+    /// whenever they have grown by about 1%. Otherwise writing could take longer than searching.
+    pub fn is_table_due(&self) -> bool {
+        let done = self.progress().0;
+        done <= 500 || done.is_multiple_of(1 << (done / 100).ilog2())
+    }
+
     /// The tasks that can run now; each is given once. Any time allowed is shared as if `workers` of them
     /// ran at once.
     pub fn ready(&mut self, workers: usize) -> Vec<Task> {

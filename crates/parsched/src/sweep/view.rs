@@ -8,6 +8,9 @@ use super::design::Design;
 use super::study::{flags, gain_words};
 use super::vary::quantity;
 
+/// Half a unit of the last digit that a gain shows.
+const UNSEEN_PERCENT: f64 = 5e-4;
+
 pub(super) fn study(sweep: &Sweep) -> Study {
     let Sweep { designs, frame, varied, .. } = sweep;
     let base = sweep.base.as_ref();
@@ -19,13 +22,10 @@ pub(super) fn study(sweep: &Sweep) -> Study {
         [frame.quantity().into(), format!("{}, for {reference}", frame.headline(base))]
     }));
 
-    let best = designs
-        .iter()
-        .filter(|design| design.reward.is_some())
-        .min_by(|a, b| frame.best_first(a, b));
+    let best = best(sweep);
     if let Some(best) = best {
         let meets_more = base.is_some_and(|base| best.share_of_demand() > base.share_of_demand());
-        let gains = meets_more || best.gain_percent.is_none_or(|gain| gain.lower > 0.0);
+        let gains = meets_more || best.gain_percent.is_none_or(|gain| gain.lower > UNSEEN_PERCENT);
         let words = match gain_words(best, base) {
             _ if !gains => format!("no design is shown to gain over {reference}"),
             [gain, _] if gain.is_empty() || best.gain_percent.is_none() => best.title.clone(),
@@ -52,6 +52,17 @@ pub(super) fn study(sweep: &Sweep) -> Study {
     study.tables.push(frame.table([title, heading, &lead], named, base));
     study.curves = best.map(|best| curves(sweep, best)).unwrap_or_default();
     study
+}
+
+/// The first that is as good as any. Values usually rise, so it is the one that asks for the least.
+fn best(sweep: &Sweep) -> Option<&Design> {
+    let solved = || sweep.designs.iter().filter(|design| design.reward.is_some());
+    let top = solved().min_by(|a, b| sweep.frame.best_first(a, b))?;
+    let is_as_good = |design: &&Design| {
+        let gains = design.gain_percent.zip(top.gain_percent);
+        gains.is_some_and(|(ours, theirs)| ours.upper + UNSEEN_PERCENT >= theirs.value)
+    };
+    solved().find(is_as_good).or(Some(top))
 }
 
 /// For each cell with numbers, the designs that differ from the best in that cell alone.

@@ -183,3 +183,13 @@ fn neither_the_choice_of_a_cap_nor_a_poor_search_counts_as_a_change() {
         designs(&result).iter().map(|design| value(&design["gain_percent"])).collect();
     assert!(gains.iter().all(|gain| gain.abs() < 2.0), "{gains:?}");
 }
+
+#[test]
+fn the_best_design_is_the_first_that_is_as_good_as_any() {
+    let desk = Desk::new();
+    desk.write("line.csv", "station,time,scv,buffer\nA,2,0,0\nB,6,0,0\n");
+    assert!(desk.text("sweep line.csv --vary B.servers=1..5").contains("B.servers=3: +200%"));
+    assert!(
+        desk.text("sweep line.csv --vary A.servers=1..3").contains("no design is shown to gain")
+    );
+}

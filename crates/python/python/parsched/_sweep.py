@@ -108,7 +108,7 @@ def _run_on(
             else:
                 line = sweeper.record(future.result())
             if files.table:
-                files.save(line, sweeper.result().table(files.table))
+                files.save(line, sweeper.due_table(files.table))
     finally:
         for future in tasks:
             future.cancel()
@@ -129,13 +129,14 @@ class _Files:
             saved = self.journal.read_bytes() if self.journal.is_file() else b""
             _files.write(self.journal, sweeper.resume(saved).encode())
 
-    def save(self, line: str, content: bytes) -> bool:
+    def save(self, line: str, content: bytes | None) -> bool:
         """A file that cannot be written must not end the work."""
         assert self.table is not None
         try:
             with self.journal.open("ab") as journal:
                 journal.write(line.encode())
-            _files.write(self.table, content)
+            if content is not None:
+                _files.write(self.table, content)
         except OSError as error:
             warnings.warn(f"the sweep cannot be saved: {error}", ModelWarning, stacklevel=2)
             return False
