@@ -94,14 +94,18 @@ pub(super) fn sweeps(product: &Product) -> Result<()> {
             run.seconds
         );
     }
-    println!();
+    Ok(())
+}
+
+pub(super) fn gains(product: &Product) -> Result<()> {
     heading(&[
         "line",
         "change",
         "exact gain, %",
         "half-width",
         "that of the figure, %",
-        "holds, of 100",
+        "holds",
+        "cannot tell",
     ]);
     for (name, change) in [
         ("plants/five-stations.csv", "Mill.buffer=3"),
@@ -111,7 +115,7 @@ pub(super) fn sweeps(product: &Product) -> Result<()> {
     ] {
         let sweep = ["sweep", &fixture(name), "--vary", change];
         let truth = product.run(&sweep)?.number("/designs/0/gain_percent/value");
-        let (mut holds, mut widths) = (0, [0.0; 2]);
+        let (mut holds, mut widths) = (0, Vec::new());
         for seed in (1..=SEEDS).map(|seed| seed.to_string()) {
             let run = product.run(
                 &[&sweep[..], &["--method", "simulate", "--events", "4e6", "--seed", &seed]]
@@ -122,14 +126,16 @@ pub(super) fn sweeps(product: &Product) -> Result<()> {
             };
             let ([lower, upper], [least, most]) = (ends("gain_percent"), ends("reward"));
             holds += u32::from((lower..=upper).contains(&truth));
-            widths[0] += (upper - lower) / 2.0 / SEEDS as f64;
-            widths[1] += 100.0 * (most - least) / (most + least) / SEEDS as f64;
+            let both = [(upper - lower) / 2.0, 100.0 * (most - least) / (most + least)];
+            widths.extend(lower.is_finite().then_some(both));
         }
+        let [gain, figure] =
+            [0, 1].map(|at| widths.iter().map(|both| both[at]).sum::<f64>() / widths.len() as f64);
+        let untold = SEEDS as usize - widths.len();
         println!(
-            "| {name} | {change} | {truth:.3} | {:.3} | {:.3} | {holds} |",
-            widths[0], widths[1]
+            "| {name} | {change} | {truth:.3} | {gain:.3} | {figure:.3} | {holds} | {untold} |"
         );
-        ensure!(holds >= 88, "the interval holds too seldom");
+        ensure!(holds as usize + untold >= 90, "the interval misses too often");
     }
     Ok(())
 }

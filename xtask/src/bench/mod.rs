@@ -68,8 +68,10 @@ enum Part {
     Sheets,
     /// Buffer sizes with known answers, and those of a long line against all its neighbours
     Sizes,
-    /// The time of sweeps, and how often the interval of a gain holds
+    /// The time that the usual changes take
     Sweeps,
+    /// How often the interval of a simulated gain holds
+    Gains,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
@@ -109,6 +111,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             Part::Sheets => sheets::workbooks(&product)?,
             Part::Sizes => designs::sizes(&product)?,
             Part::Sweeps => designs::sweeps(&product)?,
+            Part::Gains => designs::gains(&product)?,
             Part::Minifab => cells::minifab(&product)?,
         }
     }
