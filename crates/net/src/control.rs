@@ -83,6 +83,11 @@ impl Control {
         self.clone().until(self.deadline.map(|end| now + (end - now).mul_f64(share)))
     }
 
+    /// The same, with any deadline put off until at least `time` from now.
+    pub fn for_at_least(&self, time: Duration) -> Self {
+        self.clone().until(self.deadline.map(|end| end.max(Instant::now() + time)))
+    }
+
     /// Calls `observer` as work proceeds, possibly often and from several threads.
     pub fn observe(self, observer: impl Fn(&Progress<'_>) + Send + Sync + 'static) -> Self {
         Self { observer: Some(Arc::new(observer)), ..self }

@@ -70,6 +70,5 @@ fn load(line: &Line) -> String {
 }
 
 fn losses(line: &Line) -> &'static str {
-    let has_setups = line.stations().iter().any(|station| !station.families.is_empty());
-    if has_setups { "set-ups, blocking and waiting" } else { "blocking and waiting" }
+    if line.has_setups() { "set-ups, blocking and waiting" } else { "blocking and waiting" }
 }

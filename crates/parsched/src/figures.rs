@@ -252,7 +252,6 @@ impl LineFigures {
 
     fn show(&self, page: &mut Page, line: &Line, method: Method) {
         let has_breakdowns = line.stations().iter().any(|station| station.breakdowns.is_some());
-        let has_setups = line.stations().iter().any(|station| !station.families.is_empty());
         let has_unloads = line
             .steps()
             .iter()
@@ -263,7 +262,7 @@ impl LineFigures {
             [
                 name.clone(),
                 share(time.busy),
-                shown(has_setups, time.setting_up),
+                shown(line.has_setups(), time.setting_up),
                 shown(has_unloads, time.waiting),
                 shown(has_breakdowns, time.down),
                 share(time.blocked),
@@ -279,7 +278,7 @@ impl LineFigures {
             [
                 name.clone(),
                 share(time.working),
-                shown(has_setups, time.setting_up),
+                shown(line.has_setups(), time.setting_up),
                 shown(has_robots, time.travelling),
                 shown(has_robots, time.waiting),
                 share(time.idle),

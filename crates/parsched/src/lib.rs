@@ -69,6 +69,7 @@ mod marking_text;
 mod model;
 mod optimize;
 mod options;
+mod origin;
 mod page;
 mod pictures;
 mod policy;

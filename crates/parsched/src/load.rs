@@ -1,8 +1,5 @@
 //! From a file's bytes to a model.
 
-use std::hash::{Hash, Hasher};
-use std::sync::Arc;
-
 use parsched_crl::{Line, Table, TableOptions};
 use parsched_formats::ReadOptions;
 use parsched_net::syntax::parse_reward;
@@ -12,6 +9,7 @@ use parsched_text::{Fault, Faults, RonNode, Sheet};
 use crate::error::Error;
 use crate::file::{File, extension};
 use crate::model::Model;
+use crate::origin::{Content, Origin};
 
 /// Names, each with a value.
 pub(crate) type Cells = Vec<(String, String)>;
@@ -70,54 +68,6 @@ pub fn load_sheets(name: &str, sheets: Vec<Sheet>, options: &LoadOptions) -> Res
     Origin { content: Content::Sheets(sheets.into()), options: options.clone() }.read(name)
 }
 
-/// What a model was read from. A change to a cell is made while reading, so that it has the units of its
-/// column, and its faults have a place.
-#[derive(Clone, Debug)]
-pub(crate) struct Origin {
-    content: Content,
-    options: LoadOptions,
-}
-
-#[derive(Clone, Debug)]
-enum Content {
-    File(Arc<[u8]>),
-    Sheets(Arc<[Sheet]>),
-}
-
-impl Origin {
-    pub(crate) fn read_with(&self, name: &str, cells: &[(String, String)]) -> Result<Model, Error> {
-        let mut changed = self.clone();
-        let is_kept = |name: &String| cells.iter().all(|(other, _)| other != name);
-        changed.options.set.retain(|(name, _)| is_kept(name));
-        changed.options.cells.retain(|(name, _)| is_kept(name));
-        changed.options.cells.extend_from_slice(cells);
-        changed.read(name)
-    }
-
-    pub(crate) fn hash_content(&self, hasher: &mut impl Hasher) {
-        format!("{:?}", self.options).hash(hasher);
-        match &self.content {
-            Content::File(bytes) => bytes.hash(hasher),
-            Content::Sheets(sheets) => format!("{sheets:?}").hash(hasher),
-        }
-    }
-
-    fn read(self, name: &str) -> Result<Model, Error> {
-        let options = &self.options;
-        let (model, warnings) = match &self.content {
-            Content::File(bytes) => File::read(name, bytes, |file| read_file(file, options))?,
-            Content::Sheets(sheets) => File::read(name, &[], |file| {
-                line_model(
-                    file,
-                    Table::from_sheets(sheets.to_vec(), &options.for_table()?),
-                    options,
-                )
-            })?,
-        };
-        Ok(model.with_warnings(&warnings).with_origin(self))
-    }
-}
-
 impl LoadOptions {
     fn for_table(&self) -> Result<TableOptions, Error> {
         let mut reading = TableOptions::default();
@@ -142,7 +92,7 @@ impl LoadOptions {
     }
 }
 
-fn read_file(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error> {
+pub(crate) fn read_file(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error> {
     match extension(file.name).as_str() {
         "csv" | "tsv" | "txt" | "xlsx" | "xlsm" | "xls" | "ods" => read_table(file, options),
         "xlsb" | "numbers" => Err(file.error("save the workbook as .xlsx, and give that file")),
@@ -156,6 +106,14 @@ fn read_file(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error>
             "the name of a model must end in .xlsx, .xls, .ods, .csv, .ron, .pnml, .xml, .pnpro or .tapn",
         )),
     }
+}
+
+pub(crate) fn read_sheets(
+    file: &mut File<'_>,
+    sheets: &[Sheet],
+    options: &LoadOptions,
+) -> Result<Model, Error> {
+    line_model(file, Table::from_sheets(sheets.to_vec(), &options.for_table()?), options)
 }
 
 /// By its content, since ERP systems export text under the name of a workbook.

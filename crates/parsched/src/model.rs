@@ -10,8 +10,8 @@ use parsched_text::Fault;
 
 use crate::error::{Error, ErrorKind, located};
 use crate::file::in_words;
-use crate::load::Origin;
 use crate::options::Options;
+use crate::origin::Origin;
 use crate::times;
 
 /// The share of the time allowed that a supervisor may take. The rest is for the command itself.

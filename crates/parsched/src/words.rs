@@ -141,8 +141,7 @@ pub(crate) fn stop_name<S: Serializer>(stopped: &Option<Stop>, to: S) -> Result<
 
 pub(crate) fn bottleneck(line: &Line) -> String {
     if let Some(load) = line.load() {
-        let has_setups = line.stations().iter().any(|station| !station.families.is_empty());
-        let without = if has_setups { ", before set-ups" } else { "" };
+        let without = if line.has_setups() { ", before set-ups" } else { "" };
         return format!(
             "Highest load from the arrivals{without}: {}%, on {}.",
             short(100.0 * load.share, 4),

@@ -215,6 +215,11 @@ impl Line {
         })
     }
 
+    /// Whether some station needs time to change between families.
+    pub fn has_setups(&self) -> bool {
+        self.stations().iter().any(|station| !station.families.is_empty())
+    }
+
     /// The steps, each before all that can follow it, but for the moves that close a cycle.
     pub(crate) fn flow_order(&self) -> &[usize] {
         &self.0.flow_order

@@ -20,8 +20,8 @@ const WITH_NEIGHBOUR: f64 = 0.25;
 /// The share of a caller's events or time that goes on the runs that designs are compared by.
 const COMPARISON: f64 = 0.35;
 
-const UNCHECKED: &str = "The budget was too small to tell how much of the gain is the change's, and how much \
-                         the further search's. Allow more events or time.";
+const UNCHECKED: &str = "The budget was too small to tell how much of the gain is the change's, \
+                         and how much the further search's. Allow more events or time.";
 
 /// One design under the best policy found for it.
 #[derive(Clone, Debug, PartialEq)]

@@ -8,7 +8,7 @@ use parsched_net::Stop;
 use parsched_policy::{Policy, Space};
 
 use super::baselines::Baselines;
-use super::budget::{Budget, for_at_least};
+use super::budget::Budget;
 use super::evaluator::SimulationEvaluator;
 use super::simulator::{Simulator, on_floor};
 use crate::rules::Rule;
@@ -102,6 +102,6 @@ pub(crate) fn cycle_times(model: &Model, plan: &Plan, options: &Options) -> Opti
     run.events = Some(events.min(most));
     run.overtime = overtime.min(most.saturating_sub(events));
     // It is too short to be worth a stage of its own.
-    run.control = for_at_least(&options.control, LEAST_TIME).observe(|_| {});
+    run.control = options.control.for_at_least(LEAST_TIME).observe(|_| {});
     on_floor(&line, plan, &run).ok().filter(|run| !run.is_short())?.cycle_times
 }

@@ -106,15 +106,10 @@ impl Budget {
     }
 }
 
-/// `control`, with any deadline put off until at least `time` from now.
-pub(crate) fn for_at_least(control: &Control, time: Duration) -> Control {
-    control.clone().until(control.deadline().map(|deadline| deadline.max(Instant::now() + time)))
-}
-
 /// `control`, with time for a result that must be had even after a stop.
 pub(crate) fn for_a_moment(control: &Control) -> Control {
     match control.check() {
-        Ok(()) => for_at_least(control, GRACE_TIME),
+        Ok(()) => control.for_at_least(GRACE_TIME),
         Err(_) => control.unstoppable().until(Some(Instant::now() + GRACE_TIME)),
     }
 }

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use parsched_policy::{Doubt, Estimate};
 
-use super::budget::{Budget, LONGEST_RUN, for_at_least};
+use super::budget::{Budget, LONGEST_RUN};
 use super::simulator::{Run, RunOptions, Simulator};
 use crate::{EngineError, Model, Plan};
 
@@ -106,7 +106,7 @@ impl<'a> SimulationEvaluator<'a> {
         if budget.is_elastic {
             options.overtime = (patience - 1) * events;
         }
-        options.control = for_at_least(&budget.control, LEAST_TIME);
+        options.control = budget.control.for_at_least(LEAST_TIME);
         self.run(plan, options, budget)
     }
 

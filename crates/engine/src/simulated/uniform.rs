@@ -6,7 +6,6 @@ use parsched_net::Control;
 use parsched_policy::{Policy, Space};
 use parsched_sa::{SaError, Survey};
 
-use super::budget::for_at_least;
 use crate::Model;
 
 /// The share of the time that the survey may take. If it needs more, refining is too slow for the
@@ -25,7 +24,7 @@ pub(crate) fn survey(model: &Model, control: &Control) -> Result<Survey, SaError
         survey.is_tangled = true;
         return Ok(survey);
     }
-    let control = for_at_least(&control.for_share_of_time(SURVEY), LEAST_TIME);
+    let control = control.for_share_of_time(SURVEY).for_at_least(LEAST_TIME);
     let Some(line) = model.line().filter(|_| model.is_fit()) else {
         return parsched_sa::survey_within(model.net(), &control);
     };

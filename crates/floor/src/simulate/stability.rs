@@ -4,7 +4,7 @@
 //! proportion to time, and under any other at most as its root. And a policy may seem sound for long, yet
 //! never recover from a large backlog; so it is given one, as in the test by fluid limits (Dai, 1995).
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use parsched_analysis::Output;
 use parsched_policy::Measures;
@@ -60,8 +60,7 @@ pub(super) fn check(
     if options.is_paired {
         return Ok(true);
     }
-    let deadline = options.control.deadline().map(|end| end.max(Instant::now() + LEAST_TIME));
-    let control = options.control.clone().until(deadline);
+    let control = options.control.for_at_least(LEAST_TIME);
 
     let (products, spare) =
         (compiled.arrivals.len(), 1.0 - line.line().load().map_or(0.0, |load| load.share));

@@ -2,7 +2,7 @@
 
 use std::io;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::{Candidate, Controller, Model, Policy, ReportOptions, Wip};
 
@@ -29,10 +29,9 @@ pub(crate) fn optimize(args: &arguments::Optimize, terminal: &Terminal) -> Resul
 
     let mut saved = policy_output.map_or(Ok(()), |output| output.write(&result.policy.to_ron()));
     if let Some(output) = report_output {
-        let deadline = options.control.deadline().map(|end| end.max(Instant::now() + REPORT_TIME));
         let page = ReportOptions {
             command: terminal.command().to_owned(),
-            control: options.control.until(deadline),
+            control: options.control.for_at_least(REPORT_TIME),
         };
         saved = saved.and(output.write(&result.report(&page)));
     }

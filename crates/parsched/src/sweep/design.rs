@@ -12,8 +12,8 @@ use crate::figures::Figures;
 use crate::model::Model;
 use crate::words;
 
-const LEAN_CAP: &str = "Under unlimited buffers, a design has the lowest cap on jobs that loses next to \
-                        nothing. Its gain is without that loss.";
+const LEAN_CAP: &str = "Under unlimited buffers, a design has the lowest cap on jobs that loses \
+                        next to nothing. Its gain is without that loss.";
 
 /// One design, under its own supervisor and the best policy found for it. Rates and times are in the line's
 /// unit. A design that has failed has an `error`, and no figures.

@@ -22,8 +22,11 @@ pub(crate) const OTHERS: usize = 1;
 /// The least share of any time allowed that the base gets, since all the others start from its policy.
 const TIME_FOR_BASE: f64 = 0.2;
 
-const LUCKY_SEARCH: &str = "Its policy also does better without the change than the one found there. The gain is \
-                            over that, and is the change's alone. A longer search may raise the other figures.";
+/// In percent. Two policies that differ by less are as good as each other.
+const LEAST_LUCK: f64 = 0.01;
+const LUCKY_SEARCH: &str = "Its policy also beats the one found for the design that it is compared \
+                            with, so its gain is over that better figure. A longer search may \
+                            raise the other figures.";
 
 /// A sweep under way, for a caller that saves each design as it ends, or has other machines search them.
 ///
@@ -224,7 +227,7 @@ fn compared(ours: &Solved, theirs: &Solved, is_base: bool) -> Design {
     }
     let mut reference = &theirs.merit;
     if let Some(under_our_policy) = ours.merit_of_base.as_ref().filter(|_| is_base)
-        && under_our_policy.gain_over(reference).is_some_and(|luck| luck.lower > 0.0)
+        && under_our_policy.gain_over(reference).is_some_and(|luck| luck.lower > LEAST_LUCK)
     {
         reference = under_our_policy;
         design.assumptions.push(LUCKY_SEARCH.into());
