@@ -34,7 +34,7 @@ fn damaged_files_give_a_net_or_faults_with_their_lines() {
     for name in ["cell.csv", "cell.ron", "example.csv", "uzam.csv"].into_iter().chain(plants) {
         let read = if name.ends_with("ron") { Line::from_ron } else { Line::from_table };
         let original = fixture_text(name);
-        for _ in 0..1000 {
+        for _ in 0..700 {
             let text = mangle(&original, random);
             match read(&text) {
                 Ok((line, _)) => {

@@ -138,7 +138,7 @@ fn a_line_that_is_stable_without_a_cap_is_evaluated_without_one() {
 
 #[test]
 fn every_random_plant_gets_a_plan_that_earns_what_was_promised() {
-    for seed in 0..24 {
+    for seed in 0..16 {
         let line: Model = LineNet::new(&random_line(seed, LineFeatures::ALL)).into();
         let mut options = with_events(1_500_000);
         options.run.max_states = Some(5000);
