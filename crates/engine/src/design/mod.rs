@@ -1,27 +1,25 @@
 //! Comparing designs of one plant, each with its own supervisor and its own policy.
 
 mod allot;
+mod comparison;
 mod merit;
 mod replications;
 
 pub use allot::{Allotment, Allotments, allot};
+use comparison::Comparison;
 pub use merit::Merit;
-use parsched_crl::{Line, LineNet};
-use replications::{Replicator, default_events, mean};
+use parsched_crl::Line;
 
 use crate::simulated::warnings;
 use crate::{
-    Candidate, EngineError, Method, Model, OptimizeOptions, Optimized, Options, Plan, PolicyFile,
-    Wip, evaluate, optimize,
+    Candidate, EngineError, Method, Model, OptimizeOptions, Optimized, Plan, PolicyFile, Wip,
+    evaluate, optimize,
 };
 
 /// The share of the default events for a design that starts from a neighbour's policy.
 const WITH_NEIGHBOUR: f64 = 0.25;
 /// The share of a caller's events or time that goes on the runs that designs are compared by.
 const COMPARISON: f64 = 0.35;
-
-const UNCHECKED: &str = "The budget was too small to tell how much of the gain is the change's, \
-                         and how much the further search's. Allow more events or time.";
 
 /// One design under the best policy found for it.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,18 +59,12 @@ pub fn optimize_design(
     let mut optimized = optimized(model, &search)?;
     // A search from a found policy often finds more, and the neighbours of this design all make one.
     let is_unbudgeted = options.run.events.is_none() && options.run.control.deadline().is_none();
-    if neighbour.is_none()
-        && is_unbudgeted
-        && optimized.method == Method::Simulate
-        && model.line().is_some()
-        && model.may_conflict()
-    {
-        return optimize_design(
-            model,
-            options,
-            Some(&PolicyFile::new(model, optimized.plan)?),
-            base,
-        );
+    let is_searched =
+        optimized.method == Method::Simulate && model.line().is_some() && model.may_conflict();
+    if neighbour.is_none() && is_unbudgeted && is_searched {
+        search.run.share_of_events = Some(WITH_NEIGHBOUR);
+        search.start = optimized.plan.carried(model, model);
+        optimized = searched_again(model, &search, optimized)?;
     }
     let model = &model.with_share_of_arrivals(optimized.share_of_demand.unwrap_or(1.0));
     // What a lean cap loses differs from design to design by as much as small changes gain.
@@ -89,45 +81,8 @@ pub fn optimize_design(
         return Ok(Design { optimized, merit, merit_of_base: None, has_lean_cap });
     };
 
-    let parts = 1 + 2 * u64::from(model.may_conflict()) + u64::from(has_lean_cap);
-    let mut replicator = Replicator::new(rest, parts);
-    let mut rewards = replicator.rewards(line, &optimized.plan)?;
-    let mut is_new = model.may_conflict();
-    // A search can go astray, and a change would then seem to do harm.
-    if let Some(mut plan) = search.start.filter(|_| is_new) {
-        plan.wip = options.wip.fixed().or(plan.wip);
-        is_new = plan != optimized.plan;
-        let theirs = if is_new { replicator.rewards(line, &plan)? } else { Vec::new() };
-        if is_ahead(&theirs, &rewards)
-            && let Some(kept) = kept(model, plan, &optimized, &replicator.next_part())?
-        {
-            (optimized, rewards, is_new) = (kept, theirs, false);
-        }
-    }
-    let (mut merit, mut plan) =
-        (Merit::replicated(line, &optimized, &rewards), optimized.plan.clone());
-    if has_lean_cap {
-        let loose = Plan { wip: plan.wip.map(|cap| 2 * cap), ..plan.clone() };
-        let theirs = replicator.rewards(line, &loose)?;
-        if is_ahead(&theirs, &rewards) {
-            merit.raise(&rewards, theirs);
-            plan = loose;
-        }
-    }
-    let mut merit_of_base = None;
-    if let Some(base) = base.filter(|_| is_new) {
-        let base = Model::from(LineNet::synthesise(base, &options.run.control)?);
-        let base = base.with_share_of_arrivals(optimized.share_of_demand.unwrap_or(1.0));
-        if let Some((line, plan)) = base.line().zip(plan.carried(model, &base)) {
-            merit_of_base = Merit::of_runs(line, replicator.rewards(line, &plan)?);
-            optimized.warnings.extend(merit_of_base.is_none().then(|| UNCHECKED.to_owned()));
-        }
-    }
-    Ok(Design { optimized, merit, merit_of_base, has_lean_cap })
-}
-
-fn is_ahead(rewards: &[f64], others: &[f64]) -> bool {
-    mean(rewards).zip(mean(others)).is_some_and(|(ours, theirs)| ours > theirs)
+    let compared = Comparison { model, line, options, start: search.start, base, has_lean_cap };
+    compared.design(optimized, rest)
 }
 
 fn optimized(model: &Model, options: &OptimizeOptions) -> Result<Optimized, EngineError> {
@@ -147,37 +102,17 @@ fn optimized(model: &Model, options: &OptimizeOptions) -> Result<Optimized, Engi
     Ok(optimized)
 }
 
-/// The neighbour's `plan` in place of what was `found`, with figures of its own; `None` if it has none.
-fn kept(
+/// The result of another search, unless it meets less of a demand than the `first`, or cannot tell.
+fn searched_again(
     model: &Model,
-    plan: Plan,
-    found: &Optimized,
-    options: &Options,
-) -> Result<Option<Optimized>, EngineError> {
-    let (model, candidate) = (model.with_cap(plan.wip)?, plan.candidate());
-    let options = Options { method: Some(Method::Simulate), ..options.clone() };
-    // The default budget is for a figure that stands alone, and is only needed if less cannot tell.
-    let brief = Options {
-        events: options.events.or(Some(default_events(model.open_line().is_some()))),
-        ..options.clone()
-    };
-    let evaluated = match evaluate(&model, &candidate, &brief) {
-        Ok(short) if short.inconclusive && options.events.is_none() => {
-            evaluate(&model, &candidate, &options)
+    options: &OptimizeOptions,
+    first: Optimized,
+) -> Result<Optimized, EngineError> {
+    match optimized(model, options) {
+        Ok(again) if again.share_of_demand >= first.share_of_demand && !again.inconclusive => {
+            Ok(again)
         }
-        evaluated => evaluated,
-    };
-    let evaluated = match evaluated {
-        Err(error @ EngineError::Stopped(parsched_net::Stop::Cancelled)) => return Err(error),
-        Ok(evaluated) if evaluated.wip == plan.wip => evaluated,
-        _ => return Ok(None),
-    };
-    let Optimized { wait, switches, variables, share_of_demand, .. } = *found;
-    Ok(Some(Optimized {
-        wait,
-        switches,
-        variables,
-        share_of_demand,
-        ..Optimized::of(plan, evaluated)
-    }))
+        Ok(_) | Err(EngineError::NoStablePolicy(_)) => Ok(first),
+        Err(error) => Err(error),
+    }
 }

@@ -1,6 +1,6 @@
 //! Which designs are done, and which can be searched next.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Instant;
 
@@ -173,10 +173,18 @@ impl Sweeper {
     /// Takes in the [lines](Record::to_line) that an earlier run has saved, and returns those that it can use.
     /// It passes over those of another model or other options, and one that a kill has cut short.
     pub fn resume(&mut self, saved: &[u8]) -> String {
-        let records =
-            saved.split(|&byte| byte == b'\n').filter_map(|line| serde_json::from_slice(line).ok());
-        let usable = records.filter(|record: &Record| !record.is_failure() && self.record(record));
-        usable.map(|record| record.to_line()).collect()
+        let lines = saved.split(|&byte| byte == b'\n');
+        let mut records: Vec<Record> =
+            lines.filter_map(|line| serde_json::from_slice(line).ok()).collect();
+        records.retain(|record| !record.is_failure());
+        // A design whose anchor had failed did not start from it, and the anchor may succeed now.
+        let keys: HashSet<_> = records.iter().map(|record| record.key.clone()).collect();
+        records.retain(|record| {
+            let entry = self.by_key.get(&record.key).map(|positions| &self.entries[positions[0]]);
+            let anchor = entry.and_then(|entry| entry.neighbour).filter(|&at| at != BASE);
+            anchor.is_none_or(|at| keys.contains(&self.entries[at].key)) && self.record(record)
+        });
+        records.iter().map(Record::to_line).collect()
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -139,6 +139,13 @@ fn the_result_does_not_depend_on_the_order_of_the_work_or_on_resuming() {
     sweeper.run(&options.control, |_, _| {});
     assert_eq!(parsched::to_json(&sweeper.result()), expected);
 
+    // The second to end is an anchor, and one design has started from it.
+    let mut lines: Vec<_> = saved.lines().collect();
+    lines.remove(1);
+    let mut sweeper = Sweeper::new(&model, &vary, &options).unwrap();
+    sweeper.resume(lines.join("\n").as_bytes());
+    assert_eq!(sweeper.progress(), (4, 6));
+
     options.seed += 1;
     assert_eq!(Sweeper::new(&model, &vary, &options).unwrap().resume(cut), "");
 }
