@@ -77,6 +77,17 @@ impl LoadOptions {
         Ok(reading)
     }
 
+    fn check_for_line(&self) -> Result<(), Error> {
+        if self.page.is_some() || !self.decide.is_empty() || self.reward.is_some() || self.minimize
+        {
+            return Err(Error::usage(
+                "--page, --decide, --reward and --minimize are for nets; to use them on a line, first \
+                 `convert` it with --net",
+            ));
+        }
+        Ok(())
+    }
+
     fn all_cells(&self) -> Cells {
         let numbers = self.set.iter().map(|(name, number)| (name.clone(), number.to_string()));
         numbers.chain(self.cells.iter().cloned()).collect()
@@ -155,12 +166,12 @@ fn read_ron(file: &mut File<'_>, options: &LoadOptions) -> Result<Model, Error> 
         _ => {
             let (line, warnings) = Line::from_ron(&text).map_err(|faults| file.refusal(faults))?;
             let cells = options.all_cells();
-            let mut table = line.with_cells(&cells);
-            // Only the text has the places of its warnings.
-            if let Some(table) = table.as_mut().ok().filter(|_| cells.is_empty()) {
-                table.warnings = warnings;
+            if !cells.is_empty() {
+                return line_model(file, line.with_cells(&cells), options);
             }
-            line_model(file, table, options)
+            file.warn(&warnings);
+            options.check_for_line()?;
+            Ok(Model::from_line(file.name, line))
         }
     }
 }
@@ -205,16 +216,7 @@ fn line_model(
 ) -> Result<Model, Error> {
     let table = read.map_err(|faults| file.refusal(faults))?;
     file.warn(&table.warnings);
-    if options.page.is_some()
-        || !options.decide.is_empty()
-        || options.reward.is_some()
-        || options.minimize
-    {
-        return Err(Error::usage(
-            "--page, --decide, --reward and --minimize are for nets; to use them on a line, first \
-             `convert` it with --net",
-        ));
-    }
+    options.check_for_line()?;
     Ok(Model::from_table(file.name, table))
 }
 

@@ -77,8 +77,8 @@ impl Sweeper {
         let mut base = Planned { title: "As given".into(), cells: Vec::new(), anchor: None };
         let designs = if vary.is_empty() { usual(model)? } else { combinations(vary)? };
         let mut tried = designs.iter().step_by(designs.len().div_ceil(READ_FIRST));
-        let read = |design| Some((design, model.with_cells(&Planned::clone(design).cells).ok()?));
-        let Some((first, changed)) = tried.find_map(read) else {
+        let read = tried.find_map(|design| Some((design, model.with_cells(&design.cells).ok()?)));
+        let Some((first, changed)) = read else {
             return Err(model.with_cells(&designs[0].cells).expect_err("it has just failed"));
         };
         // A cost cannot be compared with a throughput.
